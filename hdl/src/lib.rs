@@ -1,0 +1,1 @@
+//! The sharebuf core in RustHDL, and its Verilog export.

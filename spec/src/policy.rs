@@ -1,0 +1,97 @@
+//! The `[policy]` table, and the admission rule as a pure function.
+
+/// A named setting of the admission rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scheme {
+    /// Complete partitioning: `min` = `max`.
+    Cp,
+    /// Complete sharing: no limits.
+    Cs,
+    /// Sharing with a maximum queue: `max`.
+    Smxq,
+    /// Sharing with a minimum allocation: `min`.
+    Sma,
+    /// Sharing with both `min` and `max`.
+    Smqma,
+    /// Partial buffer sharing: `threshold`.
+    Pbs,
+    /// Dynamic thresholds: `alpha`.
+    Dynamic,
+    /// An arrival at a full buffer evicts from the longest queue.
+    PushOut,
+}
+
+impl Scheme {
+    /// Every scheme, in the order that tables list them.
+    pub const ALL: [Scheme; 8] =
+        [Self::Cp, Self::Cs, Self::Smxq, Self::Sma, Self::Smqma, Self::Pbs, Self::Dynamic, Self::PushOut];
+
+    /// The name in design files, flags and JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cp => "cp",
+            Self::Cs => "cs",
+            Self::Smxq => "smxq",
+            Self::Sma => "sma",
+            Self::Smqma => "smqma",
+            Self::Pbs => "pbs",
+            Self::Dynamic => "dynamic",
+            Self::PushOut => "push-out",
+        }
+    }
+}
+
+/// One queue's limits, in units. An absent limit never binds.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Limits {
+    /// Units reserved for the queue.
+    pub min: usize,
+    /// The most that it may hold.
+    pub max: Option<usize>,
+    /// It may take shared units only while the buffer's total is below this.
+    pub threshold: Option<usize>,
+    /// It may hold this multiple of the shared units that are still free.
+    pub alpha: Option<f64>,
+}
+
+/// What the admission rule looks at, in units, before the grant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Occupancy {
+    /// Held by the queue that asks, frames still arriving included.
+    pub queue: usize,
+    /// Held by all queues.
+    pub total: usize,
+    /// Held by all queues above their minima.
+    pub shared: usize,
+}
+
+impl Limits {
+    /// Whether the queue is granted one more unit, out of `units` of which `pool` are not reserved.
+    #[inline]
+    pub fn grants(&self, held: Occupancy, units: usize, pool: usize) -> bool {
+        let free = pool.saturating_sub(held.shared);
+        let may_share = || {
+            free > 0
+                && self.threshold.is_none_or(|threshold| held.total < threshold)
+                && self.alpha.is_none_or(|alpha| ((held.queue - self.min) as f64) < alpha * free as f64)
+        };
+        held.total < units && self.max.is_none_or(|max| held.queue < max) && (held.queue < self.min || may_share())
+    }
+}
+
+/// Who may take how much of the buffer.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Policy {
+    /// One entry per queue.
+    pub limits: Vec<Limits>,
+    /// Whether an arrival at a full buffer evicts from the longest queue.
+    pub push_out: bool,
+}
+
+impl Policy {
+    /// The units, out of `units`, that no queue has reserved.
+    pub fn pool(&self, units: usize) -> usize {
+        units.saturating_sub(self.limits.iter().map(|limits| limits.min).sum())
+    }
+}

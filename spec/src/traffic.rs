@@ -1,0 +1,134 @@
+//! The `[traffic]` table. Rates are in the model's own unit of time.
+
+use std::path::PathBuf;
+
+/// A traffic model with its parameters.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Traffic {
+    /// Poisson or on/off arrivals, and exponential service.
+    Poisson(Poisson),
+    /// Slotted bursts of geometric length.
+    Bursts(Bursts),
+    /// Sources with a least spacing, under priority.
+    Periodic(Periodic),
+    /// Messages of exponential length that take time to arrive.
+    Messages(Messages),
+    /// Frames in bytes, at line rate.
+    Frames(Frames),
+    /// A packet capture.
+    Capture(Capture),
+}
+
+/// One length in a mix of frame lengths.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Size {
+    /// In units or in bytes, as the model says.
+    pub length: usize,
+    /// The share of frames with this length. A mix's shares sum to 1.
+    pub share: f64,
+}
+
+/// Exponential on and off periods. A source keeps its mean rate, so it sends faster while on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OnOff {
+    /// Mean length of an on period.
+    pub mean_on: f64,
+    /// Mean length of an off period, above 0.
+    pub mean_off: f64,
+}
+
+/// `model = "poisson"`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Poisson {
+    /// Mean frames per unit of time, per queue.
+    pub arrival_rates: Vec<f64>,
+    /// Frames per unit of time, per output.
+    pub service_rates: Vec<f64>,
+    /// Frame lengths in units.
+    pub frame_units: Vec<Size>,
+    /// Per queue; `None` is always on.
+    pub on_off: Vec<Option<OnOff>>,
+}
+
+/// What happens to a burst that does not fit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rejection {
+    /// The units that fit are kept.
+    Partial,
+    /// All of it is dropped.
+    Whole,
+}
+
+/// `model = "bursts"`. A slot is the time that one unit takes to leave.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bursts {
+    /// Mean bursts per slot, over all queues.
+    pub burst_rate: f64,
+    /// In units; at least 1.
+    pub mean_burst_length: f64,
+    /// What happens to a burst that does not fit.
+    pub rejection: Rejection,
+}
+
+/// `model = "periodic"`. Times are in ticks.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Periodic {
+    /// Per class, the least time between two messages.
+    pub periods: Vec<u64>,
+    /// Per class, the time that a message takes to send.
+    pub costs: Vec<u64>,
+    /// How long a lower class can keep the output after a higher one's message has arrived.
+    pub preemption_delay: u64,
+}
+
+/// `model = "messages"`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Messages {
+    /// Messages per unit of time, per input.
+    pub arrival_rates: Vec<f64>,
+    /// Line rates in units per unit of time, per input.
+    pub input_rates: Vec<f64>,
+    /// Line rates in units per unit of time, per output.
+    pub output_rates: Vec<f64>,
+    /// In units.
+    pub mean_length: f64,
+    /// `routing[input][output]`: the share of an input's messages. Each row sums to 1.
+    pub routing: Vec<Vec<f64>>,
+}
+
+/// `model = "frames"`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Frames {
+    /// Per input, the share of the time that its line is busy, frame overhead included.
+    pub load: Vec<f64>,
+    /// Frame lengths in bytes.
+    pub frame_bytes: Vec<Size>,
+    /// `routing[input][queue]`: the share of an input's frames. Each row sums to 1.
+    pub routing: Vec<Vec<f64>>,
+    /// Mean frames in a burst, which goes back to back to one queue; at least 1.
+    pub mean_burst_length: f64,
+}
+
+/// `model = "capture"`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Capture {
+    /// A pcap or pcapng file, gzipped or not.
+    pub file: PathBuf,
+    /// Time is scaled to give the busiest output this load. `None` keeps the capture's own timing.
+    pub load: Option<f64>,
+    /// Time then runs this many times faster. A sweep's `load_scale` sets it.
+    pub speed: f64,
+}
+
+impl Capture {
+    /// The capture in `file`, at its own timing.
+    pub fn new(file: PathBuf) -> Self {
+        Self { file, load: None, speed: 1.0 }
+    }
+}

@@ -1,0 +1,3 @@
+//! The `sharebuf` command.
+
+fn main() {}

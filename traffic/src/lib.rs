@@ -1,0 +1,1 @@
+//! Streams of arrivals for sharebuf: random models and packet captures.
