@@ -1,1 +1,12 @@
 //! Expected loss and delay of a shared buffer, its sizing, and the statistics that judge a measurement.
+
+mod error;
+mod method;
+mod models;
+mod predict;
+mod prediction;
+
+pub use error::AnalysisError;
+pub use method::Method;
+pub use predict::{Options, predict};
+pub use prediction::Prediction;

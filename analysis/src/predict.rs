@@ -1,0 +1,92 @@
+//! Chooses a method for a design, and runs it.
+
+use sharebuf_spec::{Design, Traffic};
+
+use crate::models::{self, Refusal};
+use crate::{AnalysisError, Method, Prediction};
+
+/// An exact method is the default while its estimated time is below this, in seconds.
+const QUICK: f64 = 5.0;
+
+/// How to make a prediction.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Options {
+    /// `None` picks an exact method where one is quick, and otherwise `events`.
+    pub method: Option<Method>,
+    /// Seeds `events`.
+    pub seed: u64,
+    /// `events` stops once blocking is known to within this fraction of itself.
+    pub precision: f64,
+    /// `events` stops after about this many events, however precise it is by then.
+    pub budget: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { method: None, seed: 1, precision: 0.02, budget: 200_000_000 }
+    }
+}
+
+/// The expected result for one design. Its sweep is ignored: call this for each of its points.
+pub fn predict(design: &Design, options: &Options) -> Result<Prediction, AnalysisError> {
+    let method = match options.method {
+        Some(method) => method,
+        None => default_method(design)?,
+    };
+    match run(design, method, options) {
+        // A solver can give up after it was chosen, and every design is owed an answer.
+        Err(AnalysisError::Unsuitable { reason, .. }) if options.method.is_none() && design.buffer.units > 0 => {
+            let mut prediction = run(design, Method::Events, options)?;
+            prediction.warnings.push(format!("method `{method}` gave up, so this result is sampled: {reason}"));
+            Ok(prediction)
+        }
+        result => result,
+    }
+}
+
+/// The method that [`predict`] tries when none is asked for. Approximations are never chosen.
+pub(crate) fn default_method(design: &Design) -> Result<Method, AnalysisError> {
+    let exact: &[Method] = match traffic(design)? {
+        Traffic::Poisson(_) => &[Method::ProductForm, Method::Chain],
+        Traffic::Bursts(_) => &[Method::Chain],
+        // With no size there is nothing to simulate.
+        Traffic::Periodic(_) if design.buffer.units == 0 => return Ok(Method::BusyPeriod),
+        Traffic::Periodic(_) => &[Method::BusyPeriod],
+        Traffic::Messages(_) | Traffic::Frames(_) | Traffic::Capture(_) => &[],
+    };
+    let is_quick = |&method: &Method| cost(design, method).is_some_and(|seconds| seconds <= QUICK);
+    Ok(exact.iter().copied().find(is_quick).unwrap_or(Method::Events))
+}
+
+/// Roughly the seconds that `method` needs on one core, worked out from the design's size without solving it.
+///
+/// `None` where the method does not cover the design, and for `events`, whose time depends on what it finds.
+pub(crate) fn cost(design: &Design, method: Method) -> Option<f64> {
+    models::model(design, traffic(design).ok()?, method).ok().map(|model| model.seconds())
+}
+
+/// Runs one method, with no choice and no fall-back.
+pub(crate) fn run(design: &Design, method: Method, options: &Options) -> Result<Prediction, AnalysisError> {
+    let traffic = traffic(design)?;
+    if method == Method::Events {
+        return Err(AnalysisError::Invalid(format!("`events` (seed {}) is not part of this build", options.seed)));
+    }
+    models::model(design, traffic, method).and_then(|model| model.solve()).map_err(|Refusal(reason)| {
+        let instead = default_method(design).ok().filter(|&default| default != method).unwrap_or(Method::Events);
+        if instead == Method::Events && design.buffer.units == 0 {
+            return AnalysisError::Invalid(format!(
+                "method `{method}` cannot answer this design: {reason}; give the buffer a size and use `--method events`"
+            ));
+        }
+        AnalysisError::Unsuitable { method, reason, instead }
+    })
+}
+
+fn traffic(design: &Design) -> Result<&Traffic, AnalysisError> {
+    match &design.traffic {
+        None => Err(AnalysisError::NoTraffic),
+        Some(traffic) if design.buffer.units > 0 || matches!(traffic, Traffic::Periodic(_)) => Ok(traffic),
+        Some(_) => Err(AnalysisError::NoSize),
+    }
+}

@@ -1,0 +1,172 @@
+//! The expected result for one design.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Method;
+
+/// The expected result for one design. Times are in the traffic model's unit.
+///
+/// A measure that the method does not give is `None` or an empty list, and is left out of JSON. No figure is NaN or
+/// infinite. Reading ignores unknown fields and needs only `method`, so saved results outlive the release that wrote
+/// them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// The method that answered.
+    pub method: Method,
+    /// Whether the figures are the model's own, rather than approximated or sampled.
+    #[serde(default)]
+    pub exact: bool,
+    /// What the reader should know before trusting the figures.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+
+    /// Per queue, the share of offered frames that is lost. For an idle queue, what a frame would meet.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocking: Vec<f64>,
+    /// Per queue, frames delivered per unit of time.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub throughput: Vec<f64>,
+    /// Per queue, the mean number of units held.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub mean_queue: Vec<f64>,
+    /// Per queue, the share of the time that it is not empty.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub utilization: Vec<f64>,
+    /// Per queue, the mean stay of an admitted frame. For a queue that admits none, the time to send one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub delay: Vec<f64>,
+    /// The share of all offered frames that is lost.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overall_blocking: Option<f64>,
+    /// The mean number of units held by all queues.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overall_mean_queue: Option<f64>,
+    /// The mean stay of all admitted frames.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overall_delay: Option<f64>,
+    /// The mean share of the buffer's units that is held.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub buffer_utilization: Option<f64>,
+
+    /// The frame lengths, in units, of `blocking_by_length`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub frame_units: Vec<usize>,
+    /// Per queue, the blocking of each length in `frame_units`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocking_by_length: Vec<Vec<f64>>,
+    /// Push-out: per queue, the share of offered frames that is refused on arrival.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rejected: Vec<f64>,
+    /// Push-out: per queue, the share of offered frames that is admitted and later evicted.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pushed_out: Vec<f64>,
+    /// The size of the Markov chain that was solved.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub states: Option<usize>,
+
+    /// `bursts`: the share of offered units that is lost.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overflow: Option<f64>,
+    /// `bursts`: the share of bursts that is not stored in full.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub burst_loss: Option<f64>,
+    /// `bursts`: mean slots until a stored unit has left.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub character_delay: Option<f64>,
+    /// `bursts`: mean slots until the last unit of an intact burst has left.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub burst_delay: Option<f64>,
+
+    /// `periodic`: whether some finite buffer loses nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bounded: Option<bool>,
+    /// `periodic`: per class, the most messages held at once.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub buffers: Vec<u64>,
+    /// `periodic`: per class, the most ticks from a message's arrival to its completion.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub worst_response: Vec<u64>,
+    /// `periodic`: per class, the most ticks for which it and the classes above it keep the output busy.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub busy_period: Vec<u64>,
+
+    /// `messages`: the share of offered messages that is lost while arriving.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub input_blocking: Option<f64>,
+    /// `messages`: the share of fully received messages that finds no room in its queue.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub output_blocking: Option<f64>,
+    /// `messages`: the mean length of those delivered, in units.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delivered_length: Option<f64>,
+    /// The share of offered data that is in lost frames.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bit_loss: Option<f64>,
+
+    /// Sampled results: the confidence interval, low end first, of each `blocking`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blocking_interval: Vec<[f64; 2]>,
+    /// Likewise for `mean_queue`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub mean_queue_interval: Vec<[f64; 2]>,
+    /// Likewise for `delay`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub delay_interval: Vec<[f64; 2]>,
+    /// Likewise for `overall_blocking`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overall_blocking_interval: Option<[f64; 2]>,
+    /// Likewise for `overall_mean_queue`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overall_mean_queue_interval: Option<[f64; 2]>,
+    /// Likewise for `overall_delay`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overall_delay_interval: Option<[f64; 2]>,
+    /// Sampled results: the events simulated.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub events: Option<u64>,
+}
+
+impl Prediction {
+    /// A result with no measures yet.
+    pub(crate) fn new(method: Method, exact: bool) -> Self {
+        Self {
+            method,
+            exact,
+            warnings: Vec::new(),
+            blocking: Vec::new(),
+            throughput: Vec::new(),
+            mean_queue: Vec::new(),
+            utilization: Vec::new(),
+            delay: Vec::new(),
+            overall_blocking: None,
+            overall_mean_queue: None,
+            overall_delay: None,
+            buffer_utilization: None,
+            frame_units: Vec::new(),
+            blocking_by_length: Vec::new(),
+            rejected: Vec::new(),
+            pushed_out: Vec::new(),
+            states: None,
+            overflow: None,
+            burst_loss: None,
+            character_delay: None,
+            burst_delay: None,
+            bounded: None,
+            buffers: Vec::new(),
+            worst_response: Vec::new(),
+            busy_period: Vec::new(),
+            input_blocking: None,
+            output_blocking: None,
+            delivered_length: None,
+            bit_loss: None,
+            blocking_interval: Vec::new(),
+            mean_queue_interval: Vec::new(),
+            delay_interval: Vec::new(),
+            overall_blocking_interval: None,
+            overall_mean_queue_interval: None,
+            overall_delay_interval: None,
+            events: None,
+        }
+    }
+}
