@@ -81,6 +81,11 @@ impl Buffer {
         self.outputs * self.classes
     }
 
+    /// The units that the queues share: all but the input pool's.
+    pub fn queue_units(&self) -> usize {
+        self.units.saturating_sub(self.input_units.unwrap_or(0))
+    }
+
     /// Bytes that a port moves in a cycle.
     pub fn word_bytes(&self) -> usize {
         self.data_width / 8

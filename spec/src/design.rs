@@ -1,5 +1,6 @@
 //! A whole design file.
 
+use crate::origin::Origin;
 use crate::{Buffer, Policy, Traffic};
 
 /// The hardware, its limits, the traffic and the goal, with every default filled in.
@@ -18,6 +19,7 @@ pub struct Design {
     pub sweep: Sweep,
     /// What `size` and `tune` aim for.
     pub target: Option<Target>,
+    pub(crate) origin: Origin,
 }
 
 /// The `[sweep]` table. An empty list leaves that quantity as it is.

@@ -1,13 +1,25 @@
 //! The sharebuf design file: types, defaults, validation and the admission rule.
 
+mod bounds;
 mod buffer;
 mod datasheet;
 mod design;
+mod error;
+mod hardware;
+mod name;
+mod origin;
 mod policy;
+mod read;
+mod recipe;
+mod sweep;
 mod traffic;
+mod validate;
+mod word;
+mod write;
 
 pub use buffer::{Buffer, Release, Scheduler, WhenFull};
 pub use datasheet::{Datasheet, Latency};
 pub use design::{Design, Point, Sweep, Target};
+pub use error::DesignError;
 pub use policy::{Limits, Occupancy, Policy, Scheme};
 pub use traffic::{Bursts, Capture, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic};

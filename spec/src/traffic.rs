@@ -19,6 +19,20 @@ pub enum Traffic {
     Capture(Capture),
 }
 
+impl Traffic {
+    /// The model's name in design files.
+    pub fn model(&self) -> &'static str {
+        match self {
+            Self::Poisson(_) => "poisson",
+            Self::Bursts(_) => "bursts",
+            Self::Periodic(_) => "periodic",
+            Self::Messages(_) => "messages",
+            Self::Frames(_) => "frames",
+            Self::Capture(_) => "capture",
+        }
+    }
+}
+
 /// One length in a mix of frame lengths.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Size {

@@ -1,0 +1,24 @@
+//! The largest sizes that a design file may ask for. The hardware's own are smaller.
+
+pub const FILE_BYTES: usize = 4 << 20;
+pub const NAME_LENGTH: usize = 64;
+pub const PORTS: usize = 256;
+pub const CLASSES: usize = 64;
+pub const QUEUES: usize = 1024;
+pub const DATA_WIDTH: usize = 4096;
+pub const UNIT_BYTES: usize = 1 << 16;
+pub const UNITS: usize = 1 << 24;
+pub const FRAME_BYTES: usize = 1 << 24;
+pub const FRAME_UNITS: usize = 1 << 16;
+pub const META_BITS: usize = 1024;
+/// Different lengths in a mix of frames.
+pub const MIX_LENGTHS: usize = 16_384;
+pub const TICKS: usize = 1_000_000_000_000_000_000;
+pub const BURSTS_PER_SLOT: f64 = 100.0;
+pub const MEAN_LENGTH: f64 = 1e6;
+pub const SWEEP_POINTS: usize = 1000;
+/// Points × inputs × queues, since every point has its own routing matrix.
+pub const SWEEP_ROUTES: usize = 1 << 24;
+/// Rates, times and weights stay within these, so that their products neither overflow nor vanish.
+pub const SMALLEST_REAL: f64 = 1e-15;
+pub const LARGEST_REAL: f64 = 1e15;

@@ -1,0 +1,101 @@
+//! Which designs the core can be built for.
+
+use crate::{Datasheet, Design, DesignError, WhenFull, name};
+
+const MOST_PORTS: usize = 32;
+const MOST_UNITS: usize = 65_536;
+const DATA_WIDTHS: [usize; 7] = [8, 16, 32, 64, 128, 256, 512];
+/// Alpha is a shift by up to this many bits, either way.
+const ALPHA_SHIFT: f64 = 7.0;
+
+/// A setting that analysis takes and the core lacks.
+struct Lacking {
+    what: &'static str,
+    /// Where a file asks for it.
+    keys: &'static [&'static str],
+    is_asked: fn(&Design) -> bool,
+    fix: &'static str,
+}
+
+#[rustfmt::skip]
+const LACKING: &[Lacking] = &[
+    Lacking { what: "classes", keys: &["buffer.classes"], is_asked: |d| d.buffer.classes > 1, fix: "use classes = 1" },
+    Lacking { what: "wait mode", keys: &["buffer.when_full"], is_asked: |d| d.buffer.when_full == WhenFull::Wait, fix: "use when_full = \"drop\"" },
+    Lacking { what: "input pool", keys: &["buffer.input_units"], is_asked: |d| d.buffer.input_units.is_some(), fix: "leave input_units out" },
+    Lacking { what: "push-out", keys: &["policy.scheme", "policy.push_out"], is_asked: |d| d.policy.push_out, fix: "use scheme = \"dynamic\"" },
+    Lacking { what: "source tag", keys: &["buffer.source_tag"], is_asked: |d| d.buffer.source_tag, fix: "use source_tag = false" },
+    Lacking { what: "user bits", keys: &["buffer.meta_bits"], is_asked: |d| d.buffer.meta_bits > 0, fix: "use meta_bits = 0" },
+    Lacking { what: "registers", keys: &["buffer.registers"], is_asked: |d| d.buffer.registers, fix: "use registers = false" },
+];
+
+impl Design {
+    /// Checks that the core can be built for every point of this design. The error names the nearest that can.
+    pub fn buildable(&self) -> Result<(), DesignError> {
+        name::check(&self.name).map_err(|error| self.origin.locate(&["name"], error))?;
+        if let Some(lacking) = LACKING.iter().find(|lacking| (lacking.is_asked)(self)) {
+            return self.cannot_build(lacking.keys, format!("the core has no {}", lacking.what), lacking.fix.into());
+        }
+        self.check_ports()?;
+        self.check_units()?;
+        self.check_alpha()?;
+        self.validate()
+    }
+
+    fn cannot_build(&self, keys: &[&str], cause: String, fix: String) -> Result<(), DesignError> {
+        let fix = format!("{fix}; `predict`, `size` and `tune` take the design as it is");
+        self.refuse(keys, "this design cannot be built", cause, fix)
+    }
+
+    fn check_ports(&self) -> Result<(), DesignError> {
+        for (key, count) in [("outputs", self.buffer.outputs), ("inputs", self.buffer.inputs)] {
+            let nearest = count.clamp(1, MOST_PORTS);
+            if count != nearest {
+                let cause = format!("the core has 1 to {MOST_PORTS} {key}");
+                return self.cannot_build(&[&format!("buffer.{key}")], cause, format!("use {key} = {nearest}"));
+            }
+        }
+        let width = self.buffer.data_width;
+        let nearest = DATA_WIDTHS.into_iter().rev().min_by_key(|other| other.abs_diff(width)).unwrap_or(width);
+        if width != nearest {
+            let cause = format!("a port's width in bits is one of {DATA_WIDTHS:?}");
+            return self.cannot_build(&["buffer.data_width"], cause, format!("use data_width = {nearest}"));
+        }
+        Ok(())
+    }
+
+    fn check_units(&self) -> Result<(), DesignError> {
+        let buffer = &self.buffer;
+        let row_words = Datasheet::row_words(buffer.inputs, buffer.outputs);
+        let row_bytes = row_words * buffer.word_bytes();
+        let nearest = ((buffer.unit_bytes + row_bytes / 2) / row_bytes).max(1) * row_bytes;
+        if buffer.unit_bytes != nearest {
+            let cause = format!("a unit is a whole number of rows, and a row is {row_words} words, {row_bytes} bytes");
+            return self.cannot_build(&["buffer.unit_bytes"], cause, format!("use unit_bytes = {nearest}"));
+        }
+        self.require_size()?;
+        let (units, keys): (usize, &[&str]) = match self.sweep.units.iter().max() {
+            Some(&swept) if swept > buffer.units => (swept, &["sweep.units"]),
+            _ => (buffer.units, &["buffer.units", "buffer.size", "sweep.units"]),
+        };
+        if units > MOST_UNITS {
+            let unit_bytes = (units * buffer.unit_bytes).div_ceil(MOST_UNITS).next_multiple_of(row_bytes);
+            let cause = format!("this is {units} units, and the core has up to {MOST_UNITS}");
+            let fix = format!("use units = {MOST_UNITS}, with unit_bytes = {unit_bytes} to hold as much");
+            return self.cannot_build(keys, cause, fix);
+        }
+        Ok(())
+    }
+
+    fn check_alpha(&self) -> Result<(), DesignError> {
+        for (queue, limits) in self.policy.limits.iter().enumerate() {
+            let Some(alpha) = limits.alpha else { continue };
+            let nearest = 2f64.powi(alpha.log2().round().clamp(-ALPHA_SHIFT, ALPHA_SHIFT) as i32);
+            if alpha != nearest {
+                let cause =
+                    format!("queue {queue} has alpha = {alpha}; the core takes powers of two from 1/128 to 128");
+                return self.cannot_build(&["policy.alpha"], cause, format!("use alpha = {nearest}"));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,84 @@
+//! Numbers with a unit: sizes in bytes, and line rates.
+
+use super::Result;
+use super::syntax::COMMA_FIX;
+use super::value::Value;
+use crate::bounds;
+
+const MOST_BYTES: usize = bounds::UNITS * bounds::UNIT_BYTES;
+
+/// A number of bytes, or text such as "32 KiB".
+pub fn bytes(value: Value) -> Result<usize> {
+    let Some(text) = value.as_string() else { return value.whole(1..=MOST_BYTES) };
+    let (number, unit) = split(value, text, "\"32 KiB\"")?;
+    let lower = unit.to_ascii_lowercase();
+    let power = ["k", "m", "g"].iter().position(|prefix| lower.starts_with(prefix)).map_or(0, |index| index + 1);
+    let bytes = match &lower[power.min(1)..] {
+        "" | "b" | "byte" | "bytes" if power == 0 => number,
+        "ib" if power > 0 => number * 1024f64.powi(power as i32),
+        "" | "b" | "byte" | "bytes" => {
+            let (decimal, binary) = (number * 1000f64.powi(power as i32), number * 1024f64.powi(power as i32));
+            let cause = format!("{unit} can mean {decimal} or {binary} bytes here");
+            let fix = format!("write \"{number} {}iB\" or \"{decimal} B\"", unit[..1].to_ascii_uppercase());
+            return Err(value.error("the size is ambiguous", cause, fix));
+        }
+        _ => {
+            return Err(value.error(
+                "the size has an unknown unit",
+                "the units are B, KiB, MiB and GiB",
+                "use one of those",
+            ));
+        }
+    };
+    if bytes.fract() != 0.0 || !(1.0..=MOST_BYTES as f64).contains(&bytes) {
+        return Err(value.error(
+            "`size` is out of range",
+            "it takes whole bytes, from 1 B to 1024 GiB",
+            "use such a size",
+        ));
+    }
+    Ok(bytes as usize)
+}
+
+/// Bits per second, or text such as "1 Gbit/s".
+pub fn bit_rate(value: Value) -> Result<f64> {
+    let Some(text) = value.as_string() else { return value.real(1.0..=bounds::LARGEST_REAL) };
+    let (number, unit) = split(value, text, "\"1 Gbit/s\"")?;
+    let lower = unit.to_ascii_lowercase();
+    let power = ["k", "m", "g", "t"].iter().position(|prefix| lower.starts_with(prefix)).map_or(0, |index| index + 1);
+    let fix = "write bits per second, as in \"100 Mbit/s\" or \"1 Gbit/s\"";
+    match &lower[power.min(1)..] {
+        "b/s" | "bps" if unit.contains('B') => {
+            return Err(value.error("the line rate is ambiguous", "a capital B can mean bytes or bits", fix));
+        }
+        "bit/s" | "bits/s" | "bit" | "b/s" | "bps" => {}
+        _ => return Err(value.error("the line rate has an unknown unit", "this is not in bit/s", fix)),
+    }
+    let rate = number * 1000f64.powi(power as i32);
+    if !(1.0..=bounds::LARGEST_REAL).contains(&rate) {
+        return Err(value.error(
+            "`line_rate` is out of range",
+            "it takes 1 bit/s to 1000 Tbit/s",
+            "use a rate in that range",
+        ));
+    }
+    Ok(rate)
+}
+
+/// The number, and the unit after it.
+fn split<'a>(value: Value, text: &'a str, example: &str) -> Result<(f64, &'a str)> {
+    if text.contains(',') {
+        let cause = "a comma can be a decimal comma or a thousands separator";
+        return Err(value.error(format!("`{}` is ambiguous", value.key), cause, COMMA_FIX));
+    }
+    let is_exponent = |at: usize| {
+        text[at..].strip_prefix(['e', 'E']).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    };
+    let end =
+        text.char_indices().find(|&(at, c)| c.is_alphabetic() && !is_exponent(at)).map_or(text.len(), |(at, _)| at);
+    let number = text[..end].trim().parse().map_err(|_| {
+        let problem = format!("`{}` must be a number and a unit", value.key);
+        value.error(problem, "this does not start with a number", format!("write it like {example}"))
+    })?;
+    Ok((number, text[end..].trim()))
+}

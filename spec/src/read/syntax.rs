@@ -1,0 +1,50 @@
+//! Explains text that is not TOML by the slip that most likely made it.
+
+use crate::DesignError;
+
+pub fn explain(error: &toml::de::Error, text: &str) -> DesignError {
+    let span = error.span().filter(|span| text.get(span.clone()).is_some());
+    let line = span.as_ref().map_or("", |span| {
+        let start = text[..span.start].rfind('\n').map_or(0, |end| end + 1);
+        text[start..].lines().next().unwrap_or("")
+    });
+    let code = line.split('#').next().unwrap_or("");
+    let value = code.split_once('=').map_or("", |(_, value)| value.trim());
+    let message = error.message();
+    let (cause, fix) = if message.contains("recurs") {
+        ("lists or tables are nested too deeply", "no key needs more than a list of lists")
+    } else if message.contains("duplicate") {
+        ("this is given twice", "keep one of the two")
+    } else if code.contains(['“', '”', '„', '‘', '’']) {
+        ("this line has typographic quotes", "use straight ones: \"")
+    } else if code.contains(|c: char| (c.is_whitespace() && !c.is_ascii()) || matches!(c, '\u{200b}' | '\u{feff}')) {
+        ("this line has a no-break or invisible space", "type it again with plain spaces")
+    } else if value.starts_with('"') && value.contains('\\') {
+        ("a backslash between double quotes starts an escape", "write a path with / or between single quotes")
+    } else if !value.starts_with(['[', '"', '\'']) && has_comma_in_number(value) {
+        ("this number has a decimal comma or a thousands separator", COMMA_FIX)
+    } else if value.ends_with('%') {
+        ("a share is not written in per cent", "write 0.8 for 80%")
+    } else if value.starts_with('.') || value.ends_with('.') {
+        ("a decimal point needs a digit on each side", "write 0.5, not .5")
+    } else if value.contains('/')
+        && value.starts_with(|c: char| c.is_ascii_digit())
+        && !value.contains(char::is_alphabetic)
+    {
+        ("a number cannot be a fraction", "write 0.125 for 1/8")
+    } else if ["true", "false", "inf"].iter().any(|&word| value != word && value.eq_ignore_ascii_case(word)) {
+        ("this word has capitals", "write true, false and inf in lower case")
+    } else if value.starts_with(char::is_alphanumeric) && value.contains(char::is_alphabetic) {
+        (message, "put text, and a number with a unit, in quotes: \"smxq\", \"32 KiB\"")
+    } else {
+        (message, "each line is `key = value` or `[table]`, and a comment starts with #")
+    };
+    DesignError::new("the file is not valid TOML", cause, fix).at(span)
+}
+
+pub const COMMA_FIX: &str = "write a decimal point (0.8) and no thousands separator (1024); a list goes in brackets";
+
+/// Whether a comma stands directly between two digits.
+pub fn has_comma_in_number(text: &str) -> bool {
+    text.as_bytes().windows(3).any(|it| it[0].is_ascii_digit() && it[1] == b',' && it[2].is_ascii_digit())
+}

@@ -1,0 +1,221 @@
+//! Reads the `[traffic]` table.
+
+use std::path::PathBuf;
+
+use super::table::Table;
+use super::value::{Value, count};
+use super::{Place, Result};
+use crate::{
+    Buffer, Bursts, Capture, DesignError, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic, bounds,
+};
+
+type Reader = fn(&Table, &Buffer, &Place) -> Result<Traffic>;
+
+/// Each model's name, keys and reader.
+const MODELS: [(&str, &[&str], Reader); 6] = [
+    (
+        "poisson",
+        &["load", "arrival_rates", "service_rates", "frame_units", "frame_weights", "mean_on", "mean_off"],
+        poisson,
+    ),
+    ("bursts", &["burst_rate", "mean_burst_length", "rejection"], bursts),
+    ("periodic", &["periods", "costs", "preemption_delay"], periodic),
+    ("messages", &["arrival_rates", "input_rates", "output_rates", "mean_length", "routing"], messages),
+    ("frames", &["load", "frame_bytes", "frame_weights", "routing", "mean_burst_length"], frames),
+    ("capture", &["file", "load", "speed"], capture),
+];
+
+/// The simple Internet mix of Ethernet frames: bytes and weights.
+const IMIX: [(usize, f64); 3] = [(64, 7.0), (570, 4.0), (1518, 1.0)];
+
+/// The models that have this key.
+pub fn models_with(key: &str) -> impl Iterator<Item = &'static str> {
+    MODELS.into_iter().filter(move |(_, keys, _)| keys.contains(&key)).map(|(model, ..)| model)
+}
+
+pub fn read(table: &Table, buffer: &Buffer, place: &Place) -> Result<Traffic> {
+    if table.get("model").is_none() {
+        // A misspelt `model` is better reported as that than as missing.
+        let keys: Vec<&str> = MODELS.iter().flat_map(|(_, keys, _)| keys.iter().copied()).chain(["model"]).collect();
+        table.allow(&keys)?;
+    }
+    let (model, keys, reader) = table.required("model", "\"poisson\"")?.choice(&MODELS.map(|it| (it.0, it)))?;
+    if let Some((key, span)) = table.keys().find(|(key, _)| !keys.contains(key) && models_with(key).next().is_some()) {
+        let cause = format!("this is a key of {}", models_with(key).collect::<Vec<_>>().join(" and "));
+        let fix = format!("the keys of {model} are {}", keys.join(", "));
+        return Err(DesignError::new(format!("the model {model} has no `{key}`"), cause, fix).at(span));
+    }
+    table.allow(&[&["model"], keys].concat())?;
+    reader(table, buffer, place)
+}
+
+fn poisson(table: &Table, buffer: &Buffer, _: &Place) -> Result<Traffic> {
+    table.at_most_one("load", "arrival_rates")?;
+    let queues = buffer.queues();
+    let service_rates =
+        table.optional("service_rates", |value| value.reals_per(buffer.outputs, "output", Value::positive))?;
+    let service_rates = service_rates.unwrap_or(vec![1.0; buffer.outputs]);
+    let arrival_rates = match table.get("arrival_rates") {
+        Some(value) => offered(value, queues, "queue")?,
+        None => {
+            let loads = offered(table.required("load", "0.8")?, queues, "queue")?;
+            loads.iter().enumerate().map(|(queue, load)| load * service_rates[queue / buffer.classes]).collect()
+        }
+    };
+    let frame_units = mix(table, "frame_units", bounds::FRAME_UNITS)?.unwrap_or(vec![Size { length: 1, share: 1.0 }]);
+    Ok(Traffic::Poisson(Poisson { arrival_rates, service_rates, frame_units, on_off: on_off(table, queues)? }))
+}
+
+fn on_off(table: &Table, queues: usize) -> Result<Vec<Option<OnOff>>> {
+    if table.get("mean_on").is_none() && table.get("mean_off").is_none() {
+        return Ok(vec![None; queues]);
+    }
+    let off = table.required("mean_off", "10")?.reals_per(queues, "queue", Value::amount)?;
+    let on = table.required("mean_on", "10")?.reals_per(queues, "queue", |value| Ok((value, value.amount()?)))?;
+    let source = |((value, _), mean_off): ((Value, f64), f64)| {
+        if mean_off == 0.0 { Ok(None) } else { Ok(Some(OnOff { mean_on: value.positive()?, mean_off })) }
+    };
+    on.into_iter().zip(off).map(source).collect()
+}
+
+fn bursts(table: &Table, _: &Buffer, _: &Place) -> Result<Traffic> {
+    Ok(Traffic::Bursts(Bursts {
+        burst_rate: table.required("burst_rate", "0.1")?.positive()?,
+        mean_burst_length: burst_length(table.required("mean_burst_length", "6")?)?,
+        rejection: table.optional("rejection", Value::word)?.unwrap_or(Rejection::Partial),
+    }))
+}
+
+fn periodic(table: &Table, buffer: &Buffer, _: &Place) -> Result<Traffic> {
+    let ticks = |value: Value, least| Ok(value.whole(least..=bounds::TICKS)? as u64);
+    let per_class = |key, example| table.required(key, example)?.per(buffer.classes, "class", |value| ticks(value, 1));
+    Ok(Traffic::Periodic(Periodic {
+        periods: per_class("periods", "[5, 8, 3]")?,
+        costs: per_class("costs", "[2, 2, 1]")?,
+        preemption_delay: table.optional("preemption_delay", |value| ticks(value, 0))?.unwrap_or(0),
+    }))
+}
+
+fn messages(table: &Table, buffer: &Buffer, _: &Place) -> Result<Traffic> {
+    Ok(Traffic::Messages(Messages {
+        arrival_rates: offered(table.required("arrival_rates", "0.9")?, buffer.inputs, "input")?,
+        input_rates: table.required("input_rates", "2.4")?.reals_per(buffer.inputs, "input", Value::positive)?,
+        output_rates: table.required("output_rates", "2.4")?.reals_per(buffer.outputs, "output", Value::positive)?,
+        mean_length: table.required("mean_length", "2")?.real(0.001..=bounds::MEAN_LENGTH)?,
+        routing: routing(table, buffer, 1)?,
+    }))
+}
+
+fn frames(table: &Table, buffer: &Buffer, _: &Place) -> Result<Traffic> {
+    let imix = IMIX.map(|(length, weight)| Size { length, share: weight / IMIX.iter().map(|it| it.1).sum::<f64>() });
+    let frame_bytes = match table.get("frame_bytes").filter(|value| value.as_string().is_some()) {
+        Some(name) => {
+            table.at_most_one("frame_bytes", "frame_weights")?;
+            name.choice(&[("imix", imix)])?.to_vec()
+        }
+        None => mix(table, "frame_bytes", bounds::FRAME_BYTES)?.unwrap_or(imix.to_vec()),
+    };
+    Ok(Traffic::Frames(Frames {
+        load: offered(table.required("load", "0.8")?, buffer.inputs, "input")?,
+        frame_bytes,
+        routing: routing(table, buffer, buffer.classes)?,
+        mean_burst_length: table.optional("mean_burst_length", burst_length)?.unwrap_or(1.0),
+    }))
+}
+
+fn capture(table: &Table, _: &Buffer, place: &Place) -> Result<Traffic> {
+    Ok(Traffic::Capture(Capture {
+        file: path(table.required("file", "\"traffic.pcap\"")?, place)?,
+        load: table.optional("load", |value| value.real(1e-6..=1000.0))?,
+        speed: table.optional("speed", |value| value.real(1e-9..=1e9))?.unwrap_or(1.0),
+    }))
+}
+
+fn path(value: Value, place: &Place) -> Result<PathBuf> {
+    let text = value.string()?;
+    let unusable = |cause: &str, fix: &str| Err(value.error("`file` is not a usable path", cause, fix));
+    if text.is_empty() {
+        return unusable("it is empty", "name a pcap or pcapng file");
+    }
+    if text.contains(char::is_control) {
+        return unusable(
+            "a backslash between double quotes starts an escape",
+            "write it with / or between single quotes",
+        );
+    }
+    let mut path = place.folder.join(text);
+    // A design written on Windows should find its capture elsewhere too.
+    if !path.exists() {
+        path = place.folder.join(text.replace('\\', "/"));
+    }
+    if place.code_page && !text.is_ascii() && !path.exists() {
+        return unusable(
+            "the design is in a code page, and read as Windows-1252 this names no file",
+            "save it as UTF-8",
+        );
+    }
+    Ok(std::path::absolute(&path).unwrap_or(path))
+}
+
+fn burst_length(value: Value) -> Result<f64> {
+    value.real(1.0..=bounds::MEAN_LENGTH)
+}
+
+/// Rates or loads, of which some but not all may be zero.
+fn offered(value: Value, number: usize, what: &str) -> Result<Vec<f64>> {
+    let rates = value.reals_per(number, what, Value::amount)?;
+    if rates.iter().all(|&rate| rate == 0.0) {
+        let cause = format!("this is 0 for every {what}");
+        return Err(value.error("there is no traffic", cause, "make at least one value positive"));
+    }
+    Ok(rates)
+}
+
+/// Weights as shares that sum to 1.
+fn shares(value: Value, number: usize, what: &str) -> Result<Vec<f64>> {
+    let weights = value.reals_per(number, what, |weight| weight.real(0.0..=bounds::LARGEST_REAL))?;
+    let sum: f64 = weights.iter().sum();
+    if sum == 0.0 {
+        return Err(value.error(
+            format!("`{}` gives nothing a share", value.key),
+            "every weight is 0",
+            "make one positive",
+        ));
+    }
+    // Shares that were written out read back bit for bit.
+    Ok(if (sum - 1.0).abs() < 1e-12 { weights } else { weights.iter().map(|weight| weight / sum).collect() })
+}
+
+/// The lengths under `key` with their `frame_weights`. Lengths of no weight are left out.
+fn mix(table: &Table, key: &'static str, longest: usize) -> Result<Option<Vec<Size>>> {
+    if table.get(key).is_none() && table.get("frame_weights").is_none() {
+        return Ok(None);
+    }
+    let lengths = table.required(key, "[64, 1500]")?.list(bounds::MIX_LENGTHS, |value| value.whole(1..=longest))?;
+    let weights = table.optional("frame_weights", |value| shares(value, lengths.len(), "frame length"))?;
+    let weights = weights.unwrap_or(vec![1.0 / lengths.len() as f64; lengths.len()]);
+    let sizes = lengths.into_iter().zip(weights).map(|(length, share)| Size { length, share });
+    Ok(Some(sizes.filter(|size| size.share > 0.0).collect()))
+}
+
+/// For each input, its shares over the outputs' `classes`. An output's weight is split evenly among them.
+fn routing(table: &Table, buffer: &Buffer, classes: usize) -> Result<Vec<Vec<f64>>> {
+    let queues = buffer.outputs * classes;
+    let row = |value: Value| {
+        if value.as_list().is_some_and(|weights| weights.len() == queues) {
+            return shares(value, queues, "queue");
+        }
+        let outputs = shares(value, buffer.outputs, "output")?;
+        Ok((0..queues).map(|queue| outputs[queue / classes] / classes as f64).collect())
+    };
+    let Some(value) = table.get("routing") else { return Ok(vec![vec![1.0 / queues as f64; queues]; buffer.inputs]) };
+    match value.as_list().filter(|rows| rows.iter().any(|row| row.as_list().is_some())) {
+        None => Ok(vec![row(value)?; buffer.inputs]),
+        Some(rows) if rows.len() == buffer.inputs => rows.into_iter().map(row).collect(),
+        Some(rows) => {
+            let cause =
+                format!("it has {}, and the design has {}", count(rows.len(), "row"), count(buffer.inputs, "input"));
+            Err(value.error("`routing` needs a row per input", cause, "give that many rows, or one flat list for all"))
+        }
+    }
+}

@@ -1,0 +1,195 @@
+//! A design as the text of a design file.
+
+use std::path::{Path, PathBuf};
+
+use toml::Value;
+
+use crate::recipe::Recipe;
+use crate::word::Word;
+use crate::{Buffer, Design, Release, Scheduler, Size, Traffic, WhenFull};
+
+impl Design {
+    /// A design file that reads back as this design. A capture's path is absolute, so the text may be saved anywhere.
+    pub fn to_toml(&self) -> String {
+        self.text(None)
+    }
+
+    /// As [`Design::to_toml`], for saving as `file`: a capture's path is relative to it, so that they can move together.
+    pub fn to_toml_for(&self, file: impl AsRef<Path>) -> String {
+        self.text(Some(file.as_ref()))
+    }
+
+    fn text(&self, file: Option<&Path>) -> String {
+        let mut out = Text::default();
+        out.key("name", quoted(&self.name));
+        out.buffer(&self.buffer);
+        out.policy(&self.recipe());
+        if let Some(traffic) = &self.traffic {
+            out.traffic(traffic, file);
+        }
+        let (loads, units) = (&self.sweep.load_scale, &self.sweep.units);
+        if !loads.is_empty() || !units.is_empty() {
+            out.table("sweep");
+            out.key_if(!loads.is_empty(), "load_scale", list(loads.iter().map(real)));
+            out.key_if(!units.is_empty(), "units", list(units.iter().map(usize::to_string)));
+        }
+        if let Some(target) = &self.target {
+            out.table("target");
+            out.key("blocking", each(&target.blocking, real));
+            out.key_if(target.delay.iter().any(|delay| delay.is_finite()), "delay", each(&target.delay, real));
+        }
+        out.0
+    }
+}
+
+#[derive(Default)]
+struct Text(String);
+
+impl Text {
+    fn table(&mut self, name: &str) {
+        self.0 += &format!("\n[{name}]\n");
+    }
+
+    fn key(&mut self, key: &str, value: impl ToString) {
+        self.0 += &format!("{key} = {}\n", value.to_string());
+    }
+
+    fn key_if(&mut self, wanted: bool, key: &str, value: impl ToString) {
+        self.optional(key, wanted.then_some(value));
+    }
+
+    fn optional(&mut self, key: &str, value: Option<impl ToString>) {
+        if let Some(value) = value {
+            self.key(key, value);
+        }
+    }
+
+    fn buffer(&mut self, buffer: &Buffer) {
+        self.table("buffer");
+        self.key("inputs", buffer.inputs);
+        self.key("outputs", buffer.outputs);
+        self.key_if(buffer.classes != 1, "classes", buffer.classes);
+        self.key("data_width", buffer.data_width);
+        self.key("unit_bytes", buffer.unit_bytes);
+        self.key_if(buffer.units > 0, "units", buffer.units);
+        self.optional("max_frame_bytes", buffer.max_frame_bytes);
+        self.key_if(buffer.when_full != WhenFull::Drop, "when_full", quoted(buffer.when_full.word()));
+        self.key_if(buffer.release != Release::Unit, "release", quoted(buffer.release.word()));
+        self.optional("input_units", buffer.input_units);
+        self.key_if(buffer.scheduler != Scheduler::Priority, "scheduler", quoted(buffer.scheduler.word()));
+        self.key_if(buffer.scheduler == Scheduler::Deficit, "weights", each(&buffer.weights, usize::to_string));
+        self.key("clock_mhz", real(&buffer.clock_mhz));
+        self.optional("line_rate", buffer.line_rate.map(bit_rate));
+        self.key_if(buffer.frame_overhead_bytes > 0, "frame_overhead_bytes", buffer.frame_overhead_bytes);
+        self.key_if(buffer.source_tag, "source_tag", true);
+        self.key_if(buffer.meta_bits > 0, "meta_bits", buffer.meta_bits);
+        self.key_if(buffer.registers, "registers", true);
+    }
+
+    fn policy(&mut self, recipe: &Recipe) {
+        let limit = |limit: &Option<usize>| limit.map_or("inf".to_owned(), |units| units.to_string());
+        let alpha = |alpha: &Option<f64>| real(&alpha.unwrap_or(f64::INFINITY));
+        self.table("policy");
+        self.optional("scheme", recipe.scheme.map(|scheme| quoted(scheme.name())));
+        self.optional("min", recipe.min.as_ref().map(|min| each(min, usize::to_string)));
+        self.optional("max", recipe.max.as_ref().map(|max| each(max, limit)));
+        self.optional("threshold", recipe.threshold.as_ref().map(|threshold| each(threshold, limit)));
+        self.optional("alpha", recipe.alpha.as_ref().map(|alphas| each(alphas, alpha)));
+        self.key_if(recipe.push_out, "push_out", true);
+    }
+
+    fn traffic(&mut self, traffic: &Traffic, file: Option<&Path>) {
+        self.table("traffic");
+        self.key("model", quoted(traffic.model()));
+        match traffic {
+            Traffic::Poisson(poisson) => {
+                self.key("arrival_rates", each(&poisson.arrival_rates, real));
+                self.key("service_rates", each(&poisson.service_rates, real));
+                if poisson.frame_units != [Size { length: 1, share: 1.0 }] {
+                    self.mix("frame_units", &poisson.frame_units);
+                }
+                if poisson.on_off.iter().any(Option::is_some) {
+                    self.key("mean_on", each(&poisson.on_off, |source| real(&source.map_or(1.0, |it| it.mean_on))));
+                    self.key("mean_off", each(&poisson.on_off, |source| real(&source.map_or(0.0, |it| it.mean_off))));
+                }
+            }
+            Traffic::Bursts(bursts) => {
+                self.key("burst_rate", real(&bursts.burst_rate));
+                self.key("mean_burst_length", real(&bursts.mean_burst_length));
+                self.key("rejection", quoted(bursts.rejection.word()));
+            }
+            Traffic::Periodic(periodic) => {
+                self.key("periods", each(&periodic.periods, u64::to_string));
+                self.key("costs", each(&periodic.costs, u64::to_string));
+                self.key_if(periodic.preemption_delay > 0, "preemption_delay", periodic.preemption_delay);
+            }
+            Traffic::Messages(messages) => {
+                self.key("arrival_rates", each(&messages.arrival_rates, real));
+                self.key("input_rates", each(&messages.input_rates, real));
+                self.key("output_rates", each(&messages.output_rates, real));
+                self.key("mean_length", real(&messages.mean_length));
+                self.routing(&messages.routing);
+            }
+            Traffic::Frames(frames) => {
+                self.key("load", each(&frames.load, real));
+                self.mix("frame_bytes", &frames.frame_bytes);
+                self.routing(&frames.routing);
+                self.key_if(frames.mean_burst_length != 1.0, "mean_burst_length", real(&frames.mean_burst_length));
+            }
+            Traffic::Capture(capture) => {
+                let absolute = || std::path::absolute(&capture.file).unwrap_or_else(|_| capture.file.clone());
+                let path = file.and_then(|file| relative(&capture.file, file)).unwrap_or_else(absolute);
+                self.key("file", quoted(&path.to_string_lossy()));
+                self.optional("load", capture.load.as_ref().map(real));
+                self.key_if(capture.speed != 1.0, "speed", real(&capture.speed));
+            }
+        }
+    }
+
+    fn mix(&mut self, key: &str, sizes: &[Size]) {
+        self.key(key, list(sizes.iter().map(|size| size.length.to_string())));
+        self.key_if(sizes.len() > 1, "frame_weights", list(sizes.iter().map(|size| real(&size.share))));
+    }
+
+    fn routing(&mut self, rows: &[Vec<f64>]) {
+        self.key("routing", each(rows, |row| list(row.iter().map(real))));
+    }
+}
+
+fn quoted(text: &str) -> String {
+    Value::from(text).to_string()
+}
+
+/// The shortest text that reads back as the same number.
+fn real(number: &f64) -> String {
+    let text = format!("{number:?}");
+    text.strip_suffix(".0").unwrap_or(&text).to_owned()
+}
+
+fn bit_rate(rate: f64) -> String {
+    let exact = [("G", 1e9), ("M", 1e6), ("k", 1e3)].into_iter().find(|(_, factor)| rate % factor == 0.0);
+    let (prefix, factor) = exact.unwrap_or(("", 1.0));
+    quoted(&format!("{} {prefix}bit/s", rate / factor))
+}
+
+fn list(items: impl Iterator<Item = String>) -> String {
+    format!("[{}]", items.collect::<Vec<_>>().join(", "))
+}
+
+/// One value where all are the same, and otherwise the list.
+fn each<T: PartialEq>(values: &[T], text: impl Fn(&T) -> String) -> String {
+    match values {
+        [first, rest @ ..] if rest.iter().all(|value| value == first) => text(first),
+        _ => list(values.iter().map(text)),
+    }
+}
+
+/// The way to `target` from the folder of `file`, where both folders exist and share more than the root.
+fn relative(target: &Path, file: &Path) -> Option<PathBuf> {
+    // Links are resolved, since `..` leads to a folder's real parent.
+    let folder = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
+    let (to, from) = (folder(target)?, folder(file)?);
+    let common = from.ancestors().find(|ancestor| to.starts_with(ancestor) && ancestor.parent().is_some())?;
+    let up: PathBuf = from.strip_prefix(common).ok()?.iter().map(|_| "..").collect();
+    Some(up.join(to.strip_prefix(common).ok()?).join(target.file_name()?))
+}
