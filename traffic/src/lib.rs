@@ -1,1 +1,5 @@
 //! Streams of arrivals for sharebuf: random models and packet captures.
+
+mod arrival;
+
+pub use arrival::Arrival;

@@ -1,0 +1,16 @@
+//! A frame on its way to the buffer.
+
+/// One frame, offered to an input.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Arrival {
+    /// When the frame is offered to its input's line, in cycles from the first frame. It never decreases.
+    ///
+    /// The line may still be busy with earlier frames; the frame then waits its turn outside the buffer.
+    pub time: f64,
+    /// The input that it arrives on.
+    pub input: usize,
+    /// The queue that it is for: output × classes + class.
+    pub queue: usize,
+    /// Its length on the wire, without the frame overhead.
+    pub bytes: usize,
+}
