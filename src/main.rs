@@ -1,3 +1,34 @@
-//! The `sharebuf` command.
+//! The `sharebuf` command: arguments in, tables and reports out.
 
-fn main() {}
+mod args;
+mod commands;
+mod describe;
+mod failure;
+mod files;
+mod output;
+mod sweep;
+mod table;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use crate::commands::Command;
+
+/// A shared packet buffer for FPGAs whose loss is known before it is built.
+#[derive(Parser)]
+#[command(version, after_help = EXIT_STATUS)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str =
+    "Exit status: 0 success; 1 the check disagrees or the target cannot be met; 2 bad input or a missing tool.";
+
+fn main() -> ExitCode {
+    match Cli::parse().command.run() {
+        Ok(outcome) => outcome.into(),
+        Err(failure) => failure.report(),
+    }
+}

@@ -1,5 +1,6 @@
 //! The `[traffic]` table. Rates are in the model's own unit of time.
 
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 /// A traffic model with its parameters.
@@ -141,6 +142,9 @@ pub struct Capture {
 }
 
 impl Capture {
+    /// The values that `load` may have.
+    pub const LOADS: RangeInclusive<f64> = 1e-6..=1000.0;
+
     /// The capture in `file`, at its own timing.
     pub fn new(file: PathBuf) -> Self {
         Self { file, load: None, speed: 1.0 }

@@ -126,7 +126,7 @@ fn frames(table: &Table, buffer: &Buffer, _: &Place) -> Result<Traffic> {
 fn capture(table: &Table, _: &Buffer, place: &Place) -> Result<Traffic> {
     Ok(Traffic::Capture(Capture {
         file: path(table.required("file", "\"traffic.pcap\"")?, place)?,
-        load: table.optional("load", |value| value.real(1e-6..=1000.0))?,
+        load: table.optional("load", |value| value.real(Capture::LOADS))?,
         speed: table.optional("speed", |value| value.real(1e-9..=1e9))?.unwrap_or(1.0),
     }))
 }

@@ -1,0 +1,103 @@
+//! The lines above a command's tables, which say what was worked on.
+
+use std::fmt;
+
+use serde::Serialize;
+use sharebuf_spec::{Buffer, Datasheet, Design, Traffic};
+use sharebuf_traffic::CaptureSummary;
+
+use crate::output;
+use crate::table::{self, number};
+
+/// The design's shape and traffic, and the unit of its times.
+pub fn design(design: &Design) -> String {
+    let buffer = &design.buffer;
+    let mut line = format!("{}: {} in, {} out", design.name, buffer.inputs, buffer.outputs);
+    if buffer.classes > 1 {
+        line += &format!(", {} classes", buffer.classes);
+    }
+    match design.sweep.units.as_slice() {
+        [] if buffer.units == 0 => {}
+        [_, _, ..] => line += &format!(", units of {} B", buffer.unit_bytes),
+        one => {
+            let units = one.first().copied().unwrap_or(buffer.units);
+            line +=
+                &format!(", {units} units of {} B ({})", buffer.unit_bytes, table::bytes(units * buffer.unit_bytes));
+        }
+    }
+    if let Some(traffic) = &design.traffic {
+        let time = match traffic {
+            Traffic::Poisson(_) | Traffic::Messages(_) => "the unit of its rates",
+            Traffic::Bursts(_) => "slots",
+            Traffic::Periodic(_) => "ticks",
+            Traffic::Frames(_) | Traffic::Capture(_) => "cycles",
+        };
+        line += &format!("\ntraffic: {}, with times in {time}", traffic.model());
+    }
+    line
+}
+
+/// A capture's totals.
+pub fn capture(summary: &CaptureSummary) -> String {
+    let load = summary.load.map(|load| format!("; load {} on the busiest output", number(load))).unwrap_or_default();
+    format!("capture: {} frames, {} bytes, {} s{load}", summary.frames, summary.bytes, number(summary.seconds))
+}
+
+/// What a port can carry of the frame length that pads its last row most.
+#[derive(Clone, Copy, Serialize)]
+pub struct PortRate {
+    /// That length.
+    frame_bytes: usize,
+    /// The line rate in bit/s, frame overhead included, up to which such frames can come back to back.
+    line_rate: f64,
+    /// That rate as a share of a word every cycle.
+    share: f64,
+}
+
+impl PortRate {
+    /// Ethernet's shortest frame. Without a floor, the worst case would always be a frame of one byte.
+    const SHORTEST_FRAME_BYTES: usize = 64;
+
+    pub fn of(buffer: &Buffer) -> Self {
+        let row_bytes = Datasheet::of(buffer).row_words * buffer.word_bytes();
+        let longest = buffer.max_frame_bytes.unwrap_or(usize::MAX);
+        let shortest = Self::SHORTEST_FRAME_BYTES.min(longest);
+        let share =
+            |bytes: usize| (bytes + buffer.frame_overhead_bytes) as f64 / bytes.next_multiple_of(row_bytes) as f64;
+        // The share falls only where a frame starts a new row: least at the first such length or, if the overhead
+        // outweighs the padding, at the last.
+        let starts_a_row = |near: usize| ((near - 1) / row_bytes * row_bytes + 1).clamp(shortest, longest);
+        let candidates = [starts_a_row(shortest + row_bytes), starts_a_row(buffer.longest_frame_bytes().max(shortest))];
+        let frame_bytes = candidates.into_iter().fold(shortest, |a, b| if share(b) < share(a) { b } else { a });
+        let word_rate = buffer.data_width as f64 * buffer.clock_mhz * 1e6;
+        Self { frame_bytes, line_rate: share(frame_bytes) * word_rate, share: share(frame_bytes) }
+    }
+
+    /// Warns where the design's `line_rate` is more than a port can always take, since a MAC cannot be held back.
+    pub fn warn_if_slow(&self, buffer: &Buffer) {
+        let Some(wanted) = buffer.line_rate.filter(|&wanted| wanted > self.line_rate * (1.0 + 1e-12)) else { return };
+        output::warn(format!(
+            "with {}-byte frames a port carries {}, below the line_rate of {}; use clock_mhz = {} or more",
+            self.frame_bytes,
+            bit_rate(self.line_rate),
+            bit_rate(wanted),
+            (10.0 * buffer.clock_mhz * wanted / self.line_rate).ceil() / 10.0,
+        ));
+    }
+}
+
+impl fmt::Display for PortRate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (rate, percent) = (bit_rate(self.line_rate), 100.0 * self.share);
+        write!(
+            out,
+            "worst-case port rate: {rate}, {percent:.0}% of a word a cycle, with {}-byte frames",
+            self.frame_bytes
+        )
+    }
+}
+
+fn bit_rate(rate: f64) -> String {
+    let (prefix, size) = [("G", 1e9), ("M", 1e6)].into_iter().find(|&(_, size)| rate >= size).unwrap_or(("k", 1e3));
+    format!("{} {prefix}bit/s", number(rate / size))
+}
