@@ -5,6 +5,7 @@ mod method;
 mod models;
 mod predict;
 mod prediction;
+pub mod verdict;
 
 pub use error::AnalysisError;
 pub use method::Method;

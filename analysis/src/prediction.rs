@@ -125,6 +125,19 @@ pub struct Prediction {
     /// Sampled results: the events simulated.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub events: Option<u64>,
+    /// `events`: per queue, the most units held at once.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub peak_queue: Vec<usize>,
+    /// `events`: the most units held at once by the whole buffer.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overall_peak_queue: Option<usize>,
+    /// `events` in wait mode: the mean time for which the buffer holds a frame back before it enters.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overall_wait: Option<f64>,
+    /// `frames` and `capture`: this result is for the end of the core's range of latencies that loses more. Here is the
+    /// other end, on the same arrivals.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub other_latency: Option<Box<Prediction>>,
 }
 
 impl Prediction {
@@ -167,6 +180,10 @@ impl Prediction {
             overall_mean_queue_interval: None,
             overall_delay_interval: None,
             events: None,
+            peak_queue: Vec::new(),
+            overall_peak_queue: None,
+            overall_wait: None,
+            other_latency: None,
         }
     }
 }

@@ -1,0 +1,264 @@
+//! Judges what replications measured against what was predicted.
+//!
+//! Pool each point's replications into a [`Measurement`], then hand all points to [`judge`] at once, so that it can
+//! correct for the number of comparisons.
+
+pub(crate) mod estimate;
+mod measurement;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+use serde::Serialize;
+
+use self::estimate::{REPORTED_TAIL, Reach};
+use self::measurement::Estimates;
+pub use self::measurement::{Counts, Measurement};
+use crate::{AnalysisError, Prediction};
+
+/// The nominal chance that a correct design disagrees anywhere in a check.
+///
+/// The promise is 1 in 1,000. The margin pays for intervals that are only approximate so far out in their tails.
+const FALSE_ALARM: f64 = 2e-4;
+
+/// Blocking is resolved once its 95% interval lies within this factor of the estimate.
+const RESOLVED_WITHIN: f64 = 2.0;
+
+/// The replications behind a sampled prediction's intervals.
+pub(crate) const SAMPLED_REPLICATIONS: usize = 16;
+
+/// Keeps rounding from deciding between figures that have no noise.
+const ROUNDING: f64 = 1e-9;
+
+/// Whether a measurement bears out a prediction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Verdict {
+    /// Blocking and occupancy both match, and there were enough losses to tell.
+    Agree,
+    /// Some figure differs by more than noise can explain.
+    Disagree,
+    /// Nothing differs, but there were too few losses to tell.
+    Unresolved,
+}
+
+impl Verdict {
+    /// The verdict on a whole: any disagreement decides, and it is unresolved only if every part is.
+    fn of_all(parts: impl Iterator<Item = Self> + Clone) -> Self {
+        let any = |verdict: &Self| parts.clone().any(|part| part == *verdict);
+        [Self::Disagree, Self::Agree].into_iter().find(any).unwrap_or(Self::Unresolved)
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Agree => "agree",
+            Self::Disagree => "disagree",
+            Self::Unresolved => "unresolved",
+        })
+    }
+}
+
+/// A figure that the verdict compares.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Measure {
+    /// The share of frames lost.
+    Blocking,
+    /// The mean number of units held.
+    MeanQueue,
+}
+
+/// A figure that differs by more than noise can explain.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// Which figure.
+    pub measure: Measure,
+    /// `None` for the whole buffer.
+    pub queue: Option<usize>,
+    /// The prediction; of a range, the nearer end.
+    pub predicted: f64,
+    /// The measurement.
+    pub measured: f64,
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let place = self.queue.map_or("the whole buffer".to_owned(), |queue| format!("queue {queue}"));
+        let (predicted, measured) = (self.predicted, self.measured);
+        match self.measure {
+            Measure::Blocking => write!(formatter, "{place}: blocking is {measured:.3e}, not {predicted:.3e}"),
+            Measure::MeanQueue => write!(formatter, "{place}: mean occupancy is {measured:.4}, not {predicted:.4}"),
+        }
+    }
+}
+
+/// The verdict on one point.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PointJudgement {
+    /// The verdict on the point as a whole.
+    pub verdict: Verdict,
+    /// The verdict on each queue.
+    pub queue_verdicts: Vec<Verdict>,
+    /// What disagrees.
+    pub mismatches: Vec<Mismatch>,
+}
+
+/// The verdict on a whole check.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Judgement {
+    /// `Disagree` if any point does; `Unresolved` only if every point is.
+    pub verdict: Verdict,
+    /// In the order given.
+    pub points: Vec<PointJudgement>,
+}
+
+/// Judges every point of a check. A correct design disagrees in fewer than 1 call of 1,000, however many points it has.
+///
+/// Fails if a prediction is for another number of queues, as saved results may be.
+pub fn judge(points: &[(&Prediction, &Measurement)]) -> Result<Judgement, AnalysisError> {
+    for (prediction, measurement) in points {
+        let queues = measurement.queues.len();
+        let mut counts = [prediction.blocking.len(), prediction.mean_queue.len()].into_iter();
+        if let Some(count) = counts.find(|&count| count != 0 && count != queues) {
+            return Err(AnalysisError::Invalid(format!(
+                "the expected results are for {count} queues, and the design has {queues}; predict this design again"
+            )));
+        }
+    }
+    // Two measures for each queue and for the whole buffer, each of which can be too high or too low.
+    let sides: usize = points.iter().map(|(_, measurement)| 4 * (measurement.queues.len() + 1)).sum();
+    let tail = FALSE_ALARM / sides as f64;
+    let points: Vec<_> = points.iter().map(|(predicted, measured)| judge_point(predicted, measured, tail)).collect();
+    Ok(Judgement { verdict: Verdict::of_all(points.iter().map(|point| point.verdict)), points })
+}
+
+fn judge_point(prediction: &Prediction, measurement: &Measurement, tail: f64) -> PointJudgement {
+    let mut judge = Judge {
+        prediction,
+        reach: Reach::new(measurement.replications, tail),
+        reported_reach: Reach::new(measurement.replications, REPORTED_TAIL),
+        widening: Reach::new(SAMPLED_REPLICATIONS, tail).plain / Reach::new(SAMPLED_REPLICATIONS, REPORTED_TAIL).plain,
+        mismatches: Vec::new(),
+    };
+    let queues = measurement.queues.iter().enumerate();
+    let queue_verdicts: Vec<_> = queues.map(|(queue, measured)| judge.verdict(Some(queue), measured)).collect();
+    let overall = judge.verdict(None, &measurement.overall);
+    // A queue that cannot lose says nothing about the losses of the others.
+    let lossless = |queue| judge.expected(Measure::Blocking, Some(queue)).is_some_and(|range| range.is_zero());
+    let all_lossless = (0..queue_verdicts.len()).all(lossless);
+    let telling = queue_verdicts.iter().enumerate();
+    let telling = telling.filter(|&(queue, &verdict)| verdict == Verdict::Disagree || all_lossless || !lossless(queue));
+    let verdict = Verdict::of_all(telling.map(|(_, &verdict)| verdict).chain([overall]));
+    PointJudgement { verdict, queue_verdicts, mismatches: judge.mismatches }
+}
+
+/// A figure with its interval.
+#[derive(Clone, Copy, Debug)]
+struct Figure {
+    value: f64,
+    interval: [f64; 2],
+}
+
+impl Figure {
+    fn is_resolved(&self) -> bool {
+        self.interval[0] >= self.value / RESOLVED_WITHIN && self.interval[1] <= self.value * RESOLVED_WITHIN
+    }
+
+    fn below(&self) -> f64 {
+        self.value - self.interval[0]
+    }
+
+    fn above(&self) -> f64 {
+        self.interval[1] - self.value
+    }
+}
+
+/// A prediction's two ends, which are the same unless it depends on the core's latency.
+#[derive(Clone, Copy, Debug)]
+struct Range {
+    low: Figure,
+    high: Figure,
+}
+
+impl Range {
+    fn is_zero(&self) -> bool {
+        self.low.interval[1] == 0.0 && self.high.interval[1] == 0.0
+    }
+}
+
+struct Judge<'a> {
+    prediction: &'a Prediction,
+    reach: Reach,
+    reported_reach: Reach,
+    /// Takes a sampled prediction's 95% interval to the confidence of `reach`.
+    widening: f64,
+    mismatches: Vec<Mismatch>,
+}
+
+impl Judge<'_> {
+    fn verdict(&mut self, queue: Option<usize>, measured: &Estimates) -> Verdict {
+        let Estimates { blocking, mean_queue } = measured;
+        let known = self.mismatches.len();
+        let figure = |reach| Figure { value: blocking.value(), interval: blocking.interval(reach) };
+        self.compare(Measure::Blocking, queue, figure(self.reach));
+        // Occupancy has no spread to go by until a frame has been admitted.
+        if blocking.offered > blocking.lost || mean_queue.value() > 0.0 {
+            let figure = Figure { value: mean_queue.value(), interval: mean_queue.interval(self.reach) };
+            self.compare(Measure::MeanQueue, queue, figure);
+        }
+        let tells = |range: Range| {
+            let enough_losses = figure(self.reported_reach).is_resolved() && range.high.is_resolved();
+            blocking.offered > 0.0 && (range.is_zero() || enough_losses)
+        };
+        if self.mismatches.len() > known {
+            Verdict::Disagree
+        } else if self.expected(Measure::Blocking, queue).is_some_and(tells) {
+            Verdict::Agree
+        } else {
+            Verdict::Unresolved
+        }
+    }
+
+    fn compare(&mut self, measure: Measure, queue: Option<usize>, measured: Figure) {
+        let Some(range @ Range { low, high }) = self.expected(measure, queue) else { return };
+        // The two errors are independent, so they add in quadrature.
+        let exceeds =
+            |gap: f64, own: f64, theirs: f64| gap > own.hypot(theirs * self.widening) + ROUNDING * measured.value;
+        let impossible = range.is_zero() && measured.value > 0.0;
+        let predicted = if impossible || exceeds(measured.value - high.value, measured.below(), high.above()) {
+            high.value
+        } else if exceeds(low.value - measured.value, measured.above(), low.below()) {
+            low.value
+        } else {
+            return;
+        };
+        self.mismatches.push(Mismatch { measure, queue, predicted, measured: measured.value });
+    }
+
+    fn expected(&self, measure: Measure, queue: Option<usize>) -> Option<Range> {
+        let one = predicted(self.prediction, measure, queue)?;
+        let other = self.prediction.other_latency.as_ref().and_then(|other| predicted(other, measure, queue));
+        let other = other.unwrap_or(one);
+        Some(if other.value <= one.value { Range { low: other, high: one } } else { Range { low: one, high: other } })
+    }
+}
+
+fn predicted(prediction: &Prediction, measure: Measure, queue: Option<usize>) -> Option<Figure> {
+    let of_queue = |values: &[f64], intervals: &[[f64; 2]], queue: usize| {
+        (values.get(queue).copied(), intervals.get(queue).copied())
+    };
+    let (value, interval) = match (measure, queue) {
+        (Measure::Blocking, Some(queue)) => of_queue(&prediction.blocking, &prediction.blocking_interval, queue),
+        (Measure::MeanQueue, Some(queue)) => of_queue(&prediction.mean_queue, &prediction.mean_queue_interval, queue),
+        (Measure::Blocking, None) => (prediction.overall_blocking, prediction.overall_blocking_interval),
+        (Measure::MeanQueue, None) => (prediction.overall_mean_queue, prediction.overall_mean_queue_interval),
+    };
+    value.map(|value| Figure { value, interval: interval.unwrap_or([value; 2]) })
+}

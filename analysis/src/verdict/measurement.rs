@@ -1,0 +1,148 @@
+//! What independent replications measured, with intervals.
+
+use serde::Serialize;
+use sharebuf_spec::{Design, Rejection, Size, Traffic};
+
+use super::estimate::{Average, REPORTED_TAIL, Reach, Share};
+
+/// What one replication saw of one queue, after its warm-up.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Counts {
+    /// Frames offered.
+    pub offered: u64,
+    /// Frames lost, for any cause.
+    pub lost: u64,
+    /// The mean number of units held, over steps or over time.
+    pub mean_queue: f64,
+}
+
+/// One queue's figures, or the whole buffer's, from which an interval of any confidence can be made.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Estimates {
+    pub blocking: Share,
+    pub mean_queue: Average,
+}
+
+/// Blocking and mean occupancy with their 95% intervals, low end first.
+///
+/// With no losses, the high end of a blocking interval is the upper bound. For a queue that was offered nothing it is 1.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// Per queue, the share of offered frames that was lost.
+    pub blocking: Vec<f64>,
+    /// The interval of each `blocking`.
+    pub blocking_interval: Vec<[f64; 2]>,
+    /// Per queue, the mean number of units held.
+    pub mean_queue: Vec<f64>,
+    /// The interval of each `mean_queue`.
+    pub mean_queue_interval: Vec<[f64; 2]>,
+    /// The share of all offered frames that was lost.
+    pub overall_blocking: f64,
+    /// Its interval.
+    pub overall_blocking_interval: [f64; 2],
+    /// The mean number of units held by all queues.
+    pub overall_mean_queue: f64,
+    /// Its interval.
+    pub overall_mean_queue_interval: [f64; 2],
+    /// The number of replications.
+    pub replications: usize,
+    #[serde(skip)]
+    pub(crate) queues: Vec<Estimates>,
+    #[serde(skip)]
+    pub(crate) overall: Estimates,
+}
+
+impl Measurement {
+    /// Pools independent replications of `design`, of equal length, each with one entry per queue.
+    ///
+    /// Sixteen or more give tight intervals. A single one has no spread to go by, so its intervals rest on the length
+    /// of the runs of losses that the design's traffic suggests.
+    pub fn new(design: &Design, replications: &[Vec<Counts>]) -> Self {
+        Self::weighted(design, replications, &vec![1.0; replications.len()])
+    }
+
+    /// As [`Self::new`], for replications that lasted for different `times`.
+    pub(crate) fn weighted(design: &Design, replications: &[Vec<Counts>], times: &[f64]) -> Self {
+        let column = |queue| replications.iter().map(|one| one.get(queue).copied().unwrap_or_default()).collect();
+        let columns: Vec<Vec<Counts>> = (0..design.buffer.queues()).map(column).collect();
+        let runs = expected_runs(design, &columns);
+        let queues: Vec<_> = columns.iter().zip(&runs).map(|(column, &run)| estimate(column, times, run)).collect();
+        let totals: Vec<Counts> = replications.iter().map(|one| sum(one)).collect();
+        let overall = estimate(&totals, times, runs[queues.len()]);
+        let reach = Reach::new(replications.len(), REPORTED_TAIL);
+        Self {
+            blocking: queues.iter().map(|queue| queue.blocking.value()).collect(),
+            blocking_interval: queues.iter().map(|queue| queue.blocking.interval(reach)).collect(),
+            mean_queue: queues.iter().map(|queue| queue.mean_queue.value()).collect(),
+            mean_queue_interval: queues.iter().map(|queue| queue.mean_queue.interval(reach)).collect(),
+            overall_blocking: overall.blocking.value(),
+            overall_blocking_interval: overall.blocking.interval(reach),
+            overall_mean_queue: overall.mean_queue.value(),
+            overall_mean_queue_interval: overall.mean_queue.interval(reach),
+            replications: replications.len(),
+            queues,
+            overall,
+        }
+    }
+}
+
+fn sum(counts: &[Counts]) -> Counts {
+    counts.iter().fold(Counts::default(), |sum, one| Counts {
+        offered: sum.offered + one.offered,
+        lost: sum.lost + one.lost,
+        mean_queue: sum.mean_queue + one.mean_queue,
+    })
+}
+
+fn estimate(replications: &[Counts], times: &[f64], run: f64) -> Estimates {
+    let losses: Vec<_> = replications.iter().map(|one| (one.lost as f64, one.offered as f64)).collect();
+    let areas: Vec<_> = replications.iter().zip(times).map(|(one, &time)| (one.mean_queue * time, time)).collect();
+    let blocking = Share::new(&losses, run);
+    Estimates { blocking, mean_queue: Average::new(&areas, blocking.offered - blocking.lost, run) }
+}
+
+/// For each queue, and then for the whole buffer, how many losses are likely to come together.
+///
+/// In an M/M/1/K queue that seldom loses, the variance of the losses is 1 + 2 L times their mean, with L the mean
+/// number of frames held. A shared buffer stays full for as long as its slowest queue does, so L becomes the frames
+/// offered during the longest mean stay of any queue. Bursts add their own length.
+fn expected_runs(design: &Design, columns: &[Vec<Counts>]) -> Vec<f64> {
+    let sums: Vec<Counts> = columns.iter().map(|column| sum(column)).collect();
+    let replications = columns.first().map_or(1, Vec::len).max(1) as f64;
+    let frame_units = mean_frame_units(design);
+    let stay = |one: &Counts| one.mean_queue / replications / frame_units / one.offered as f64;
+    // A queue that was offered a frame or two tells nothing about stays.
+    let longest_stay = sums.iter().filter(|one| one.offered as f64 >= replications).map(stay).fold(0.0, f64::max);
+    let mut offered: Vec<f64> = sums.iter().map(|one| one.offered as f64).collect();
+    offered.push(offered.iter().sum());
+    let mut bursts: Vec<f64> = (0..sums.len()).map(|queue| burst_frames(design, queue)).collect();
+    bursts.push(bursts.iter().copied().fold(1.0, f64::max));
+    offered.iter().zip(bursts).map(|(offered, burst)| 2.0 * (burst + offered * longest_stay) - 1.0).collect()
+}
+
+fn mean_frame_units(design: &Design) -> f64 {
+    let mean =
+        |sizes: &[Size], unit: usize| sizes.iter().map(|size| size.length.div_ceil(unit) as f64 * size.share).sum();
+    let units = match &design.traffic {
+        Some(Traffic::Poisson(traffic)) => mean(&traffic.frame_units, 1),
+        Some(Traffic::Frames(traffic)) => mean(&traffic.frame_bytes, design.buffer.unit_bytes),
+        Some(Traffic::Messages(traffic)) => traffic.mean_length,
+        _ => 1.0,
+    };
+    f64::max(units, 1.0)
+}
+
+/// The mean number of frames that `queue` is offered during one burst, its own or another queue's.
+fn burst_frames(design: &Design, queue: usize) -> f64 {
+    match &design.traffic {
+        Some(Traffic::Poisson(traffic)) => {
+            let longest_on = traffic.on_off.iter().flatten().map(|phases| phases.mean_on).fold(0.0, f64::max);
+            let own_cycle = traffic.on_off[queue].map_or(0.0, |phases| phases.mean_on + phases.mean_off);
+            1.0 + traffic.arrival_rates[queue] * longest_on.max(own_cycle)
+        }
+        Some(Traffic::Frames(traffic)) => traffic.mean_burst_length,
+        Some(Traffic::Bursts(traffic)) if traffic.rejection == Rejection::Partial => traffic.mean_burst_length,
+        _ => 1.0,
+    }
+}
