@@ -95,3 +95,30 @@ impl Policy {
         units.saturating_sub(self.limits.iter().map(|limits| limits.min).sum())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether a queue that holds `queue` units is granted another of 10, of which 6 are shared.
+    fn grants(limits: Limits, [queue, total, shared]: [usize; 3]) -> bool {
+        limits.grants(Occupancy { queue, total, shared }, 10, 6)
+    }
+
+    #[test]
+    fn each_limit_binds_at_exactly_its_value() {
+        let none = Limits::default();
+        let last_granted_and_first_refused = [
+            (Limits { min: 2, ..none }, [1, 9, 6], [1, 10, 6]),
+            (Limits { min: 2, ..none }, [1, 7, 6], [2, 8, 6]),
+            (none, [0, 5, 5], [0, 6, 6]),
+            (Limits { max: Some(3), ..none }, [2, 2, 2], [3, 3, 3]),
+            (Limits { threshold: Some(4), ..none }, [0, 3, 3], [0, 4, 4]),
+            (Limits { min: 1, threshold: Some(4), ..none }, [0, 5, 5], [1, 5, 4]),
+            (Limits { min: 1, alpha: Some(0.5), ..none }, [2, 4, 3], [2, 5, 4]),
+        ];
+        for (limits, granted, refused) in last_granted_and_first_refused {
+            assert!(grants(limits, granted) && !grants(limits, refused), "{limits:?}");
+        }
+    }
+}
