@@ -15,6 +15,10 @@ pub fn bytes(value: Value) -> Result<usize> {
     let power = ["k", "m", "g"].iter().position(|prefix| lower.starts_with(prefix)).map_or(0, |index| index + 1);
     let bytes = match &lower[power.min(1)..] {
         "" | "b" | "byte" | "bytes" if power == 0 => number,
+        "ib" if matches!(unit, "Kib" | "Mib" | "Gib") => {
+            let fix = format!("give the size in bytes, as in \"{number} {}iB\"", &unit[..1]);
+            return Err(value.error("the size is ambiguous", "a small b can mean bits or bytes", fix));
+        }
         "ib" if power > 0 => number * 1024f64.powi(power as i32),
         "" | "b" | "byte" | "bytes" => {
             let (decimal, binary) = (number * 1000f64.powi(power as i32), number * 1024f64.powi(power as i32));

@@ -63,6 +63,7 @@ fn an_ambiguous_number_is_never_guessed_at() {
             ("size = '32 KB'", "write \"32 KiB\" or \"32000 B\""),
             ("size = '32k'", "32000 or 32768"),
             ("size = '1,5 MiB'", "decimal comma"),
+            ("size = '36 Kib'", "bits or bytes"),
             ("size = '32 Kibit'", "unknown unit"),
             ("line_rate = '1 GB/s'", "bytes or bits"),
             ("clock_mhz = '156,25'", "decimal point"),
