@@ -101,3 +101,25 @@ fn bit_rate(rate: f64) -> String {
     let (prefix, size) = [("G", 1e9), ("M", 1e6)].into_iter().find(|&(_, size)| rate >= size).unwrap_or(("k", 1e3));
     format!("{} {prefix}bit/s", number(rate / size))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_frame_length_is_carried_slower_than_the_worst_case() {
+        for (ports, width) in [(1, 8), (4, 32), (5, 64), (16, 32), (32, 512)] {
+            for (overhead, longest) in [(0, 1522), (20, 1522), (20, 64), (0, 10), (4000, 9000)] {
+                let text = format!(
+                    "[buffer]\noutputs = {ports}\ndata_width = {width}\nunits = 512\n\
+                     frame_overhead_bytes = {overhead}\nmax_frame_bytes = {longest}"
+                );
+                let buffer = Design::parse(&text).unwrap().buffer;
+                let row_bytes = Datasheet::of(&buffer).row_words * width / 8;
+                let share = |bytes: usize| (bytes + overhead) as f64 / (bytes.div_ceil(row_bytes) * row_bytes) as f64;
+                let least = (longest.min(64)..=longest).map(share).fold(f64::INFINITY, f64::min);
+                assert_eq!(PortRate::of(&buffer).share, least, "{text}");
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+//! The whole product from outside: files and arguments in; text, files and an exit status out.
+
+mod command_line;
+mod harness;
+mod predict;
