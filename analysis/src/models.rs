@@ -1,6 +1,11 @@
 //! The queueing models: every method but `events`.
 
+mod bursts;
+mod chain;
 mod measures;
+mod merged;
+mod node;
+mod priority;
 mod product_form;
 mod sharing;
 mod wide;
@@ -32,6 +37,15 @@ pub(crate) fn model<'a>(
 ) -> Result<Box<dyn Model + 'a>, Refusal> {
     let model: Box<dyn Model> = match (method, traffic) {
         (Method::ProductForm, Traffic::Poisson(poisson)) => Box::new(product_form::ProductForm::new(design, poisson)?),
+        (Method::Chain, Traffic::Poisson(poisson)) => Box::new(chain::Chain::new(design, poisson)?),
+        (Method::Merged, Traffic::Poisson(poisson)) => Box::new(merged::Merged::new(design, poisson)?),
+        (Method::Chain, Traffic::Bursts(bursts)) => Box::new(bursts::Multiplexer::new(design, bursts)?),
+        (Method::BusyPeriod | Method::Published, Traffic::Periodic(periodic)) => {
+            Box::new(priority::Priority::new(design, periodic, method)?)
+        }
+        (Method::Weighted | Method::Published, Traffic::Messages(messages)) => {
+            Box::new(node::Node::new(design, messages, method)?)
+        }
         (Method::ProductForm | Method::Merged, _) => return refuse("it is for `poisson` traffic"),
         (Method::Chain, _) => return refuse("it is for `poisson` and `bursts` traffic"),
         (Method::BusyPeriod, _) => return refuse("it is for `periodic` traffic"),

@@ -96,6 +96,8 @@ pub(super) struct Marginal {
     pub measures: QueueMeasures,
     /// `room[r]`: the probability that the queue could be granted exactly `r` more units.
     pub room: Vec<f64>,
+    /// The part of each `room` in which the queue's own maximum, not the others, sets the limit.
+    pub room_below_max: Vec<f64>,
 }
 
 impl Marginal {
@@ -176,6 +178,7 @@ impl Network {
 
         let mut busy = self.lengths.queue_weights(load, max);
         let total: Wide = expect(&busy);
+        let room_below_max = busy.iter().rev().map(|&own| (own * by_shortfall[0]).over(total)).collect();
         busy[0] = Wide::ZERO;
         let units: Vec<Wide> = busy.iter().enumerate().map(|(held, &weight)| weight * held as f64).collect();
         // A queue of q frames can be cut in q ways into a front that is not empty and a back.
@@ -190,6 +193,7 @@ impl Network {
                 mean_frames: expect(&frames) / total,
             },
             room: room.iter().rev().map(|weight| weight.over(total)).collect(),
+            room_below_max,
         }
     }
 }

@@ -51,6 +51,20 @@ impl Wide {
         }
     }
 
+    /// e to the power of `exponent`, which is finite.
+    pub fn exp(exponent: f64) -> Self {
+        const LN_RADIX: f64 = RADIX_BITS as f64 * std::f64::consts::LN_2;
+        const LIMIT: f64 = 1e9;
+        let exponent = exponent.clamp(-LIMIT, LIMIT);
+        let whole = (exponent / LN_RADIX).round();
+        Self::normalised((exponent - whole * LN_RADIX).exp(), whole as i64)
+    }
+
+    /// The first `count` powers, from 1.
+    pub fn powers(self, count: usize) -> Vec<Self> {
+        std::iter::successors(Some(Self::ONE), |&power| Some(power * self)).take(count).collect()
+    }
+
     pub fn is_zero(self) -> bool {
         self.mantissa == 0.0
     }

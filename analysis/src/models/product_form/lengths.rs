@@ -9,12 +9,15 @@ pub(super) type Taps = Vec<(usize, Wide)>;
 pub(in crate::models) enum Lengths {
     /// Each length with its share. Frames that are never admitted are left out, so the shares may sum to less than 1.
     Mix(Taps),
+    /// After each unit a frame ends with probability `ends`, or else `continues`.
+    Geometric { ends: Wide, continues: Wide },
 }
 
 impl Lengths {
     pub(super) fn includes(&self, length: usize) -> bool {
         match self {
             Self::Mix(shares) => shares.iter().any(|&(known, _)| known == length),
+            Self::Geometric { .. } => true,
         }
     }
 
@@ -22,6 +25,7 @@ impl Lengths {
     pub(super) fn memory(&self) -> usize {
         match self {
             Self::Mix(shares) => shares.iter().map(|&(length, _)| length).max().unwrap_or(1),
+            Self::Geometric { .. } => 1,
         }
     }
 
@@ -36,6 +40,12 @@ impl Lengths {
     pub(super) fn append_frames(&self, load: Wide, weights: Vec<Wide>) -> Vec<Wide> {
         match self {
             Self::Mix(_) => recur(&self.feedback(load), weights),
+            &Self::Geometric { ends, .. } => {
+                let mut weights = weights;
+                let begun = recur(&self.feedback(load), weights.clone());
+                weights.iter_mut().skip(1).zip(begun).for_each(|(weight, begun)| *weight += begun * load * ends);
+                weights
+            }
         }
     }
 
@@ -43,11 +53,16 @@ impl Lengths {
     pub(super) fn feedback(&self, load: Wide) -> Taps {
         match self {
             Self::Mix(shares) => shares.iter().map(|&(length, share)| (length, load * share)).collect(),
+            &Self::Geometric { ends, continues } => vec![(1, continues + load * ends)],
         }
     }
 
     /// What starts that recurrence above `reserved`, a queue's weights up to its minimum.
     pub(super) fn seeds(&self, load: Wide, reserved: &[Wide]) -> Taps {
+        if let (&Self::Geometric { ends, .. }, [_empty]) = (self, reserved) {
+            // An empty queue has no frame that could continue.
+            return vec![(1, load * ends)];
+        }
         let feedback = self.feedback(load);
         let seed = |above: usize| {
             let from_reserved =
