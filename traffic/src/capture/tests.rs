@@ -167,11 +167,12 @@ fn a_conversation_keeps_its_ports_on_any_link() {
 #[test]
 fn hosts_spread_over_all_ports_by_any_kind_of_address() {
     let ipv6 = |host| [&[0x60, 0, 0, 0, 0, 0, 59, 64][..], &[1; 15], &[host], &[1; 15], &[host]].concat();
-    let kinds: [(u32, &dyn Fn(u8) -> Vec<u8>); 4] = [
-        (101, &|host| ipv4(host, host, 0)),
-        (229, &ipv6),
-        (ETHERNET, &|host| ethernet(host, host, &[0x88, 0xb5], &[])),
-        (127, &|host| [&[0, 0, 8, 0, 0, 0, 0, 0, 8, 0, 0, 0], &ethernet(host, host, &[], &[])[..]].concat()),
+    type FrameOfHost = fn(u8) -> Vec<u8>;
+    let kinds: [(u32, FrameOfHost); 4] = [
+        (101, |host| ipv4(host, host, 0)),
+        (229, ipv6),
+        (ETHERNET, |host| ethernet(host, host, &[0x88, 0xb5], &[])),
+        (127, |host| [&[0, 0, 8, 0, 0, 0, 0, 0, 8, 0, 0, 0], &ethernet(host, host, &[], &[])[..]].concat()),
     ];
     for (link_type, data) in kinds {
         let packets: Vec<_> = (0..=255).map(|host| (0, 100, data(host))).collect();
