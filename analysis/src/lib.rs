@@ -1,6 +1,7 @@
 //! Expected loss and delay of a shared buffer, its sizing, and the statistics that judge a measurement.
 
 mod error;
+mod events;
 mod method;
 mod models;
 mod predict;

@@ -70,7 +70,7 @@ pub(crate) fn cost(design: &Design, method: Method) -> Option<f64> {
 pub(crate) fn run(design: &Design, method: Method, options: &Options) -> Result<Prediction, AnalysisError> {
     let traffic = traffic(design)?;
     if method == Method::Events {
-        return Err(AnalysisError::Invalid(format!("`events` (seed {}) is not part of this build", options.seed)));
+        return crate::events::run(design, options);
     }
     models::model(design, traffic, method).and_then(|model| model.solve()).map_err(|Refusal(reason)| {
         let instead = default_method(design).ok().filter(|&default| default != method).unwrap_or(Method::Events);

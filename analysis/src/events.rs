@@ -1,0 +1,198 @@
+//! The `events` method: a frame-level simulation of any design.
+//!
+//! It shares no code with the hardware. Of the core it knows only the [`Datasheet`]: the row size and the latencies.
+
+mod agenda;
+mod bursts;
+mod door;
+mod lines;
+mod meter;
+mod node;
+mod output;
+mod periodic;
+mod poisson;
+mod report;
+mod sampling;
+mod sources;
+mod store;
+mod tally;
+mod timing;
+
+use rayon::prelude::*;
+use sharebuf_spec::{Datasheet, Design, Traffic, WhenFull};
+use sharebuf_traffic::{Steps, generator};
+
+use self::bursts::BurstRun;
+use self::lines::LineRun;
+use self::poisson::PoissonRun;
+use self::report::Reporter;
+use self::sampling::{Replication, Sample};
+use self::sources::Trace;
+use self::store::Store;
+use self::timing::Timing;
+use crate::{AnalysisError, Options, Prediction};
+
+/// Keeps these streams apart from those of a hardware simulation with the same seed, which must be independent.
+const STREAM: u64 = u64::from_be_bytes(*b"  events");
+
+/// Simulates `design` until every queue's blocking is within `options.precision`, or the budget is spent.
+pub(crate) fn run(design: &Design, options: &Options) -> Result<Prediction, AnalysisError> {
+    let mut result =
+        Simulator::new(design)?.run(design, options, &|result| least_precise(result, options).is_none())?;
+    result.warnings.extend(least_precise(&result, options));
+    Ok(result)
+}
+
+/// Simulates many designs that differ only in their size and limits. A capture is read once.
+///
+/// One seed offers the same arrivals to all of them.
+pub(crate) struct Simulator {
+    trace: Trace,
+    /// Whether to run the core's best latencies beside its worst. Clearing it halves the cost of a search.
+    pub both_latencies: bool,
+}
+
+impl Simulator {
+    /// Prepares `design`'s traffic.
+    pub(crate) fn new(design: &Design) -> Result<Self, AnalysisError> {
+        let trace = match &design.traffic {
+            Some(Traffic::Capture(capture)) => Trace::read(capture, &design.buffer)?,
+            _ => Trace::default(),
+        };
+        Ok(Self { trace, both_latencies: true })
+    }
+
+    /// Runs until a settled result `is_enough`, or `options.budget` is spent. A capture always runs to its end.
+    pub(crate) fn run(
+        &self,
+        design: &Design,
+        options: &Options,
+        is_enough: &dyn Fn(&Prediction) -> bool,
+    ) -> Result<Prediction, AnalysisError> {
+        let traffic = design.traffic.as_ref().ok_or(AnalysisError::NoTraffic)?;
+        check(design, traffic, options)?;
+        let buffer = &design.buffer;
+        let stream = |replication, input: usize| generator(options.seed, &[STREAM, replication, input as u64]);
+        let reporter = Reporter { design, traffic, time_scale: 1.0 };
+        let sampler = |reporter| Sampler { reporter, budget: options.budget, is_enough };
+        Ok(match traffic {
+            Traffic::Poisson(poisson) => {
+                let time_scale = Steps::new(poisson, stream(0, 0)).rate();
+                sampler(Reporter { time_scale, ..reporter }).run(|n| PoissonRun::new(design, poisson, stream(n, 0)))
+            }
+            Traffic::Bursts(bursts) => sampler(reporter).run(|n| BurstRun::new(design, bursts, stream(n, 0))),
+            Traffic::Messages(messages) => sampler(reporter).run(|n| {
+                let sources =
+                    (0..buffer.inputs).map(|input| sources::messages(messages, buffer, input, stream(n, input)));
+                vec![LineRun::new(design, Timing::ideal(buffer, messages), sources)]
+            }),
+            Traffic::Frames(frames) => sampler(reporter).run(|n| {
+                let sources =
+                    || (0..buffer.inputs).map(|input| sources::frames(frames, buffer, input, stream(n, input)));
+                self.timings(design)
+                    .into_iter()
+                    .map(|timing| LineRun::new(design, timing, sources()))
+                    .collect::<Vec<_>>()
+            }),
+            Traffic::Capture(_) => {
+                let replay = |timing| vec![LineRun::new(design, timing, self.trace.sources()).drain()];
+                let latencies: Vec<_> = self.timings(design).into_par_iter().map(replay).collect();
+                let events = latencies.iter().flatten().map(|tally| tally.events).sum();
+                Prediction { warnings: self.trace.warnings.clone(), ..reporter.report(&latencies, events) }
+            }
+            Traffic::Periodic(periodic) => {
+                let (tally, repeats) = periodic::run(design, periodic, options.budget);
+                let (events, ticks) = (tally.events, tally.time);
+                let mut result = reporter.report(&[vec![tally]], events);
+                if !repeats {
+                    result
+                        .warnings
+                        .push(format!("the schedule did not repeat; the figures cover its first {ticks} ticks"));
+                }
+                result
+            }
+        })
+    }
+
+    /// The worst latencies, and then the best.
+    fn timings(&self, design: &Design) -> Vec<Timing> {
+        let datasheet = Datasheet::of(&design.buffer);
+        let latencies = [datasheet.worst].into_iter().chain(self.both_latencies.then_some(datasheet.best));
+        latencies.map(|latency| Timing::core(&design.buffer, &datasheet, latency)).collect()
+    }
+}
+
+/// Runs random traffic, and says what the result falls short of.
+struct Sampler<'a> {
+    reporter: Reporter<'a>,
+    budget: u64,
+    is_enough: &'a dyn Fn(&Prediction) -> bool,
+}
+
+impl Sampler<'_> {
+    fn run<R: Replication>(&self, start: impl Fn(u64) -> R) -> Prediction {
+        let report = |sample: &Sample| self.reporter.report(&sample.latencies, sample.events);
+        let sample = sampling::sample(start, self.budget, |sample| (self.is_enough)(&report(sample)));
+        let mut result = report(&sample);
+        let warnings = [
+            (!sample.settled, "occupancy had not settled when the budget ran out, so the intervals may miss; raise it"),
+            (
+                sample.saturated,
+                "the inputs cannot take frames as fast as they are offered, and fall ever further behind",
+            ),
+        ];
+        result.warnings.extend(warnings.into_iter().filter(|&(applies, _)| applies).map(|(_, text)| text.to_owned()));
+        result
+    }
+}
+
+/// Refuses what would leave the simulation with nothing to do.
+fn check(design: &Design, traffic: &Traffic, options: &Options) -> Result<(), AnalysisError> {
+    let (buffer, invalid) = (&design.buffer, |text: String| Err(AnalysisError::Invalid(text)));
+    if options.precision.is_nan() || options.precision < 0.0 {
+        return invalid(format!(
+            "a precision of {} cannot be reached; use a fraction, such as 0.02",
+            options.precision
+        ));
+    }
+    match traffic {
+        Traffic::Periodic(periodic) if periodic.costs.iter().any(|&cost| cost > u32::MAX.into()) => {
+            invalid(format!("`events` takes costs of up to {} ticks; use a longer tick", u32::MAX))
+        }
+        Traffic::Periodic(_) => Ok(()),
+        _ if buffer.units == 0 => Err(AnalysisError::NoSize),
+        _ if buffer.when_full == WhenFull::Wait => {
+            let (store, longest) = (Store::new(design), buffer.longest_frame_bytes().div_ceil(buffer.unit_bytes));
+            let place = match (0..buffer.queues()).find(|&queue| !store.ever_grants(queue, longest)) {
+                Some(queue) => format!("queue {queue}"),
+                None if buffer.input_units.is_some_and(|units| units < longest) => "`input_units`".to_owned(),
+                None => return Ok(()),
+            };
+            invalid(format!(
+                "a frame of {longest} units would wait for ever for room in {place}; make room, or lower max_frame_bytes"
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A warning about the queue whose blocking is furthest from `options.precision`; `None` if all have reached it.
+///
+/// Where nothing can be lost, mean occupancy takes the place of blocking.
+fn least_precise(result: &Prediction, options: &Options) -> Option<String> {
+    let (name, values, intervals) = match result.overall_blocking_interval? {
+        [_, 0.0] => ("mean occupancy", &result.mean_queue, &result.mean_queue_interval),
+        _ => ("blocking", &result.blocking, &result.blocking_interval),
+    };
+    let errors = values.iter().zip(intervals).map(|(value, [low, high])| (high - low) / 2.0 / value).enumerate();
+    let (queue, error) = errors.filter(|(_, error)| *error > options.precision).max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let known = match intervals[queue] {
+        [_, high] if values[queue] == 0.0 => format!("queue {queue} lost nothing, so its {name} is below {high:.1e}"),
+        _ => format!("queue {queue}'s {name} is known to within {:.1}%", 100.0 * error),
+    };
+    Some(format!(
+        "the budget of {} events ran out before reaching ±{}%: {known}",
+        options.budget,
+        100.0 * options.precision
+    ))
+}

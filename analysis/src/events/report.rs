@@ -1,0 +1,164 @@
+//! Turns counts into a [`Prediction`].
+
+use sharebuf_spec::{Design, Traffic, WhenFull};
+
+use super::tally::{QueueTally, Tally, ratio};
+use crate::verdict::estimate::{Average, REPORTED_TAIL, Reach};
+use crate::verdict::{Counts, Measurement};
+use crate::{Method, Prediction};
+
+pub(super) struct Reporter<'a> {
+    pub design: &'a Design,
+    pub traffic: &'a Traffic,
+    /// The engine's units of time in one of the model's.
+    pub time_scale: f64,
+}
+
+impl Reporter<'_> {
+    /// The result for the latency that loses most, which holds the other. Each has one tally for each replication.
+    ///
+    /// A single replication is a run without randomness, whose figures have no sampling error.
+    pub fn report(&self, latencies: &[Vec<Tally>], events: u64) -> Prediction {
+        let mut result = self.for_one_latency(&latencies[0]);
+        if let Some(replications) = latencies.get(1) {
+            let mut other = self.for_one_latency(replications);
+            if other.overall_blocking > result.overall_blocking {
+                std::mem::swap(&mut result, &mut other);
+            }
+            result.other_latency = Some(Box::new(other));
+        }
+        result.events = Some(events);
+        result
+    }
+
+    fn for_one_latency(&self, replications: &[Tally]) -> Prediction {
+        let mut result = self.measures(&Tally::sum(replications));
+        if replications.len() > 1 {
+            self.add_intervals(&mut result, replications);
+        }
+        result
+    }
+
+    fn measures(&self, tally: &Tally) -> Prediction {
+        let overall = tally.overall();
+        let each = |measure: &dyn Fn(&QueueTally) -> f64| tally.queues.iter().map(measure).collect();
+        let share_offered = |frames: u64, queue: &QueueTally| ratio(frames as f64, queue.offered as f64).min(1.0);
+        let delay = |queue: &QueueTally| {
+            let (stay, frames) = self.stays(queue);
+            ratio(stay, frames)
+        };
+        let buffer = &self.design.buffer;
+        let mut result = Prediction {
+            blocking: each(&|queue| share_offered(queue.lost, queue)),
+            throughput: each(&|queue| ratio(queue.delivered as f64, tally.time) * self.time_scale),
+            mean_queue: each(&|queue| ratio(queue.area, tally.time)),
+            utilization: each(&|queue| ratio(queue.busy, tally.time)),
+            delay: each(&delay),
+            peak_queue: tally.queues.iter().map(|queue| queue.peak).collect(),
+            overall_blocking: Some(share_offered(overall.lost, &overall)),
+            overall_mean_queue: Some(ratio(overall.area, tally.time)),
+            overall_delay: Some(delay(&overall)),
+            overall_peak_queue: Some(tally.peak),
+            overall_wait: (buffer.when_full == WhenFull::Wait).then(|| tally.wait.value() / self.time_scale),
+            buffer_utilization: (buffer.units > 0)
+                .then(|| ratio(overall.area + tally.input_area, tally.time) / buffer.units as f64),
+            bit_loss: Some(ratio(tally.lost_length, tally.offered_length).min(1.0)),
+            ..Prediction::new(Method::Events, false)
+        };
+        if self.design.policy.push_out {
+            result.rejected = each(&|queue| share_offered(queue.lost - queue.pushed_out, queue));
+            result.pushed_out = each(&|queue| share_offered(queue.pushed_out, queue));
+        }
+        self.add_measures_of_model(&mut result, tally, &overall);
+        result
+    }
+
+    fn add_measures_of_model(&self, result: &mut Prediction, tally: &Tally, overall: &QueueTally) {
+        match self.traffic {
+            Traffic::Bursts(_) => {
+                result.overflow = result.bit_loss.take();
+                result.burst_loss = Some(tally.burst_loss.value());
+                result.character_delay = Some(tally.unit_delay.value());
+                result.burst_delay = Some(tally.burst_delay.value());
+            }
+            Traffic::Periodic(_) => {
+                let classes = &tally.queues[..self.design.buffer.classes];
+                result.buffers = classes.iter().map(|queue| queue.peak_frames as u64).collect();
+                result.worst_response = classes.iter().map(|queue| queue.longest_delay as u64).collect();
+            }
+            Traffic::Messages(_) => {
+                let (offered, arriving) = (overall.offered as f64, tally.lost_arriving as f64);
+                result.input_blocking = Some(ratio(arriving, offered).min(1.0));
+                result.output_blocking = Some(ratio(overall.lost as f64 - arriving, offered - arriving).min(1.0));
+                result.delivered_length = Some(ratio(tally.delivered_length, overall.delivered as f64));
+            }
+            Traffic::Poisson(_) | Traffic::Frames(_) | Traffic::Capture(_) => {}
+        }
+    }
+
+    /// The time that frames spent in the buffer, and their number. As in its chain, `poisson` counts evicted ones too.
+    fn stays(&self, queue: &QueueTally) -> (f64, f64) {
+        let (stay, frames) = match self.traffic {
+            Traffic::Poisson(_) => (queue.delay + queue.evicted_stay, queue.delivered + queue.pushed_out),
+            _ => (queue.delay, queue.delivered),
+        };
+        (stay / self.time_scale, frames as f64)
+    }
+
+    fn add_intervals(&self, result: &mut Prediction, replications: &[Tally]) {
+        let counts = |tally: &Tally| -> Vec<Counts> {
+            let queues = tally.queues.iter();
+            queues
+                .map(|one| Counts { offered: one.offered, lost: one.lost, mean_queue: ratio(one.area, tally.time) })
+                .collect()
+        };
+        let times: Vec<f64> = replications.iter().map(|tally| tally.time).collect();
+        let measured = Measurement::weighted(self.design, &replications.iter().map(counts).collect::<Vec<_>>(), &times);
+        let reach = Reach::new(replications.len(), REPORTED_TAIL);
+        let delay = |queue: &dyn Fn(&Tally) -> QueueTally| {
+            let stays: Vec<_> = replications.iter().map(|tally| self.stays(&queue(tally))).collect();
+            Average::new(&stays, stays.iter().map(|(_, frames)| frames).sum(), 1.0).interval(reach)
+        };
+        let queues = 0..result.blocking.len();
+        let lossless = self.is_lossless() && result.overall_blocking == Some(0.0);
+        let blocking =
+            |queue| if lossless || self.is_idle(queue) { [0.0; 2] } else { measured.blocking_interval[queue] };
+        result.blocking_interval = queues.clone().map(blocking).collect();
+        result.overall_blocking_interval = Some(if lossless { [0.0; 2] } else { measured.overall_blocking_interval });
+        result.mean_queue_interval = measured.mean_queue_interval;
+        result.overall_mean_queue_interval = Some(measured.overall_mean_queue_interval);
+        result.delay_interval = queues.map(|queue| delay(&|tally| tally.queues[queue])).collect();
+        result.overall_delay_interval = Some(delay(&Tally::overall));
+    }
+
+    /// Whether the design cannot lose a frame: it waits when full, and no frame is oversize.
+    fn is_lossless(&self) -> bool {
+        let buffer = &self.design.buffer;
+        let longest = buffer.longest_frame_bytes();
+        buffer.when_full == WhenFull::Wait
+            && match self.traffic {
+                Traffic::Poisson(traffic) => {
+                    traffic.frame_units.iter().all(|size| size.length <= longest.div_ceil(buffer.unit_bytes))
+                }
+                Traffic::Frames(traffic) => traffic.frame_bytes.iter().all(|size| size.length <= longest),
+                Traffic::Bursts(traffic) => traffic.rejection == sharebuf_spec::Rejection::Partial,
+                _ => false,
+            }
+    }
+
+    /// Whether the traffic has nothing for `queue`.
+    fn is_idle(&self, queue: usize) -> bool {
+        let unrouted = |rates: &[f64], routing: &[Vec<f64>], place: usize| {
+            rates.iter().zip(routing).all(|(rate, shares)| rate * shares[place] == 0.0)
+        };
+        let classes = self.design.buffer.classes;
+        match self.traffic {
+            Traffic::Poisson(traffic) => traffic.arrival_rates[queue] == 0.0,
+            Traffic::Frames(traffic) => unrouted(&traffic.load, &traffic.routing, queue),
+            Traffic::Messages(traffic) => {
+                !queue.is_multiple_of(classes) || unrouted(&traffic.arrival_rates, &traffic.routing, queue / classes)
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Runs independent replications in rounds of doubling length, and drops their warm-up.
+
+use rayon::prelude::*;
+
+use super::tally::{Tally, ratio};
+use crate::verdict::SAMPLED_REPLICATIONS;
+use crate::verdict::estimate::Reach;
+
+/// The least effort of a replication's first round, where the budget allows.
+const FIRST_ROUND: u64 = 1024;
+/// The latest rounds that count. They cover seven eighths of a run.
+const KEPT_ROUNDS: usize = 3;
+/// The chance of taking a settled run for one that still drifts.
+const FALSE_DRIFT: f64 = 1e-3;
+/// Drift below this fraction of a queue's occupancy is too small to matter, however sure it is.
+const SLIGHT_DRIFT: f64 = 1e-3;
+/// Replications whose mean occupancies scatter by more than this fraction are too short to have forgotten their start.
+const WIDEST_SCATTER: f64 = 0.25;
+
+/// One run of a design, which can be continued.
+pub(super) trait Replication: Send {
+    /// Goes on for about `effort` events, idle steps included. Returns their counts, for each latency that it covers.
+    fn advance(&mut self, effort: u64) -> Vec<Tally>;
+}
+
+/// What the replications have counted since their warm-up.
+pub(super) struct Sample {
+    /// For each latency, each replication's counts.
+    pub latencies: Vec<Vec<Tally>>,
+    /// In all, warm-up included.
+    pub events: u64,
+    /// Whether occupancy has stopped drifting.
+    pub settled: bool,
+    /// Whether the inputs fall ever further behind their sources.
+    pub saturated: bool,
+}
+
+/// Each replication's counts, for each latency.
+type Round = Vec<Vec<Tally>>;
+
+/// Runs until the sample is settled and `is_enough`, or `budget` is spent.
+pub(super) fn sample<R: Replication>(
+    start: impl Fn(u64) -> R,
+    budget: u64,
+    is_enough: impl Fn(&Sample) -> bool,
+) -> Sample {
+    let mut replications: Vec<R> = (0..SAMPLED_REPLICATIONS as u64).map(start).collect();
+    let each = (budget / SAMPLED_REPLICATIONS as u64).max(1 << KEPT_ROUNDS);
+    let mut doublings = (each / FIRST_ROUND).max(1 << KEPT_ROUNDS).ilog2();
+    let mut rounds: Vec<Round> = Vec::new();
+    let (mut spent, mut events) = (0, 0);
+    loop {
+        let effort = (each >> doublings) - spent;
+        let round: Round = replications.par_iter_mut().map(|replication| replication.advance(effort)).collect();
+        spent += effort;
+        events += round.iter().flatten().map(|tally| tally.events).sum::<u64>();
+        rounds.push(round);
+        if rounds.len() > KEPT_ROUNDS {
+            rounds.remove(0);
+            let sample = after_warm_up(&rounds, events);
+            if doublings == 0 || (sample.settled && is_enough(&sample)) {
+                return sample;
+            }
+        }
+        doublings -= 1;
+    }
+}
+
+/// Pools the latest rounds, back to the first that differs from the last.
+fn after_warm_up(rounds: &[Round], events: u64) -> Sample {
+    let last = &rounds[rounds.len() - 1];
+    let alike = rounds.iter().rev().skip(1).take_while(|round| !drifts(round, last)).count();
+    let kept = &rounds[rounds.len() - 1 - alike..];
+    let pooled = |latency: usize| -> Vec<Tally> {
+        (0..last.len()).map(|replication| Tally::sum(kept.iter().map(|round| &round[replication][latency]))).collect()
+    };
+    let latencies: Vec<_> = (0..last[0].len()).map(pooled).collect();
+    let (mean, deviation) =
+        mean_and_deviation(latencies[0].iter().map(|tally| ratio(tally.overall().area, tally.time)));
+    Sample {
+        latencies,
+        events,
+        settled: alike > 0 && deviation <= WIDEST_SCATTER * mean,
+        saturated: last.iter().all(|replication| replication[0].saturated),
+    }
+}
+
+/// Whether some queue's mean occupancy differs between two rounds, by a paired t test.
+fn drifts(earlier: &Round, later: &Round) -> bool {
+    let queues = later[0][0].queues.len();
+    let reach = Reach::new(later.len(), FALSE_DRIFT / (2 * queues) as f64).plain;
+    (0..queues).any(|queue| {
+        let occupancy = |latencies: &Vec<Tally>| ratio(latencies[0].queues[queue].area, latencies[0].time);
+        let (level, _) = mean_and_deviation(later.iter().map(occupancy));
+        let changes = earlier.iter().zip(later).map(|(before, after)| occupancy(after) - occupancy(before));
+        let (change, deviation) = mean_and_deviation(changes);
+        change.abs() > (reach * deviation / (later.len() as f64).sqrt()).max(SLIGHT_DRIFT * level)
+    })
+}
+
+fn mean_and_deviation(values: impl ExactSizeIterator<Item = f64> + Clone) -> (f64, f64) {
+    let count = values.len() as f64;
+    let mean = values.clone().sum::<f64>() / count;
+    (mean, (values.map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt())
+}

@@ -1,0 +1,139 @@
+//! What a stretch of one replication counted.
+
+/// Inputs that are behind by this share of the time so far are taken to be overloaded.
+const SATURATED_LAG: f64 = 0.02;
+
+/// One queue's counts. Times are in the engine's own unit.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct QueueTally {
+    pub offered: u64,
+    /// For any cause.
+    pub lost: u64,
+    /// Of `lost`.
+    pub pushed_out: u64,
+    pub delivered: u64,
+    /// Summed over the delivered frames.
+    pub delay: f64,
+    pub longest_delay: f64,
+    /// The time that the evicted frames had spent in the buffer.
+    pub evicted_stay: f64,
+    /// Units held, integrated over time.
+    pub area: f64,
+    /// The time for which it held any unit.
+    pub busy: f64,
+    pub peak: usize,
+    pub peak_frames: usize,
+}
+
+impl QueueTally {
+    fn add(&mut self, other: &Self) {
+        self.offered += other.offered;
+        self.lost += other.lost;
+        self.pushed_out += other.pushed_out;
+        self.delivered += other.delivered;
+        self.delay += other.delay;
+        self.longest_delay = self.longest_delay.max(other.longest_delay);
+        self.evicted_stay += other.evicted_stay;
+        self.area += other.area;
+        self.busy += other.busy;
+        self.peak = self.peak.max(other.peak);
+        self.peak_frames = self.peak_frames.max(other.peak_frames);
+    }
+}
+
+/// A sum, and the number of its terms.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Mean {
+    pub sum: f64,
+    pub count: u64,
+}
+
+impl Mean {
+    #[inline]
+    pub fn record(&mut self, value: f64) {
+        self.add(&Self { sum: value, count: 1 });
+    }
+
+    pub fn value(&self) -> f64 {
+        ratio(self.sum, self.count as f64)
+    }
+
+    #[inline]
+    fn add(&mut self, other: &Self) {
+        self.sum += other.sum;
+        self.count += other.count;
+    }
+}
+
+/// The whole buffer's counts.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Tally {
+    pub time: f64,
+    pub events: u64,
+    pub queues: Vec<QueueTally>,
+    /// Units of `input_units` held, integrated over time.
+    pub input_area: f64,
+    /// The most units held at once, `input_units` included.
+    pub peak: usize,
+    /// Frames lost before their last word.
+    pub lost_arriving: u64,
+    /// The lengths of the frames offered, lost and delivered, summed.
+    pub offered_length: f64,
+    pub lost_length: f64,
+    pub delivered_length: f64,
+    /// `bursts`: 1 for each burst that was not stored in full, and 0 for the others.
+    pub burst_loss: Mean,
+    pub burst_delay: Mean,
+    pub unit_delay: Mean,
+    /// Wait mode: how long the buffer held a frame back.
+    pub wait: Mean,
+    /// Whether some frame waited outside for a good part of the whole run, as in an overload of the inputs.
+    pub saturated: bool,
+}
+
+impl Tally {
+    pub fn new(queues: usize) -> Self {
+        Self { queues: vec![QueueTally::default(); queues], ..Self::default() }
+    }
+
+    /// Notes a frame that was offered at `offered` and began to enter at `now`.
+    #[inline]
+    pub fn note_lag(&mut self, offered: f64, now: f64) {
+        self.saturated |= now - offered > SATURATED_LAG * now;
+    }
+
+    /// The counts of several stretches as one.
+    pub fn sum<'a>(tallies: impl IntoIterator<Item = &'a Tally>) -> Self {
+        let mut sum = Self::default();
+        for tally in tallies {
+            sum.queues.resize(tally.queues.len(), QueueTally::default());
+            sum.queues.iter_mut().zip(&tally.queues).for_each(|(sum, queue)| sum.add(queue));
+            sum.time += tally.time;
+            sum.events += tally.events;
+            sum.input_area += tally.input_area;
+            sum.peak = sum.peak.max(tally.peak);
+            sum.lost_arriving += tally.lost_arriving;
+            sum.offered_length += tally.offered_length;
+            sum.lost_length += tally.lost_length;
+            sum.delivered_length += tally.delivered_length;
+            sum.burst_loss.add(&tally.burst_loss);
+            sum.burst_delay.add(&tally.burst_delay);
+            sum.unit_delay.add(&tally.unit_delay);
+            sum.wait.add(&tally.wait);
+            sum.saturated |= tally.saturated;
+        }
+        sum
+    }
+
+    /// The counts of all queues as one.
+    pub fn overall(&self) -> QueueTally {
+        let mut sum = QueueTally::default();
+        self.queues.iter().for_each(|queue| sum.add(queue));
+        sum
+    }
+}
+
+/// A share or a mean, which is 0 where there was nothing to count.
+pub(super) fn ratio(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { part / whole } else { 0.0 }
+}

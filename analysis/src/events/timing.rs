@@ -1,0 +1,140 @@
+//! How long a frame takes on a line, and how long the buffer takes to react.
+
+use sharebuf_spec::{Buffer, Datasheet, Latency, Messages};
+
+/// A frame's time on a port, counted from its first word.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Span {
+    /// From one unit's first word to the next one's.
+    pub unit: f64,
+    /// From one word to the next.
+    pub word: f64,
+    /// Until its last word.
+    pub last: f64,
+    /// Until the next frame may start.
+    pub busy: f64,
+}
+
+impl Span {
+    /// Until the last word of the first `units` units.
+    #[inline]
+    pub fn end_of(&self, units: u32) -> f64 {
+        (f64::from(units) * self.unit - self.word).min(self.last)
+    }
+}
+
+#[derive(Clone, Debug)]
+enum Ports {
+    /// Lengths are in units, and each line takes its own time for a unit.
+    Ideal { inputs: Vec<f64>, outputs: Vec<f64> },
+    /// Lengths are in bytes, and times in cycles.
+    Core { word_bytes: usize, row_words: usize, byte_time: f64, overhead: f64 },
+}
+
+/// The ports, and the fields of [`Latency`] in the same unit of time.
+#[derive(Clone, Debug)]
+pub(super) struct Timing {
+    ports: Ports,
+    /// A unit, and the longest frame that is not oversize, in the unit of lengths.
+    unit_length: f64,
+    pub longest: f64,
+    pub claim: f64,
+    pub forward: f64,
+    pub release: f64,
+    pub discard: f64,
+}
+
+impl Timing {
+    /// The paper's node: no words, no padding and no latency.
+    pub fn ideal(buffer: &Buffer, traffic: &Messages) -> Self {
+        let unit_times = |rates: &[f64]| rates.iter().map(|rate| rate.recip()).collect();
+        Self {
+            ports: Ports::Ideal {
+                inputs: unit_times(&traffic.input_rates),
+                outputs: unit_times(&traffic.output_rates),
+            },
+            unit_length: 1.0,
+            longest: buffer.longest_frame_bytes() as f64 / buffer.unit_bytes as f64,
+            claim: 0.0,
+            forward: 0.0,
+            release: 0.0,
+            discard: 0.0,
+        }
+    }
+
+    /// The core, at one end of its datasheet's range.
+    pub fn core(buffer: &Buffer, datasheet: &Datasheet, latency: Latency) -> Self {
+        Self {
+            ports: Ports::Core {
+                word_bytes: buffer.word_bytes(),
+                row_words: datasheet.row_words,
+                byte_time: buffer.line_bytes_per_cycle().recip(),
+                overhead: buffer.frame_overhead_bytes as f64,
+            },
+            unit_length: buffer.unit_bytes as f64,
+            longest: buffer.longest_frame_bytes() as f64,
+            claim: latency.claim as f64,
+            forward: latency.forward as f64,
+            release: latency.release as f64,
+            discard: latency.discard as f64,
+        }
+    }
+
+    /// The units that a frame of this length needs.
+    #[inline]
+    pub fn units(&self, length: f64) -> u32 {
+        round_up(length / self.unit_length) as u32
+    }
+
+    /// The first moment, from `time` on, at which an input can take a word.
+    #[inline]
+    pub fn align(&self, time: f64) -> f64 {
+        match self.ports {
+            Ports::Ideal { .. } => time,
+            Ports::Core { .. } => round_up(time),
+        }
+    }
+
+    /// From an oversize frame's first word to the word that gives it away.
+    pub fn until_oversize(&self, input: usize) -> f64 {
+        let one_byte = if matches!(self.ports, Ports::Core { .. }) { 1.0 } else { 0.0 };
+        self.on_input(input, self.longest + one_byte).last
+    }
+
+    #[inline]
+    pub fn on_input(&self, input: usize, length: f64) -> Span {
+        self.span(length, |inputs, _| inputs[input])
+    }
+
+    #[inline]
+    pub fn on_output(&self, output: usize, length: f64) -> Span {
+        self.span(length, |_, outputs| outputs[output])
+    }
+
+    #[inline]
+    fn span(&self, length: f64, unit_time: impl Fn(&[f64], &[f64]) -> f64) -> Span {
+        match self.ports {
+            Ports::Ideal { ref inputs, ref outputs } => {
+                let unit = unit_time(inputs, outputs);
+                Span { unit, word: 0.0, last: length * unit, busy: length * unit }
+            }
+            Ports::Core { word_bytes, row_words, byte_time, overhead } => {
+                let (word_bytes, row_words) = (word_bytes as f64, row_words as f64);
+                // A port moves at most a word in a cycle, however fast its line is.
+                let word = (word_bytes * byte_time).max(1.0);
+                let words = round_up(length / word_bytes).max(1.0);
+                let padded = round_up(words / row_words) * row_words;
+                let last = (words - 1.0) * word;
+                let busy = ((length + overhead) * byte_time).max(padded).max(last + 1.0);
+                Span { unit: self.unit_length / word_bytes * word, word, last, busy }
+            }
+        }
+    }
+}
+
+/// `ceil` for values that are not negative. Baseline x86-64 has no instruction for it, and the library call is slow.
+#[inline]
+fn round_up(value: f64) -> f64 {
+    let whole = value as i64 as f64;
+    if whole < value { (whole + 1.0).max(value) } else { whole }
+}
