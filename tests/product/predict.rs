@@ -70,3 +70,23 @@ fn a_clock_too_slow_for_the_line_is_warned_of_with_one_that_is_enough() {
     assert_eq!(at(&needed.to_string()), "");
     assert!(at(&(needed - 0.1).to_string()).starts_with("warning: "));
 }
+
+#[test]
+fn periodic_sources_need_no_size_and_the_published_one_is_warned_of() {
+    let folder = Folder::with(
+        "[buffer]\noutputs = 1\nclasses = 3\nscheduler = 'preemptive'\nrelease = 'frame'\n\
+         [traffic]\nmodel = 'periodic'\nperiods = [5, 8, 3]\ncosts = [2, 2, 1]",
+    );
+    assert_eq!(row(folder.run("predict a.toml").text(), &["2"]), ["2", "3", "7", "15"]);
+    let published = folder.run("predict a.toml --method published");
+    assert_eq!(row(published.text(), &["2"])[1], "2");
+    assert!(published.stderr.starts_with("warning: "));
+}
+
+#[test]
+fn a_models_own_figures_are_printed() {
+    let design = "[buffer]\noutputs = 1\nunits = 30\n\
+                  [traffic]\nmodel = 'bursts'\nburst_rate = 0.1\nmean_burst_length = 8\nrejection = 'whole'";
+    let ran = Folder::with(design).run("predict a.toml");
+    assert_eq!((row(ran.text(), &["overflow"])[1], row(ran.text(), &["burst loss"])[1]), ("0.2200", "0.08110"));
+}

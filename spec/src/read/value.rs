@@ -162,7 +162,8 @@ impl<'a> Value<'a> {
                 format!("this list has {}, and the design has {}", count(items.len(), "value"), count(number, what));
             let comma = items.len() > number && has_comma_in_number(&self.text[self.span()]);
             let hint = if comma { "; a decimal comma splits a number in two, so write 0.8" } else { "" };
-            let fix = format!("give a list of {number}, or one value without brackets{hint}");
+            let fix =
+                format!("give a list of {number} or one value without brackets, or change the count in [buffer]{hint}");
             return Err(self.error(format!("`{}` needs a value per {what}", self.key), cause, fix));
         }
         items.into_iter().map(read).collect()
