@@ -43,8 +43,8 @@ pub fn read(table: &Table) -> Result<Buffer> {
     let classes = whole("classes", 1..=bounds::CLASSES.min(bounds::QUEUES / outputs))?.unwrap_or(1);
     let data_width = table.optional("data_width", data_width)?.unwrap_or(DEFAULT_DATA_WIDTH);
     let row_bytes = Datasheet::row_words(inputs, outputs) * data_width / 8;
-    let unit_bytes =
-        whole("unit_bytes", 1..=bounds::UNIT_BYTES)?.unwrap_or(DEFAULT_UNIT_BYTES.next_multiple_of(row_bytes));
+    let default_unit = DEFAULT_UNIT_BYTES.next_multiple_of(row_bytes).min(bounds::UNIT_BYTES);
+    let unit_bytes = whole("unit_bytes", 1..=bounds::UNIT_BYTES)?.unwrap_or(default_unit);
     let size = table.optional("size", |value| size_in_units(value, unit_bytes))?;
     let scheduler = table.optional("scheduler", Value::word)?.unwrap_or(Scheduler::Priority);
     Ok(Buffer {

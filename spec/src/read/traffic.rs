@@ -57,13 +57,25 @@ fn poisson(table: &Table, buffer: &Buffer, _: &Place) -> Result<Traffic> {
     let service_rates = service_rates.unwrap_or(vec![1.0; buffer.outputs]);
     let arrival_rates = match table.get("arrival_rates") {
         Some(value) => offered(value, queues, "queue")?,
-        None => {
-            let loads = offered(table.required("load", "0.8")?, queues, "queue")?;
-            loads.iter().enumerate().map(|(queue, load)| load * service_rates[queue / buffer.classes]).collect()
-        }
+        None => rates_at_load(table.required("load", "0.8")?, &service_rates, buffer.classes)?,
     };
     let frame_units = mix(table, "frame_units", bounds::FRAME_UNITS)?.unwrap_or(vec![Size { length: 1, share: 1.0 }]);
     Ok(Traffic::Poisson(Poisson { arrival_rates, service_rates, frame_units, on_off: on_off(table, queues)? }))
+}
+
+fn rates_at_load(value: Value, service_rates: &[f64], classes: usize) -> Result<Vec<f64>> {
+    let loads = offered(value, service_rates.len() * classes, "queue")?;
+    let rates: Vec<f64> = loads.iter().enumerate().map(|(queue, load)| load * service_rates[queue / classes]).collect();
+    let in_range = |rate: &f64| *rate == 0.0 || (bounds::SMALLEST_REAL..=bounds::LARGEST_REAL).contains(rate);
+    if let Some(rate) = rates.iter().find(|rate| !in_range(rate)) {
+        let cause = format!("this load gives an arrival rate of {rate:e}");
+        return Err(value.error(
+            "a rate is out of range",
+            cause,
+            "use a unit of time that brings the rates nearer to 1",
+        ));
+    }
+    Ok(rates)
 }
 
 fn on_off(table: &Table, queues: usize) -> Result<Vec<Option<OnOff>>> {

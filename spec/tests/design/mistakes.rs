@@ -83,6 +83,7 @@ fn a_number_that_makes_no_sense_is_refused() {
             ("load = inf", "out of range"),
             ("load = -0.5", "out of range"),
             ("load = 1e-300", "out of range"),
+            ("service_rates = 1e15\nload = 2", "an arrival rate of 2e15"),
             ("load = [0, 0, -0.0, 0]", "no traffic"),
             ("load = [1, 1]", "this list has 2 values, and the design has 4 queues"),
             ("load = '0.8'", "without quotes"),

@@ -8,7 +8,7 @@ use crate::{SAMPLES, with};
 
 #[test]
 fn every_key_survives_writing() {
-    for sample in SAMPLES {
+    for sample in SAMPLES.into_iter().chain(["[buffer]\noutputs = 256\ndata_width = 4096"]) {
         let design = Design::parse(sample).unwrap();
         let copy = Design::parse(&design.to_toml()).unwrap();
         assert_eq!((copy.points(), copy), (design.points(), design));
