@@ -63,10 +63,11 @@ pub fn optional(value: Option<f64>) -> String {
     value.map_or(NONE.to_owned(), number)
 }
 
-/// A sampled figure with how far its interval reaches, or its upper bound where nothing was seen.
+/// A sampled figure with how far its interval reaches, or its upper bound where little or nothing was seen.
 pub fn estimate(value: Option<f64>, interval: Option<[f64; 2]>) -> String {
     match (value, interval) {
         (Some(0.0), Some([_, high])) if high > 0.0 => format!("< {high:.1e}"),
+        (Some(value), Some([_, high])) if high > 2.0 * value => format!("{value:.1e} (< {high:.1e})"),
         (Some(value), Some([low, high])) if low < high => {
             let percent = 100.0 * (high - value).max(value - low) / value;
             format!("{} ±{percent:.*}%", number(value), usize::from(percent < 9.95))
@@ -99,6 +100,7 @@ mod tests {
     fn an_estimate_shows_its_wider_side_or_its_bound() {
         assert_eq!(estimate(Some(0.5), Some([0.495, 0.51])), "0.5000 ±2.0%");
         assert_eq!(estimate(Some(0.0), Some([0.0, 3e-7])), "< 3.0e-7");
+        assert_eq!(estimate(Some(1e-7), Some([0.0, 3e-7])), "1.0e-7 (< 3.0e-7)");
         assert_eq!(estimate(Some(0.5), None), "0.5000");
     }
 

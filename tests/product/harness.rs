@@ -73,3 +73,13 @@ impl Ran {
         assert!(self.stderr.contains("error: ") && self.stderr.contains(words), "wanted `{words}` in: {}", self.stderr);
     }
 }
+
+/// A pcap file of raw IPv4 frames, each as (microseconds, source host, destination host, wire length).
+pub fn pcap(frames: impl IntoIterator<Item = (u32, u8, u8, u32)>) -> Vec<u8> {
+    let mut file = [0xa1b2_c3d4, 0x0004_0002, 0, 0, 65_535, 101].map(u32::to_le_bytes).concat();
+    for (microseconds, source, destination, bytes) in frames {
+        file.extend([0, microseconds, 20, bytes].map(u32::to_le_bytes).concat());
+        file.extend([0x45, 0, 0, 20, 0, 0, 0, 0, 64, 253, 0, 0, 10, 0, 0, source, 10, 0, 0, destination]);
+    }
+    file
+}

@@ -1,6 +1,6 @@
 //! `sharebuf predict`.
 
-use crate::harness::Folder;
+use crate::harness::{Folder, Ran};
 
 /// Two queues at load 1 under complete sharing, where blocking is 2 / (2 + units).
 const SHARED: &str = "[buffer]\noutputs = 2\nunits = 6\n[traffic]\nmodel = 'poisson'\nload = 1\n";
@@ -89,4 +89,15 @@ fn a_models_own_figures_are_printed() {
                   [traffic]\nmodel = 'bursts'\nburst_rate = 0.1\nmean_burst_length = 8\nrejection = 'whole'";
     let ran = Folder::with(design).run("predict a.toml");
     assert_eq!((row(ran.text(), &["overflow"])[1], row(ran.text(), &["burst loss"])[1]), ("0.2200", "0.08110"));
+}
+
+#[test]
+fn a_seed_gives_the_same_output_on_any_number_of_threads() {
+    let folder = Folder::with(&format!("{SHARED}[sweep]\nload_scale = [0.8, 1, 1.2]"));
+    let run = |seed: u64, threads: &str| {
+        let arguments = format!("predict a.toml --method events --json --seed {seed}");
+        Ran::of(folder.command(&arguments).env("RAYON_NUM_THREADS", threads))
+    };
+    assert_eq!(run(7, "1").text(), run(7, "5").text());
+    assert_ne!(run(7, "1").text(), run(8, "1").text());
 }

@@ -62,6 +62,7 @@ fn by_queue(design: &Design, prediction: &Prediction) -> Table {
             ("rejected", figure(&prediction.rejected)),
             ("pushed out", figure(&prediction.pushed_out)),
             ("mean queue", sampled(&prediction.mean_queue, &prediction.mean_queue_interval)),
+            ("peak queue", plain(prediction.peak_queue.get(queue))),
             ("delay", sampled(&prediction.delay, &prediction.delay_interval)),
             ("throughput", figure(&prediction.throughput)),
             ("utilization", figure(&prediction.utilization)),
@@ -71,7 +72,8 @@ fn by_queue(design: &Design, prediction: &Prediction) -> Table {
         ]);
     }
     if prediction.blocking.len() > 1 {
-        table.row([("queue", "all".to_owned())].into_iter().chain(overall_figures(prediction)));
+        let all = [("queue", "all".to_owned()), ("peak queue", plain(prediction.overall_peak_queue))];
+        table.row(all.into_iter().chain(overall_figures(prediction)));
     }
     table
 }
@@ -138,6 +140,7 @@ fn model_figures(prediction: &Prediction) -> Vec<(&'static str, String)> {
         ("input blocking", optional(prediction.input_blocking)),
         ("output blocking", optional(prediction.output_blocking)),
         ("delivered length", optional(prediction.delivered_length)),
+        ("wait", optional(prediction.overall_wait)),
         ("bit loss", optional(prediction.bit_loss)),
         ("buffer utilization", optional(prediction.buffer_utilization)),
         ("bounded", plain(prediction.bounded.map(|bounded| if bounded { "yes" } else { "no" }))),
