@@ -6,7 +6,7 @@ use crate::Buffer;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Latency {
-    /// From an input accepting a unit's first word to the admission rule deciding on that unit.
+    /// From the last word of a unit's first row, or the end of its padding, to the admission rule deciding on it.
     pub claim: usize,
     /// From an input accepting a frame's last word to an idle output showing its first.
     pub forward: usize,
@@ -32,12 +32,18 @@ impl Datasheet {
     /// The timing of `buffer`'s core.
     pub fn of(buffer: &Buffer) -> Self {
         let row_words = Self::row_words(buffer.inputs, buffer.outputs);
-        let best = Latency { claim: row_words + 3, forward: 10, release: 2, discard: 2 };
-        let worst = Latency { claim: 2, forward: 10 + 3 * row_words, release: 2 + row_words, discard: 2 + row_words };
+        // A queue's own count moves first. The buffer's total follows through a tree of adders.
+        let (count, total) = (3, 4 + buffer.queues().next_power_of_two().max(2).ilog2() as usize);
+        // A row may wait for padding, for its input's turn and for its output's.
+        let (forward, wait) = (if row_words > 4 { 14 } else { 13 }, row_words - 1);
+        let best = Latency { claim: 3 + wait, forward, release: count, discard: count };
+        let worst = Latency { claim: 3, forward: forward + 3 * wait, release: total, discard: total };
         Self { row_words, best, worst }
     }
 
     /// Words in a row, for these port counts. A unit is a whole number of rows.
+    ///
+    /// Each port needs a bank, and its turn must not come round before a block RAM has answered, which takes four.
     pub fn row_words(inputs: usize, outputs: usize) -> usize {
         inputs.max(outputs).max(4).next_power_of_two()
     }

@@ -1,0 +1,160 @@
+//! The values that wires carry.
+
+use std::cmp::Ordering;
+use std::ops::{Add, BitAnd, BitOr, Mul, Not, Shl, Shr, Sub};
+
+use rust_hdl_core::prelude::Clock;
+
+/// Something that a [`crate::Wire`] can carry.
+pub trait Value: Copy + Default {
+    /// The value as a wire with this bit mask holds it.
+    fn clip(self, _mask: u64) -> Self {
+        self
+    }
+
+    /// Bits `64 × index` and up.
+    fn lane(&self, index: usize) -> u64;
+}
+
+impl Value for bool {
+    fn lane(&self, _index: usize) -> u64 {
+        u64::from(*self)
+    }
+}
+
+impl Value for Clock {
+    fn lane(&self, _index: usize) -> u64 {
+        u64::from(self.clk)
+    }
+}
+
+/// An unsigned number of up to 64 bits. Arithmetic wraps, and the wire that takes the result cuts it to size.
+///
+/// Verilog works at the width of the widest operand instead, so assign a sum to a wire before comparing it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Num(pub u64);
+
+impl Num {
+    /// Whether any bit is set.
+    pub fn any(self) -> bool {
+        self.0 != 0
+    }
+
+    /// One bit.
+    pub fn get_bit(self, index: usize) -> bool {
+        self.0 >> index & 1 == 1
+    }
+}
+
+impl Value for Num {
+    fn clip(self, mask: u64) -> Self {
+        Self(self.0 & mask)
+    }
+
+    fn lane(&self, _index: usize) -> u64 {
+        self.0
+    }
+}
+
+impl From<usize> for Num {
+    fn from(value: usize) -> Self {
+        Self(value as u64)
+    }
+}
+
+impl PartialEq<usize> for Num {
+    fn eq(&self, other: &usize) -> bool {
+        self.0 == *other as u64
+    }
+}
+
+impl PartialOrd<usize> for Num {
+    fn partial_cmp(&self, other: &usize) -> Option<Ordering> {
+        self.0.partial_cmp(&(*other as u64))
+    }
+}
+
+impl Not for Num {
+    type Output = Self;
+    fn not(self) -> Self {
+        Self(!self.0)
+    }
+}
+
+/// Defines an operator between a `Num` and a `Num`, a literal or a flag.
+macro_rules! operator {
+    ($name:ident, $method:ident, $apply:expr) => {
+        operator!($name, $method, $apply, Num, |other: Num| other.0);
+        operator!($name, $method, $apply, usize, |other: usize| other as u64);
+        operator!($name, $method, $apply, bool, u64::from);
+    };
+    ($name:ident, $method:ident, $apply:expr, $other:ty, $widen:expr) => {
+        impl $name<$other> for Num {
+            type Output = Self;
+            #[inline]
+            fn $method(self, other: $other) -> Self {
+                Self($apply(self.0, $widen(other)))
+            }
+        }
+    };
+}
+
+operator!(Add, add, u64::wrapping_add);
+operator!(Sub, sub, u64::wrapping_sub);
+operator!(Mul, mul, u64::wrapping_mul);
+operator!(BitAnd, bitand, u64::bitand);
+operator!(BitOr, bitor, u64::bitor);
+operator!(Shl, shl, |value: u64, by: u64| value.unbounded_shl(by as u32));
+operator!(Shr, shr, |value: u64, by: u64| value.unbounded_shr(by as u32));
+
+/// A port's data, of up to 512 bits. The core only moves it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Word([u64; 8]);
+
+impl Word {
+    /// The word whose lowest bytes are these, of which there are at most 64.
+    pub fn from_bytes(bytes: &[u8]) -> Self {
+        let mut all = [0; 64];
+        all[..bytes.len()].copy_from_slice(bytes);
+        let (lanes, _) = all.as_chunks();
+        Self(std::array::from_fn(|lane| u64::from_le_bytes(lanes[lane])))
+    }
+
+    /// Its bytes, lowest first.
+    pub fn to_bytes(&self) -> [u8; 64] {
+        let mut all = [0; 64];
+        for (bytes, lane) in all.chunks_exact_mut(8).zip(self.0) {
+            bytes.copy_from_slice(&lane.to_le_bytes());
+        }
+        all
+    }
+}
+
+impl Value for Word {
+    fn lane(&self, index: usize) -> u64 {
+        self.0[index]
+    }
+}
+
+/// A value that a RAM can hold, in only as many 64-bit lanes as its width needs.
+pub(crate) trait Stored: Value {
+    fn load(lanes: &[u64]) -> Self;
+}
+
+impl Stored for Num {
+    fn load(lanes: &[u64]) -> Self {
+        Self(lanes[0])
+    }
+}
+
+impl Stored for Word {
+    #[inline]
+    fn load(lanes: &[u64]) -> Self {
+        Self(std::array::from_fn(|lane| lanes.get(lane).copied().unwrap_or(0)))
+    }
+}
+
+/// The lowest `bits` bits, or all 64.
+pub(crate) fn mask(bits: usize) -> u64 {
+    u64::MAX >> (64 - bits.clamp(1, 64))
+}

@@ -1,0 +1,238 @@
+//! The queue table.
+
+use crate::kit::*;
+use crate::shape::Shape;
+
+bundle! {
+    /// A row's frame, at write stage 4.
+    pub(crate) struct Arrival(shape) {
+        /// The frame has no earlier row.
+        first: bool = 1,
+        /// It is complete, and joins `queue`.
+        commit: bool = 1,
+        queue: Num = shape.queue_bits,
+        /// The offset of its last byte.
+        last_byte: Num = shape.offset_bits,
+    }
+}
+
+bundle! {
+    /// A frame that has left its queue, at read stage 1.
+    pub(crate) struct Departure(shape) {
+        valid: bool = 1,
+        /// Its first unit.
+        unit: Num = shape.unit_bits,
+        /// The offset of its last byte.
+        last_byte: Num = shape.offset_bits,
+    }
+}
+
+/// Keeps each queue's complete frames in order. One can join and one leave in every cycle.
+///
+/// A frame's record is its first unit and its length. The head's record is in a register; every other is in a RAM,
+/// at the first unit of the frame before it. A new head takes three cycles to fetch, and is in place by the output's
+/// next turn.
+#[derive(LogicBlock)]
+pub(crate) struct QueueTable {
+    pub clock: Wire<In, Clock>,
+    pub reset: Wire<In, bool>,
+    pub arrival: Arrival<In>,
+    /// At write stage 5, from the allocator.
+    pub new_unit: Wire<In>,
+    /// At read stage 0, for at most one queue: its head is wanted, if it has one.
+    pub wanted: Vec<Wire<In, bool>>,
+    pub departure: Departure<Out>,
+
+    queues: Vec<Queue>,
+    records: Ram,
+    fetched: Reg,
+
+    first: Reg<bool>,
+    last_byte: Reg,
+    first_unit_table: Delay,
+    appends: Reg<bool>,
+    appended_to: Reg,
+    appended: Reg,
+    leaves: Reg<bool>,
+    leaving: Reg,
+
+    first_unit: Wire<Local>,
+    unit_bits: Const,
+}
+
+impl QueueTable {
+    pub fn new(shape: &Shape) -> Self {
+        let record_bits = shape.unit_bits + shape.offset_bits;
+        Self {
+            clock: Wire::default(),
+            reset: Wire::default(),
+            arrival: Arrival::new(shape),
+            new_unit: Wire::new(shape.unit_bits),
+            wanted: Wire::many(shape.queues, 1),
+            departure: Departure::new(shape),
+            queues: (0..shape.queues).map(|_| Queue::new(shape)).collect(),
+            records: Ram::new(record_bits, shape.units),
+            fetched: Reg::new(record_bits),
+            first: Reg::default(),
+            last_byte: Reg::new(shape.offset_bits),
+            first_unit_table: Delay::new(shape.unit_bits, shape.banks),
+            appends: Reg::default(),
+            appended_to: Reg::new(shape.unit_bits),
+            appended: Reg::new(record_bits),
+            leaves: Reg::default(),
+            leaving: Reg::new(record_bits),
+            first_unit: Wire::new(shape.unit_bits),
+            unit_bits: Const::new(shape.unit_bits),
+        }
+    }
+}
+
+impl Logic for QueueTable {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, records, fetched, first, last_byte, first_unit_table, appends, appended_to, appended);
+        clock!(self, clock, leaves, leaving);
+        self.first.d.next = self.arrival.first.val();
+        self.last_byte.d.next = self.arrival.last_byte.val();
+
+        // Write stage 5: the frame's record.
+        self.first_unit.next = self.first_unit_table.q.val();
+        if self.first.q.val() {
+            self.first_unit.next = self.new_unit.val();
+        }
+        self.first_unit_table.d.next = self.first_unit.val();
+        self.appended.d.next = (self.last_byte.q.val() << self.unit_bits.val()) | self.first_unit.val();
+
+        self.appends.d.next = false;
+        self.appended_to.d.next = 0.into();
+        self.leaves.d.next = false;
+        self.leaving.d.next = 0.into();
+        for q in 0..self.queues.len() {
+            clock!(self, clock, queues[q]);
+            self.queues[q].reset.next = self.reset.val();
+            self.queues[q].will_join.next = self.arrival.commit.val() && self.arrival.queue.val() == q;
+            self.queues[q].joining.next = self.appended.d.val();
+            self.queues[q].wanted.next = self.wanted[q].val();
+            self.queues[q].fetched.next = self.fetched.q.val();
+            if self.queues[q].joins.val() {
+                self.appended_to.d.next = self.appended_to.d.val() | self.queues[q].tail.val();
+                self.appends.d.next = self.appends.d.val()
+                    || (self.queues[q].occupied.val() && !(self.queues[q].alone.val() && self.wanted[q].val()));
+            }
+            if self.wanted[q].val() {
+                self.leaving.d.next = self.leaving.d.val() | self.queues[q].head.val();
+                self.leaves.d.next = self.leaves.d.val() || self.queues[q].occupied.val();
+            }
+        }
+
+        // Write stage 6.
+        self.records.write.next = self.appends.q.val();
+        self.records.write_at.next = self.appended_to.q.val();
+        self.records.d.next = self.appended.q.val();
+
+        // Read stages 1 and 2.
+        self.departure.valid.next = self.leaves.q.val();
+        self.departure.unit.next = self.leaving.q.val();
+        self.departure.last_byte.next = self.leaving.q.val() >> self.unit_bits.val();
+        self.records.read.next = true;
+        self.records.read_at.next = self.departure.unit.val();
+        self.fetched.d.next = self.records.q.val();
+
+        if self.reset.val() {
+            self.leaves.d.next = false;
+        }
+    }
+}
+
+/// The two ends of one queue.
+#[derive(LogicBlock)]
+struct Queue {
+    clock: Wire<In, Clock>,
+    reset: Wire<In, bool>,
+    /// The frame whose record is `joining` in the next cycle joins this queue.
+    will_join: Wire<In, bool>,
+    joining: Wire<In>,
+    /// The head leaves, if there is one. The record behind it is `fetched` three cycles later.
+    wanted: Wire<In, bool>,
+    fetched: Wire<In>,
+    joins: Wire<Out, bool>,
+    occupied: Wire<Out, bool>,
+    /// The head is the only frame.
+    alone: Wire<Out, bool>,
+    head: Wire<Out>,
+    /// The last frame's first unit.
+    tail: Wire<Out>,
+
+    joins_now: Reg<bool>,
+    has_head: Reg<bool>,
+    head_alone: Reg<bool>,
+    head_record: Reg,
+    tail_unit: Reg,
+    /// A bit for each of read stages 1 to 3: a new head is on its way.
+    fetching: Reg,
+
+    fetched_unit: Wire<Local>,
+}
+
+impl Queue {
+    fn new(shape: &Shape) -> Self {
+        let record_bits = shape.unit_bits + shape.offset_bits;
+        Self {
+            clock: Wire::default(),
+            reset: Wire::default(),
+            will_join: Wire::default(),
+            joining: Wire::new(record_bits),
+            wanted: Wire::default(),
+            fetched: Wire::new(record_bits),
+            joins: Wire::default(),
+            occupied: Wire::default(),
+            alone: Wire::default(),
+            head: Wire::new(record_bits),
+            tail: Wire::new(shape.unit_bits),
+            joins_now: Reg::default(),
+            has_head: Reg::default(),
+            head_alone: Reg::default(),
+            head_record: Reg::new(record_bits),
+            tail_unit: Reg::new(shape.unit_bits),
+            fetching: Reg::new(3),
+            fetched_unit: Wire::new(shape.unit_bits),
+        }
+    }
+}
+
+impl Logic for Queue {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, joins_now, has_head, head_alone, head_record, tail_unit, fetching);
+        self.joins.next = self.joins_now.q.val();
+        self.occupied.next = self.has_head.q.val();
+        self.alone.next = self.head_alone.q.val();
+        self.head.next = self.head_record.q.val();
+        self.tail.next = self.tail_unit.q.val();
+        self.joins_now.d.next = self.will_join.val();
+
+        self.fetching.d.next =
+            (self.fetching.q.val() << 1) | (self.wanted.val() && self.occupied.val() && !self.alone.val());
+        if self.wanted.val() && self.alone.val() {
+            self.has_head.d.next = false;
+        }
+        self.fetched_unit.next = self.fetched.val();
+        if self.fetching.q.val().get_bit(2) {
+            self.head_record.d.next = self.fetched.val();
+            self.head_alone.d.next = self.fetched_unit.val() == self.tail.val();
+        } else if !self.has_head.d.val() {
+            self.head_record.d.next = self.joining.val();
+        }
+        if self.joins.val() {
+            self.head_alone.d.next = !self.has_head.d.val();
+            self.has_head.d.next = true;
+            self.tail_unit.d.next = self.joining.val();
+        }
+
+        if self.reset.val() {
+            self.joins_now.d.next = false;
+            self.has_head.d.next = false;
+            self.fetching.d.next = 0.into();
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! The sizes and widths that the blocks are built from.
+
+use sharebuf_spec::{Buffer, Datasheet};
+
+use crate::kit::Num;
+
+/// Rows that each port buffers: enough to cover the wait for its turn and the pipeline behind it.
+pub(crate) const PORT_ROWS: usize = 4;
+
+/// Bits that hold any value up to `largest`.
+pub(crate) fn value_bits(largest: usize) -> usize {
+    (usize::BITS - largest.leading_zeros()).max(1) as usize
+}
+
+/// Bits that number `count` things.
+pub(crate) fn index_bits(count: usize) -> usize {
+    value_bits(count.saturating_sub(1))
+}
+
+/// What follows from a design's `[buffer]` table.
+pub(crate) struct Shape {
+    pub inputs: usize,
+    pub outputs: usize,
+    pub queues: usize,
+    pub units: usize,
+    /// Banks of the frame memory, so also words in a row and cycles between a port's turns. A power of two.
+    pub banks: usize,
+    pub word_bytes: usize,
+    pub row_bytes: usize,
+    pub unit_rows: usize,
+    /// Longer frames are oversize.
+    pub max_frame_bytes: usize,
+    /// The most units that a frame can hold.
+    pub frame_units: usize,
+
+    pub data_bits: usize,
+    /// Numbers a bank, or the port whose turn it is.
+    pub turn_bits: usize,
+    pub queue_bits: usize,
+    pub unit_bits: usize,
+    /// Numbers a row within its unit.
+    pub place_bits: usize,
+    /// Numbers a row of the frame memory.
+    pub address_bits: usize,
+    /// Numbers a byte within a frame that can be stored.
+    pub offset_bits: usize,
+    /// Counts one frame's units.
+    pub frame_units_bits: usize,
+    /// Counts the whole buffer's units.
+    pub count_bits: usize,
+}
+
+impl Shape {
+    pub fn new(buffer: &Buffer) -> Self {
+        let banks = Datasheet::row_words(buffer.inputs, buffer.outputs);
+        let row_bytes = banks * buffer.word_bytes();
+        let unit_rows = buffer.unit_bytes / row_bytes;
+        let stored_bytes = buffer.longest_frame_bytes().min(buffer.units * buffer.unit_bytes);
+        let frame_units = stored_bytes.div_ceil(buffer.unit_bytes);
+        Self {
+            inputs: buffer.inputs,
+            outputs: buffer.outputs,
+            queues: buffer.queues(),
+            units: buffer.units,
+            banks,
+            word_bytes: buffer.word_bytes(),
+            row_bytes,
+            unit_rows,
+            max_frame_bytes: buffer.longest_frame_bytes(),
+            frame_units,
+            data_bits: buffer.data_width,
+            turn_bits: index_bits(banks),
+            queue_bits: index_bits(buffer.queues()),
+            unit_bits: index_bits(buffer.units),
+            place_bits: index_bits(unit_rows),
+            address_bits: index_bits(buffer.units * unit_rows),
+            offset_bits: index_bits(stored_bytes.max(2 * row_bytes)),
+            frame_units_bits: value_bits(frame_units),
+            count_bits: value_bits(buffer.units),
+        }
+    }
+
+    /// `tkeep` for a full word.
+    pub fn all_lanes(&self) -> Num {
+        Num(u64::MAX >> (64 - self.word_bytes))
+    }
+
+    /// Cycles that a word takes through a [`crate::rotator::Rotator`].
+    pub fn rotator_cycles(&self) -> usize {
+        if self.banks > 4 { 2 } else { 1 }
+    }
+}

@@ -1,0 +1,114 @@
+//! The cycle-accurate engine: the core, a driver on every port, and the scoreboard.
+
+use sharebuf_hdl::Core;
+use sharebuf_spec::{Buffer, Datasheet, Design, DesignError};
+
+use crate::frame::{Frame, Sent};
+use crate::scoreboard::{Fault, Outcome, Scoreboard};
+use crate::source::Source;
+
+/// A set of ports, with bit `n` for port `n`.
+pub type Ports = u32;
+
+/// A core on a test bench, which checks every promise of its ports in every cycle.
+pub struct Bench {
+    core: Core,
+    buffer: Buffer,
+    row_words: usize,
+    sources: Vec<Source>,
+    scoreboard: Scoreboard,
+    outcomes: Vec<(Sent, Outcome)>,
+    cycle: u64,
+    frames_sent: u64,
+    frames_under_way: usize,
+}
+
+impl Bench {
+    /// A bench with `design`'s core on it, empty and ready.
+    ///
+    /// # Errors
+    /// If the hardware cannot be built as described.
+    pub fn new(design: &Design) -> Result<Self, DesignError> {
+        let buffer = design.buffer.clone();
+        Ok(Self {
+            core: Core::new(design)?,
+            row_words: Datasheet::of(&buffer).row_words,
+            sources: (0..buffer.inputs).map(|_| Source::default()).collect(),
+            scoreboard: Scoreboard::new(&buffer),
+            buffer,
+            outcomes: Vec::new(),
+            cycle: 0,
+            frames_sent: 0,
+            frames_under_way: 0,
+        })
+    }
+
+    /// Queues `frame` at `input`, behind those already there.
+    pub fn send(&mut self, input: usize, frame: Frame) {
+        self.sources[input].push(frame, input, self.frames_sent);
+        self.frames_sent += 1;
+        self.frames_under_way += 1;
+    }
+
+    /// Runs one cycle, in which the inputs in `offering` may offer a new beat and the outputs in `ready` take one.
+    /// Gives what became of frames in it.
+    ///
+    /// # Errors
+    /// If the core breaks a promise.
+    pub fn step(&mut self, offering: Ports, ready: Ports) -> Result<&[(Sent, Outcome)], Fault> {
+        self.outcomes.clear();
+        let (core, cycle) = (&mut *self.core, self.cycle);
+        core.reset.next = false;
+        for (input, (source, port)) in self.sources.iter_mut().zip(&mut core.inputs).enumerate() {
+            if let Some(sent) = source.drive(port, offering >> input & 1 == 1, self.row_words, cycle)? {
+                self.scoreboard.accepted(sent);
+            }
+        }
+        for (input, status) in core.status.iter().enumerate().filter(|(_, status)| status.valid.val()) {
+            self.outcomes.push(self.scoreboard.reported(input, status.drop.val(), cycle)?);
+        }
+        for (output, port) in core.outputs.iter_mut().enumerate() {
+            port.tready.next = ready >> output & 1 == 1;
+            self.outcomes.extend(self.scoreboard.watch(output, port, cycle)?);
+        }
+        self.frames_under_way -= self.outcomes.iter().filter(|(_, outcome)| *outcome != Outcome::Stored).count();
+        self.core.cycle();
+        self.cycle += 1;
+        Ok(&self.outcomes)
+    }
+
+    /// Runs one cycle with reset high and the other ports as they were, and forgets every frame under way.
+    pub fn reset(&mut self) {
+        self.core.reset.next = true;
+        self.core.cycle();
+        self.cycle += 1;
+        self.sources.fill_with(Source::default);
+        self.scoreboard = Scoreboard::new(&self.buffer);
+        self.frames_under_way = 0;
+    }
+
+    /// Cycles run so far.
+    pub fn cycle(&self) -> u64 {
+        self.cycle
+    }
+
+    /// The core, with the inputs of the last cycle and the outputs of the next.
+    pub fn core(&self) -> &Core {
+        &self.core
+    }
+
+    /// Frames that `input` has not wholly accepted.
+    pub fn waiting(&self, input: usize) -> usize {
+        self.sources[input].waiting.len()
+    }
+
+    /// Stored frames that `output` has not finished sending.
+    pub fn due(&self, output: usize) -> usize {
+        self.scoreboard.due(output)
+    }
+
+    /// Frames sent and not yet dropped or delivered.
+    pub fn under_way(&self) -> usize {
+        self.frames_under_way
+    }
+}

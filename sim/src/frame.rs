@@ -1,0 +1,69 @@
+//! A frame as the test bench sends it, and its payload.
+
+use sharebuf_hdl::{DropCause, Num, Word};
+use sharebuf_spec::Buffer;
+
+/// A frame to send. Its bytes follow from its place in the run, so none are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Frame {
+    /// Where it goes. The number may be of no queue, as far as `tdest` has the bits.
+    pub queue: usize,
+    /// Its length, which may be 0.
+    pub bytes: usize,
+    /// `tuser` marks it as bad.
+    pub bad: bool,
+    /// It ends with a beat that keeps no lane, if its length is whole words.
+    pub empty_last_beat: bool,
+}
+
+impl Frame {
+    /// A good frame.
+    pub fn new(queue: usize, bytes: usize) -> Self {
+        Self { queue, bytes, bad: false, empty_last_beat: false }
+    }
+
+    /// Why the core must drop it, however much room there is.
+    pub(crate) fn flaw(&self, buffer: &Buffer) -> Option<DropCause> {
+        [
+            (self.queue >= buffer.queues(), DropCause::NoSuchQueue),
+            (self.bytes > buffer.longest_frame_bytes(), DropCause::Oversize),
+            (self.bad, DropCause::Bad),
+            (self.bytes == 0, DropCause::Empty),
+        ]
+        .into_iter()
+        .find_map(|(applies, cause)| applies.then_some(cause))
+    }
+}
+
+/// A frame that an input has started to accept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Sent {
+    /// What was sent.
+    pub frame: Frame,
+    /// Where it entered.
+    pub input: usize,
+    /// The cycle in which its first beat was accepted.
+    pub first_in: u64,
+    /// The cycle in which its last beat was.
+    pub last_in: u64,
+    /// Counts the bench's frames, and seeds the payload.
+    pub(crate) serial: u64,
+}
+
+/// The `word_bytes` bytes at `offset` in frame number `serial`: a hash of both, so a misplaced word shows.
+pub(crate) fn payload(serial: u64, offset: usize, word_bytes: usize) -> Word {
+    let mut bytes = [0; 64];
+    for (lane, chunk) in bytes.chunks_exact_mut(8).take(word_bytes.div_ceil(8)).enumerate() {
+        let mut hash = (serial.rotate_left(32) ^ (offset + 8 * lane) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        hash = (hash ^ hash >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
+        chunk.copy_from_slice(&(hash ^ hash >> 32).to_le_bytes());
+    }
+    Word::from_bytes(&bytes[..word_bytes])
+}
+
+/// `tkeep` for the lowest `lanes` lanes.
+pub(crate) fn keep(lanes: usize) -> Num {
+    Num(!u64::MAX.unbounded_shl(lanes as u32))
+}

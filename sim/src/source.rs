@@ -1,0 +1,74 @@
+//! Drives one input.
+
+use std::collections::VecDeque;
+
+use rust_hdl_core::prelude::In;
+use sharebuf_hdl::{InputStream, Num};
+
+use crate::frame::{Frame, Sent, keep, payload};
+use crate::scoreboard::Fault;
+
+/// Sends an input's frames in order, and checks that it is held up only for padding.
+#[derive(Default)]
+pub(crate) struct Source {
+    /// Frames not yet wholly accepted.
+    pub waiting: VecDeque<Sent>,
+    /// Bytes of the first that have been accepted.
+    offset: usize,
+    /// A beat is on the port, and must stay until it is accepted.
+    offering: bool,
+    /// The cycles for which the last frame's padding may still hold the port.
+    padding: usize,
+}
+
+impl Source {
+    pub fn push(&mut self, frame: Frame, input: usize, serial: u64) {
+        self.waiting.push_back(Sent { frame, input, first_in: 0, last_in: 0, serial });
+    }
+
+    /// Drives the port for `cycle`, and gives the frame whose last beat it accepts in that cycle.
+    pub fn drive(
+        &mut self,
+        port: &mut InputStream<In>,
+        may_offer: bool,
+        row_words: usize,
+        cycle: u64,
+    ) -> Result<Option<Sent>, Fault> {
+        let ready = port.tready.val();
+        if !ready && self.padding == 0 {
+            return Err(Fault::new(cycle, "an input is not ready, and has no row to pad"));
+        }
+        self.padding = self.padding.saturating_sub(1);
+        let Some(sent) = self.waiting.front_mut().filter(|_| may_offer || self.offering) else {
+            port.tvalid.next = false;
+            return Ok(None);
+        };
+        let (frame, word_bytes) = (sent.frame, port.tkeep.bits());
+        let left = frame.bytes - self.offset;
+        let last = left < word_bytes || (left == word_bytes && !frame.empty_last_beat);
+        let data = payload(sent.serial, self.offset, word_bytes);
+        // Signals that mean nothing on this beat carry noise, which the core must ignore.
+        let noise = Num(data.to_bytes()[0].into());
+        port.tvalid.next = true;
+        port.tdata.next = data;
+        port.tlast.next = last;
+        port.tkeep.next = keep(left.min(word_bytes));
+        port.tdest.next = if self.offset == 0 { frame.queue.into() } else { noise };
+        port.tuser.next = if last { Num(frame.bad.into()) } else { noise >> 7 };
+        self.offering = !ready;
+        if !ready {
+            return Ok(None);
+        }
+        if self.offset == 0 {
+            sent.first_in = cycle;
+        }
+        if !last {
+            self.offset += word_bytes;
+            return Ok(None);
+        }
+        sent.last_in = cycle;
+        self.padding = row_words - 1 - self.offset / word_bytes % row_words;
+        self.offset = 0;
+        Ok(self.waiting.pop_front())
+    }
+}
