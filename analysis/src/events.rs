@@ -16,6 +16,8 @@ mod sampling;
 mod sources;
 mod store;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod timing;
 
 use rayon::prelude::*;

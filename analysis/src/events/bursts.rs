@@ -47,11 +47,12 @@ impl BurstRun {
             let Some(class) = self.node.outputs[output].choose() else { continue };
             let frame = *self.node.outputs[output].front(class);
             let finished = self.node.send_by_ticks(output, 1, self.now).is_some();
+            let queue = self.node.queue(output, class);
             let tally = &mut self.node.meter.tally;
             tally.events += 1;
             tally.unit_delay.record(self.now - frame.born);
             if finished && frame.ends_burst {
-                tally.burst_delay.record(self.now - frame.born);
+                tally.queues[queue].burst_delay.record(self.now - frame.born);
             }
         }
     }

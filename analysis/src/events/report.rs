@@ -1,6 +1,6 @@
 //! Turns counts into a [`Prediction`].
 
-use sharebuf_spec::{Design, Traffic, WhenFull};
+use sharebuf_spec::{Design, Rejection, Traffic, WhenFull};
 
 use super::tally::{QueueTally, Tally, ratio};
 use crate::verdict::estimate::{Average, REPORTED_TAIL, Reach};
@@ -79,7 +79,7 @@ impl Reporter<'_> {
                 result.overflow = result.bit_loss.take();
                 result.burst_loss = Some(tally.burst_loss.value());
                 result.character_delay = Some(tally.unit_delay.value());
-                result.burst_delay = Some(tally.burst_delay.value());
+                result.burst_delay = Some(overall.burst_delay.value());
             }
             Traffic::Periodic(_) => {
                 let classes = &tally.queues[..self.design.buffer.classes];
@@ -100,6 +100,7 @@ impl Reporter<'_> {
     fn stays(&self, queue: &QueueTally) -> (f64, f64) {
         let (stay, frames) = match self.traffic {
             Traffic::Poisson(_) => (queue.delay + queue.evicted_stay, queue.delivered + queue.pushed_out),
+            Traffic::Bursts(_) => (queue.burst_delay.sum, queue.burst_delay.count),
             _ => (queue.delay, queue.delivered),
         };
         (stay / self.time_scale, frames as f64)
@@ -141,7 +142,7 @@ impl Reporter<'_> {
                     traffic.frame_units.iter().all(|size| size.length <= longest.div_ceil(buffer.unit_bytes))
                 }
                 Traffic::Frames(traffic) => traffic.frame_bytes.iter().all(|size| size.length <= longest),
-                Traffic::Bursts(traffic) => traffic.rejection == sharebuf_spec::Rejection::Partial,
+                Traffic::Bursts(traffic) => traffic.rejection == Rejection::Partial,
                 _ => false,
             }
     }

@@ -17,6 +17,8 @@ pub(super) struct QueueTally {
     pub longest_delay: f64,
     /// The time that the evicted frames had spent in the buffer.
     pub evicted_stay: f64,
+    /// `bursts`: the delays of those that were stored in full.
+    pub burst_delay: Mean,
     /// Units held, integrated over time.
     pub area: f64,
     /// The time for which it held any unit.
@@ -34,6 +36,7 @@ impl QueueTally {
         self.delay += other.delay;
         self.longest_delay = self.longest_delay.max(other.longest_delay);
         self.evicted_stay += other.evicted_stay;
+        self.burst_delay.add(&other.burst_delay);
         self.area += other.area;
         self.busy += other.busy;
         self.peak = self.peak.max(other.peak);
@@ -83,7 +86,6 @@ pub(super) struct Tally {
     pub delivered_length: f64,
     /// `bursts`: 1 for each burst that was not stored in full, and 0 for the others.
     pub burst_loss: Mean,
-    pub burst_delay: Mean,
     pub unit_delay: Mean,
     /// Wait mode: how long the buffer held a frame back.
     pub wait: Mean,
@@ -117,7 +119,6 @@ impl Tally {
             sum.lost_length += tally.lost_length;
             sum.delivered_length += tally.delivered_length;
             sum.burst_loss.add(&tally.burst_loss);
-            sum.burst_delay.add(&tally.burst_delay);
             sum.unit_delay.add(&tally.unit_delay);
             sum.wait.add(&tally.wait);
             sum.saturated |= tally.saturated;
