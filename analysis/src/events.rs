@@ -137,7 +137,7 @@ impl Sampler<'_> {
         let sample = sampling::sample(start, self.budget, |sample| (self.is_enough)(&report(sample)));
         let mut result = report(&sample);
         let warnings = [
-            (!sample.settled, "occupancy had not settled when the budget ran out, so the intervals may miss; raise it"),
+            (!sample.settled, "occupancy had not settled, so the intervals may miss; raise the budget"),
             (
                 sample.saturated,
                 "the inputs cannot take frames as fast as they are offered, and fall ever further behind",

@@ -24,7 +24,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { method: None, seed: 1, precision: 0.02, budget: 200_000_000 }
+        Self { method: None, seed: 1, precision: 0.02, budget: 50_000_000 }
     }
 }
 

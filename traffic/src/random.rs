@@ -2,7 +2,6 @@
 
 use rand::distr::Distribution;
 use rand::{RngCore, SeedableRng};
-use rand_distr::weighted::WeightedAliasIndex;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 /// The source of every random number in sharebuf.
@@ -17,29 +16,44 @@ pub fn generator(seed: u64, streams: &[u64]) -> Generator {
 }
 
 /// Draws one of several outcomes with probability proportional to its weight, in constant time.
+///
+/// This is Walker's alias method. Unlike `rand_distr`'s it takes one random number and no branch, which matters because
+/// a simulation draws at every step.
 #[derive(Clone, Debug)]
 pub struct Choice<T> {
-    outcomes: Vec<T>,
-    /// `None` where there is one outcome, which costs no random number.
-    table: Option<WeightedAliasIndex<f64>>,
+    /// Equally likely. Each gives its first outcome below its threshold, out of 2^64, and otherwise its second.
+    slots: Vec<(u64, [T; 2])>,
 }
 
 impl<T: Copy> Choice<T> {
     /// `None` unless some weight is positive and their sum is finite.
     pub fn new(weighted: impl IntoIterator<Item = (T, f64)>) -> Option<Self> {
-        let (outcomes, weights): (Vec<T>, Vec<f64>) = weighted.into_iter().filter(|&(_, weight)| weight > 0.0).unzip();
-        let total: f64 = weights.iter().sum();
-        let table = match outcomes.len() {
-            1 => None,
-            _ => Some(WeightedAliasIndex::new(weights.iter().map(|weight| weight / total).collect()).ok()?),
-        };
-        Some(Self { outcomes, table })
+        let weighted: Vec<(T, f64)> = weighted.into_iter().filter(|&(_, weight)| weight > 0.0).collect();
+        let total: f64 = weighted.iter().map(|(_, weight)| weight).sum();
+        if weighted.is_empty() || !total.is_finite() {
+            return None;
+        }
+        let in_slots = weighted.iter().map(|&(outcome, weight)| (outcome, weight / total * weighted.len() as f64));
+        let (mut light, mut heavy): (Vec<_>, Vec<_>) = in_slots.partition(|&(_, slots)| slots < 1.0);
+        let mut slots = Vec::with_capacity(weighted.len());
+        while let Some((outcome, share)) = light.pop().or_else(|| heavy.pop()) {
+            // With nothing to fill it up from, an outcome falls short of a whole slot only by rounding.
+            let filler = if share < 1.0 { heavy.pop() } else { None };
+            slots.push(((share * u64::MAX as f64) as u64, [outcome, filler.map_or(outcome, |(filler, _)| filler)]));
+            if let Some((filler, had)) = filler {
+                let left = had + share - 1.0;
+                if left < 1.0 { &mut light } else { &mut heavy }.push((filler, left));
+            }
+        }
+        Some(Self { slots })
     }
 
     /// One outcome.
     #[inline]
     pub fn draw(&self, generator: &mut Generator) -> T {
-        self.outcomes[self.table.as_ref().map_or(0, |table| table.sample(generator))]
+        let scaled = u128::from(generator.next_u64()) * self.slots.len() as u128;
+        let (threshold, outcomes) = &self.slots[(scaled >> 64) as usize];
+        outcomes[usize::from(scaled as u64 >= *threshold)]
     }
 }
 
@@ -76,6 +90,20 @@ mod tests {
     fn choice_needs_a_positive_weight() {
         assert!(Choice::new([('a', 0.0), ('b', f64::NAN)]).is_none());
         assert_eq!(Choice::new([('a', 0.0), ('b', 1e-300)]).unwrap().draw(&mut generator(0, &[])), 'b');
+    }
+
+    #[test]
+    fn each_outcome_gets_exactly_its_share_of_the_slots() {
+        let weights = [5.0, 1e-9, 0.3, 2.0, 2.0, 0.0, 11.0, 0.7];
+        let choice = Choice::new(weights.into_iter().enumerate()).unwrap();
+        let mut shares = [0.0; 8];
+        for &(threshold, [first, second]) in &choice.slots {
+            let below = threshold as f64 / u64::MAX as f64;
+            shares[first] += below / choice.slots.len() as f64;
+            shares[second] += (1.0 - below) / choice.slots.len() as f64;
+        }
+        let total: f64 = weights.iter().sum();
+        assert!(shares.iter().zip(weights).all(|(share, weight)| (share - weight / total).abs() <= 1e-9 * share));
     }
 
     #[test]

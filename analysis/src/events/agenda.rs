@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 /// Events at the same time happen in the order of these variants, so room is freed before it is asked for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug)]
 pub(super) enum Event {
     /// Units stop counting against a queue.
     Release { queue: u16, units: u32 },
@@ -20,20 +20,41 @@ pub(super) enum Event {
     Claim { input: u16 },
 }
 
+/// Each entry is one integer, since comparing entries is most of a simulation's work. From the top it holds the time,
+/// whose bits sort as it does, and the event's kind, port or queue, and units.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Agenda {
-    /// The bits of times that are not negative sort as the times do.
-    events: BinaryHeap<Reverse<(u64, Event)>>,
+    entries: BinaryHeap<Reverse<u128>>,
 }
 
 impl Agenda {
+    /// `time` must not be negative.
     #[inline]
     pub fn add(&mut self, time: f64, event: Event) {
-        self.events.push(Reverse((time.to_bits(), event)));
+        let (kind, place, units): (u128, u16, u32) = match event {
+            Event::Release { queue, units } => (0, queue, units),
+            Event::ReleaseInput { units } => (1, 0, units),
+            Event::End { input } => (2, input, 0),
+            Event::Forward { input } => (3, input, 0),
+            Event::Send { output } => (4, output, 0),
+            Event::Claim { input } => (5, input, 0),
+        };
+        let entry = u128::from(time.to_bits()) << 64 | kind << 48 | u128::from(place) << 32 | u128::from(units);
+        self.entries.push(Reverse(entry));
     }
 
     #[inline]
     pub fn pop(&mut self) -> Option<(f64, Event)> {
-        self.events.pop().map(|Reverse((time, event))| (f64::from_bits(time), event))
+        let Reverse(entry) = self.entries.pop()?;
+        let (place, units) = ((entry >> 32) as u16, entry as u32);
+        let event = match (entry >> 48) as u16 {
+            0 => Event::Release { queue: place, units },
+            1 => Event::ReleaseInput { units },
+            2 => Event::End { input: place },
+            3 => Event::Forward { input: place },
+            4 => Event::Send { output: place },
+            _ => Event::Claim { input: place },
+        };
+        Some((f64::from_bits((entry >> 64) as u64), event))
     }
 }

@@ -69,7 +69,7 @@ impl Store {
         held.saturating_sub(self.limits[queue].min)
     }
 
-    #[inline]
+    #[inline(always)]
     fn set(&mut self, queue: usize, held: usize) {
         self.shared = self.shared + self.shared_by(queue, held) - self.shared_by(queue, self.held[queue]);
         self.total = self.total + held - self.held[queue];
