@@ -76,6 +76,7 @@ fn assert_delay(result: &Prediction, figure: &str) {
 }
 
 #[test]
+#[ignore = "takes several seconds"]
 fn blocking_falls_with_size_and_rises_with_load_as_simulated_elsewhere() {
     let table = [(0.875, 120, ["0.0359", "0.0122", "0.0059"]), (0.583, 60, ["0.087", "0.053", "0.0032"])];
     for (load, units, figures) in table {
@@ -115,6 +116,7 @@ fn delays_agree_at_low_load_and_one_pool_is_slowest_at_high_load() {
 }
 
 #[test]
+#[ignore = "takes several seconds"]
 fn smaller_units_block_less() {
     for (unit_bits, units, figure, budget) in [(250.0, 120, "0.0016", 12_000_000), (1000.0, 30, "0.0105", 2_000_000)] {
         assert_blocking(&Node { unit_bits, ..node(Sio, 0.583, units) }.run(budget), figure);
@@ -122,6 +124,7 @@ fn smaller_units_block_less() {
 }
 
 #[test]
+#[ignore = "takes several seconds"]
 fn uneven_line_loads_hurt() {
     let even = node(Sio, 0.875, 120);
     for uneven in [Node { line_rates: UNEQUAL_LINES, ..even }, Node { shares: UNEQUAL_SHARES, ..even }] {

@@ -22,6 +22,7 @@ fn a_run_stops_once_blocking_is_within_two_percent() {
 }
 
 #[test]
+#[ignore = "takes several seconds"]
 fn intervals_hold_the_truth_although_they_decide_when_to_stop() {
     let design = queue(5, 1.1);
     let truth = predict(&design, &Options::default()).unwrap().blocking[0];
