@@ -6,7 +6,7 @@ use crate::models::{self, Refusal};
 use crate::{AnalysisError, Method, Prediction};
 
 /// An exact method is the default while its estimated time is below this, in seconds.
-const QUICK: f64 = 5.0;
+const QUICK: f64 = 10.0;
 
 /// How to make a prediction.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,6 +3,7 @@
 //! Arrivals are Poisson, or Poisson while a source is on. Service times are exponential, and all frames have one
 //! length, so a state is the number of frames in each queue and the phase of each on/off source.
 
+mod aggregation;
 mod elimination;
 mod generator;
 mod iteration;
@@ -11,6 +12,7 @@ mod levels;
 
 use sharebuf_spec::{Design, Poisson};
 
+use self::aggregation::Boxes;
 use self::generator::Generator;
 use self::levels::{Fate, Lattice, Levels};
 use super::measures::{self, QueueMeasures};
@@ -135,10 +137,12 @@ impl<'a> Chain<'a> {
     }
 
     /// Weights in proportion to the steady-state probabilities.
-    fn steady_state(&self, generator: &Generator) -> Result<Vec<Wide>, Refusal> {
+    fn steady_state(&self, levels: &Levels) -> Result<Vec<Wide>, Refusal> {
+        let generator = self.generator(levels);
         let direct = elimination::seconds(self.size);
         if direct > iteration::seconds(self.size) {
-            if let Some(weights) = iteration::solve(generator, self.size) {
+            let boxes = Boxes::new(levels, self.phases(), self.size);
+            if let Some(weights) = iteration::solve(&generator, boxes.as_ref(), self.size) {
                 return Ok(weights);
             }
             require(
@@ -146,7 +150,7 @@ impl<'a> Chain<'a> {
                 "its chain is too large to solve directly, and iteration could not prove its result",
             )?;
         }
-        Ok(elimination::solve(generator))
+        Ok(elimination::solve(generator.states(), || generator.transitions()))
     }
 
     fn measures(&self, levels: &Levels, weights: &[Wide]) -> Vec<QueueMeasures> {
@@ -200,7 +204,7 @@ impl Model for Chain<'_> {
 
     fn solve(&self) -> Result<Prediction, Refusal> {
         let levels = Levels::new(&self.lattice);
-        let weights = self.steady_state(&self.generator(&levels))?;
+        let weights = self.steady_state(&levels)?;
         let mut result =
             measures::prediction(Method::Chain, self.design, self.traffic, &self.measures(&levels, &weights));
         result.states = Some(self.size.states);

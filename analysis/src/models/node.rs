@@ -8,6 +8,8 @@
 mod inputs;
 mod published;
 
+use std::rc::Rc;
+
 use sharebuf_spec::{Design, Messages, Release};
 
 use self::inputs::{Geometric, InputLines};
@@ -96,13 +98,14 @@ impl<'a> Node<'a> {
 
     fn weighted(&self) -> Vec<Output> {
         let input_blocking = self.input_pool_blocking();
-        let marginals = self.network(input_blocking.unwrap_or(0.0)).solve(std::rc::Rc::new);
+        let marginals = self.network(input_blocking.unwrap_or(0.0)).solve(Rc::new);
         let all_lines =
             self.all_lines().blocking(if input_blocking.is_some() { 0 } else { self.sharing.usable_units() });
-        let output = |(output, marginal): (usize, &std::rc::Rc<Marginal>)| {
+        let output = |(output, marginal): (usize, &Rc<Marginal>)| {
             let too_long =
                 marginal.room.iter().rev().fold(0.0, |later, room| room + self.lengths.continues * later).min(1.0);
-            let by_length = self.lengths.reported().map(|length| marginal.blocking(length));
+            let every_length = marginal.blocking_by_length();
+            let by_length = self.lengths.reported().map(|length| every_length.get(length).copied().unwrap_or(1.0));
             let messages = marginal.measures.mean_frames;
             if let Some(input_blocking) = input_blocking {
                 let admitted = marginal.measures.busy / Wide::new(self.service_time(output));

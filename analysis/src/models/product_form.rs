@@ -19,14 +19,16 @@ use super::wide::{Wide, running_sums};
 use super::{Model, Refusal, require};
 use crate::{Method, Prediction};
 
-/// The time of one step of [`Factor::multiply`].
-const SECONDS_PER_STEP: f64 = 2e-8;
+/// The time that [`Factor::multiply`] takes per unit, for frames of one unit.
+const SECONDS_PER_STEP: f64 = 4e-8;
 
 /// The product form of `poisson` traffic.
 pub(super) struct ProductForm<'a> {
     design: &'a Design,
     traffic: &'a Poisson,
     network: Network,
+    /// Longer frames are never admitted.
+    longest: usize,
 }
 
 impl<'a> ProductForm<'a> {
@@ -39,7 +41,7 @@ impl<'a> ProductForm<'a> {
         let longest = sharing.longest_frame.min(sharing.queues().map(|queue| sharing.most(queue)).max().unwrap_or(0));
         let accepted = traffic.frame_units.iter().filter(|size| size.length <= longest);
         let lengths = Lengths::Mix(accepted.map(|size| (size.length, Wide::new(size.share))).collect());
-        Ok(Self { design, traffic, network: Network::new(&sharing, loads, lengths) })
+        Ok(Self { design, traffic, network: Network::new(&sharing, loads, lengths), longest })
     }
 }
 
@@ -53,8 +55,8 @@ impl Model for ProductForm<'_> {
         let (queues, by_length): (Vec<_>, Vec<_>) = self
             .network
             .solve(|queue| {
-                let is_accepted = |length| self.network.lengths.includes(length);
-                let blocking = |length| if is_accepted(length) { queue.blocking(length) } else { 1.0 };
+                let too_long = queue.blocking_by_length();
+                let blocking = |length: usize| *too_long.get(length).filter(|_| length <= self.longest).unwrap_or(&1.0);
                 let by_length: Vec<f64> = sizes.iter().map(|size| blocking(size.length)).collect();
                 let rejected = sizes.iter().zip(&by_length).map(|(size, blocking)| size.share * blocking).sum();
                 (QueueMeasures { rejected, ..queue.measures }, by_length)
@@ -101,9 +103,15 @@ pub(super) struct Marginal {
 }
 
 impl Marginal {
-    /// The probability that a frame of `length` units does not fit.
-    pub fn blocking(&self, length: usize) -> f64 {
-        self.room.iter().take(length).sum::<f64>().min(1.0)
+    /// By length, the probability that a frame does not fit. Lengths beyond the list never do.
+    pub fn blocking_by_length(&self) -> Vec<f64> {
+        let mut sum = 0.0;
+        let below = |room: &f64| {
+            let below: f64 = sum;
+            sum += room;
+            below.min(1.0)
+        };
+        self.room.iter().map(below).collect()
     }
 }
 
@@ -126,7 +134,8 @@ impl Network {
     pub fn seconds(&self) -> f64 {
         let products = self.kind_of.len() as f64 * ((self.kinds.len() as f64).log2() + 1.0);
         let own_units: usize = self.kinds.iter().map(|kind| kind.max).sum();
-        let steps = products * (self.pool * self.lengths.memory()) as f64 + 3.0 * own_units as f64;
+        let per_unit = self.lengths.steps_per_unit();
+        let steps = (products * self.pool as f64 + 2.0 * own_units as f64) * per_unit;
         steps * SECONDS_PER_STEP
     }
 

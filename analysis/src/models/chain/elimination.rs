@@ -3,7 +3,6 @@
 //! It never subtracts, so the smallest probability is as accurate as the largest.
 
 use super::Size;
-use super::generator::Generator;
 use crate::models::wide::Wide;
 
 /// 512 MiB of doubles.
@@ -15,20 +14,15 @@ pub(super) fn seconds(Size { states, band, .. }: Size) -> f64 {
     if states * (2.0 * band + 1.0) > MAX_ENTRIES as f64 {
         return f64::INFINITY;
     }
-    states * (2e-7 + 2e-8 * band + 2e-10 * band * band)
+    states * (3e-7 + 3e-8 * band + 3e-10 * band * band)
 }
 
-/// Weights in proportion to the steady-state probabilities.
-pub(super) fn solve(generator: &Generator) -> Vec<Wide> {
-    let states = generator.states();
-    let distances =
-        (0..states).flat_map(|state| generator.inflows(state).map(move |(source, _)| source.abs_diff(state)));
-    let band = distances.max().unwrap_or(0);
+/// Weights in proportion to the steady-state probabilities. `transitions` lists each source, target and rate.
+pub(super) fn solve<I: Iterator<Item = (usize, usize, f64)>>(states: usize, transitions: impl Fn() -> I) -> Vec<Wide> {
+    let band = transitions().map(|(source, target, _)| source.abs_diff(target)).max().unwrap_or(0);
     let place = |source: usize, target: usize| source * 2 * band + band + target;
     let mut rates = vec![0.0; states * (2 * band + 1)];
-    for state in 0..states {
-        generator.inflows(state).for_each(|(source, rate)| rates[place(source, state)] += rate);
-    }
+    transitions().for_each(|(source, target, rate)| rates[place(source, target)] += rate);
 
     // Take the states out from the last: whatever went to one goes on to where it led.
     let mut exit_rates = vec![0.0; states];

@@ -79,6 +79,11 @@ impl Generator {
         self.outflow.len()
     }
 
+    /// The source, target and rate of every transition.
+    pub fn transitions(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        (0..self.states()).flat_map(|target| self.inflows(target).map(move |(source, rate)| (source, target, rate)))
+    }
+
     /// The source and rate of each transition into `state`.
     #[inline]
     pub fn inflows(&self, state: usize) -> impl Iterator<Item = (usize, f64)> {

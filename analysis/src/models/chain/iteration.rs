@@ -9,8 +9,10 @@
 //! error by `residual × h / c`. The solver finds such an `h`, which is about the number of steps to that state, and
 //! checks the inequality.
 
+use super::aggregation::Boxes;
 use super::generator::{Generator, Sparse};
 use super::{Size, krylov};
+use crate::models::MAX_SECONDS;
 use crate::models::wide::Wide;
 
 /// The relative error of every state's weight is proved to be below this.
@@ -20,43 +22,71 @@ pub(super) const TOLERANCE: f64 = 1e-7;
 const FIRST_RESIDUAL: f64 = 1e-11;
 /// One solve cannot shrink a residual by much more than this, nor find a factor smaller than it.
 const REACH: f64 = 1e-12;
-/// The solver gives up at this multiple of the sweeps that it expects.
-const OVERRUN: usize = 20;
+/// BiCGStab is erratic far from the solution, so it waits for a residual below this,
+const CLOSE_RESIDUAL: f64 = 1.0;
+/// and for the boxes' weights to change by less than this ratio.
+const CLOSE_RATIO: f64 = 1.1;
 
-/// The passes over all transitions that a typical chain needs.
+/// Work is counted in sweeps: passes over all transitions, in doubles.
+const SECONDS_PER_TRANSITION: f64 = 4e-9;
+const SWEEPS_TO_SCALE: usize = 10;
+const SWEEPS_TO_SMOOTH: usize = 15;
+/// The solver gives up at this multiple of the sweeps that it expects.
+const OVERRUN: usize = 8;
+
 fn expected_sweeps(size: Size) -> usize {
-    100 + 6 * size.depth
+    100 + 10 * size.depth
 }
 
 pub(super) fn seconds(size: Size) -> f64 {
-    5e-4 + 2e-9 * size.transitions as f64 * expected_sweeps(size) as f64
+    5e-4 + SECONDS_PER_TRANSITION * size.transitions as f64 * expected_sweeps(size) as f64
 }
 
 /// Weights in proportion to the steady-state probabilities, or `None` if they could not be proved to be.
-pub(super) fn solve(generator: &Generator, size: Size) -> Option<Vec<Wide>> {
-    let mut budget =
-        (OVERRUN * expected_sweeps(size)).min((crate::models::MAX_SECONDS / 2e-9) as usize / size.transitions);
+pub(super) fn solve(generator: &Generator, boxes: Option<&Boxes>, size: Size) -> Option<Vec<Wide>> {
+    let affordable = (MAX_SECONDS / SECONDS_PER_TRANSITION) as usize / size.transitions;
+    let mut budget = (OVERRUN * expected_sweeps(size).max(500)).min(affordable);
     let mut weights = first_guess(generator);
     let mut balance = Balance::new(generator, 30 + size.depth);
-    let mut goal = FIRST_RESIDUAL;
+    let (mut goal, mut last_residual) = (FIRST_RESIDUAL, f64::INFINITY);
+    smooth(generator, boxes, &mut weights, &mut budget)?;
     loop {
-        budget = budget.checked_sub(20)?;
+        budget = budget.checked_sub(SWEEPS_TO_SCALE)?;
         balance.scale_to(&weights);
         let residuals = balance.residuals();
         let residual = krylov::largest(&residuals);
         if residual <= goal {
-            let Some(amplification) = balance.amplification(&weights, &mut budget) else { continue };
-            let allowed = TOLERANCE / amplification - balance.rounding;
-            if residual <= allowed {
+            let amplification = balance.amplification(&weights, &mut budget)?;
+            goal = TOLERANCE / amplification - balance.rounding;
+            if residual <= goal {
                 return Some(weights);
             }
-            if allowed < balance.rounding {
+            if goal < balance.rounding {
                 return None;
             }
-            goal = allowed;
+        } else if residual > CLOSE_RESIDUAL.min(last_residual / 2.0) {
+            smooth(generator, boxes, &mut weights, &mut budget)?;
+            last_residual = f64::INFINITY;
+            continue;
         }
+        last_residual = residual;
         let corrections = balance.solve(&residuals, (goal / 4.0).max(residual * REACH), &mut budget);
-        correct(generator, &mut weights, &corrections);
+        for (weight, correction) in weights.iter_mut().zip(corrections).filter(|(_, correction)| correction.is_finite())
+        {
+            *weight = *weight * (1.0 + correction).abs().max(REACH);
+        }
+    }
+}
+
+/// Improves the weights by steps that are slow but keep them positive. `None` if the budget runs out.
+fn smooth(generator: &Generator, boxes: Option<&Boxes>, weights: &mut [Wide], budget: &mut usize) -> Option<()> {
+    loop {
+        *budget = budget.checked_sub(SWEEPS_TO_SMOOTH)?;
+        let ratio = boxes.map_or(1.0, |boxes| boxes.rebalance(generator, weights));
+        relax(generator, weights);
+        if ratio < CLOSE_RATIO {
+            return Some(());
+        }
     }
 }
 
@@ -67,28 +97,14 @@ fn first_guess(generator: &Generator) -> Vec<Wide> {
         let inflow: Wide = generator.from_earlier.row(state).map(|(source, rate)| weights[source] * rate).sum();
         weights[state] = inflow / Wide::new(generator.outflow_to_earlier[state]);
     }
-    relax(generator, &mut weights);
     weights
 }
 
-/// Gauss-Seidel, forwards and back. It only adds, so it gives a lost weight the size that its neighbours imply.
+/// Gauss-Seidel, forwards and back. It gives each weight the size that its neighbours imply.
 fn relax(generator: &Generator, weights: &mut [Wide]) {
     for state in (0..weights.len()).chain((0..weights.len()).rev()) {
         let inflow: Wide = generator.inflows(state).map(|(source, rate)| weights[source] * rate).sum();
         weights[state] = inflow / Wide::new(generator.outflow[state]);
-    }
-}
-
-fn correct(generator: &Generator, weights: &mut [Wide], corrections: &[f64]) {
-    let noise = REACH * krylov::largest(corrections).max(1.0);
-    let mut is_resolved = true;
-    for (weight, correction) in weights.iter_mut().zip(corrections) {
-        let factor = 1.0 + correction;
-        is_resolved &= factor > noise;
-        *weight = *weight * if factor.is_finite() { factor.abs().max(noise) } else { 1.0 };
-    }
-    if !is_resolved {
-        relax(generator, weights);
     }
 }
 

@@ -1,5 +1,7 @@
 //! Van der Vorst's BiCGStab, for a linear operator given as a function.
 
+use rand::{Rng, SeedableRng};
+
 /// Solves `operator(solution) = right` until no residual exceeds `tolerance`, progress stops or `budget` runs out.
 ///
 /// `operator` writes its result to its second argument, and each call takes 1 from `budget`. The result is the best
@@ -54,7 +56,6 @@ pub(super) fn solve(
 
 /// A fixed vector with no pattern. The usual shadow, the first residual, is often zero in all but a few states.
 fn scrambled(length: usize) -> Vec<f64> {
-    use rand::{Rng, SeedableRng};
     let mut random = rand_xoshiro::SplitMix64::seed_from_u64(0);
     (0..length).map(|_| random.random::<f64>() - 0.5).collect()
 }

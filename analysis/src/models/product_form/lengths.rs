@@ -14,15 +14,16 @@ pub(in crate::models) enum Lengths {
 }
 
 impl Lengths {
-    pub(super) fn includes(&self, length: usize) -> bool {
+    /// The work per unit of buffer, as a multiple of that for frames of one unit.
+    pub(super) fn steps_per_unit(&self) -> f64 {
         match self {
-            Self::Mix(shares) => shares.iter().any(|&(known, _)| known == length),
-            Self::Geometric { .. } => true,
+            Self::Mix(shares) => 0.85 + 0.15 * self.memory() as f64 * (1.0 + shares.len() as f64 / 4.0),
+            Self::Geometric { .. } => 1.0,
         }
     }
 
     /// How many of a queue's weights determine the next.
-    pub(super) fn memory(&self) -> usize {
+    fn memory(&self) -> usize {
         match self {
             Self::Mix(shares) => shares.iter().map(|&(length, _)| length).max().unwrap_or(1),
             Self::Geometric { .. } => 1,
