@@ -43,11 +43,7 @@ fn what_no_exact_method_answers_quickly_is_simulated() {
 
 #[test]
 fn a_solver_that_gives_up_falls_back_to_events() {
-    let found = attempt(
-        &poisson(5, 9, "alpha = 2", "load = 0.9\nmean_on = 1e12\nmean_off = [1e12, 1e12, 1e12, 1e12, 0]"),
-        None,
-    )
-    .unwrap();
+    let found = attempt(&poisson(8, 2, "", "load = 0.9\nmean_on = 1e12\nmean_off = 1e12"), None).unwrap();
     assert_eq!(found.method, Method::Events);
     assert!(found.warnings.iter().any(|warning| warning.contains("`chain` gave up")));
 }

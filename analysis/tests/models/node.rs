@@ -49,9 +49,14 @@ fn the_input_formula_is_a_state_probability() {
 }
 
 #[test]
-fn a_node_with_no_traffic_has_the_delay_of_its_two_lines() {
+fn an_idle_output_has_the_delay_of_the_two_lines() {
+    let design = node(
+        "outputs = 2\nunits = 30\ninput_units = 10",
+        "min = 10\nmax = 10",
+        "arrival_rates = 0.4\nrouting = [0, 1]",
+    );
     for method in [Method::Weighted, Method::Published] {
-        strategies(method, 0.0, 60).iter().for_each(|found| assert_close(found.delay[0], 2.0 / 1.2, 1e-12));
+        assert_close(by(method, &design).delay[0], 2.0 / 1.2, 1e-12);
     }
 }
 

@@ -38,7 +38,8 @@ fn melikov_and_feyziev_get_their_printed_blocking() {
 #[test]
 fn kim_and_un_overflow_less_with_more_units_and_less_load() {
     let overflow = |(load_scale, units)| at(&text("kim-un"), Method::Chain, load_scale, units).overflow.unwrap();
-    assert_all_close(&[(1.0, 60), (1.0, 120), (1.5, 60)].map(overflow), &[5.113e-3, 6.430e-5, 4.815e-2], 1e-4);
+    let stated = [(1.0, 60), (1.0, 120), (1.5, 60)].map(|point| format!("{:.3e}", overflow(point)));
+    assert_eq!(stated, ["5.113e-3", "6.430e-5", "4.815e-2"]);
 }
 
 #[test]

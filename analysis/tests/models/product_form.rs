@@ -13,6 +13,7 @@ fn choose(n: usize, k: usize) -> f64 {
 /// Per queue: load, `min`, and `max` above it.
 fn queues() -> impl Strategy<Value = Vec<(f64, usize, usize)>> {
     prop::collection::vec((prop_oneof![Just(0.0), Just(1.0), 0.01f64..3.0], 0usize..4, 1usize..9), 1..4)
+        .prop_filter("a design file needs some traffic", |queues| queues.iter().any(|queue| queue.0 > 0.0))
 }
 
 fn limited(pool: usize, queues: &[(f64, usize, usize)], traffic: &str) -> Design {
