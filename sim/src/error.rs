@@ -1,0 +1,37 @@
+//! Why a simulation gave no result.
+
+use std::io;
+
+use sharebuf_spec::DesignError;
+use sharebuf_traffic::CaptureError;
+
+use crate::Fault;
+
+/// Why a simulation gave no result. Each message names the cause and the fix.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    /// The core cannot be built.
+    #[error(transparent)]
+    Design(#[from] DesignError),
+    /// The design has no traffic.
+    #[error("there is no traffic to simulate; add a [traffic] table, or give a capture with --capture")]
+    NoTraffic,
+    /// The traffic model has no driver.
+    #[error(
+        "`{0}` traffic cannot be run on the hardware; use `sharebuf predict` for it, or the model poisson, frames or capture"
+    )]
+    Model(&'static str),
+    /// The capture cannot be read.
+    #[error(transparent)]
+    Capture(#[from] CaptureError),
+    /// Time would run past what can be counted to the cycle.
+    #[error("the traffic lasts more than 1e15 cycles; raise its load or the line_rate, or lower clock_mhz")]
+    TooLong,
+    /// The core broke a promise.
+    #[error("{0}; this is a bug in sharebuf, so please report it with the design file and the seed")]
+    Fault(#[from] Fault),
+    /// The waveform cannot be written.
+    #[error(transparent)]
+    Waveform(#[from] io::Error),
+}

@@ -1,0 +1,194 @@
+//! A design's traffic, run on its core: for how long, and how many times.
+
+use std::io::Write;
+use std::ops::Range;
+
+use rayon::prelude::*;
+use sharebuf_hdl::Core;
+use sharebuf_spec::{Buffer, Capture, Datasheet, Design, Frames, Poisson, Traffic};
+use sharebuf_traffic::{Arrival, FrameArrivals, Replay, Steps, generator};
+
+use crate::line::{Line, mean};
+use crate::rig::{Halt, Rig};
+use crate::waveform::Waveform;
+use crate::{RunError, Tally, free, stepped, warm_up};
+
+/// Independent runs of random traffic, whose spread gives the intervals.
+const REPLICATIONS: u64 = 16;
+
+/// Keeps these streams apart from those of a simulated prediction with the same seed.
+const STREAM: u64 = u64::from_be_bytes(*b"hardware");
+
+/// The least and the most of a run that is warm-up.
+const WARM_UP_SHARES: [f64; 2] = [1.0 / 32.0, 1.0 / 3.0];
+
+/// Steps that move no frame are cheap but not free, so a run at a tiny load is cut short at this many for each frame.
+const MOST_STEPS_PER_FRAME: f64 = 1000.0;
+
+/// The CPU time that the points of a sweep share by default, and the least and most points that it is divided by.
+const DEFAULT_SECONDS: f64 = 45.0;
+const SHARING_POINTS: [usize; 2] = [4, 20];
+
+#[derive(Clone, Copy, Debug)]
+enum Model<'a> {
+    Poisson(&'a Poisson),
+    Frames(&'a Frames),
+    Capture(&'a Capture),
+}
+
+impl<'a> Model<'a> {
+    fn of(design: &'a Design) -> Result<Self, RunError> {
+        match design.traffic.as_ref().ok_or(RunError::NoTraffic)? {
+            Traffic::Poisson(traffic) => Ok(Self::Poisson(traffic)),
+            Traffic::Frames(traffic) => Ok(Self::Frames(traffic)),
+            Traffic::Capture(capture) => Ok(Self::Capture(capture)),
+            other => Err(RunError::Model(other.model())),
+        }
+    }
+}
+
+/// One point of a design, ready to be run on the core.
+///
+/// `poisson` traffic is stepped; `frames` traffic and captures run freely.
+#[derive(Clone, Debug)]
+pub struct Simulation<'a> {
+    design: &'a Design,
+    model: Model<'a>,
+    frames: u64,
+    /// The part of each replication that counts, in the model's time.
+    counted: Range<f64>,
+    /// The warm-up that the buffer needs, over the most that this run can spare.
+    shortfall: f64,
+}
+
+impl<'a> Simulation<'a> {
+    /// Checks that every point of `design` can be run.
+    ///
+    /// # Errors
+    /// If the core cannot be built, or cannot be given this traffic.
+    pub fn accepts(design: &Design) -> Result<(), RunError> {
+        Model::of(design)?;
+        Ok(design.buildable()?)
+    }
+
+    /// Plans to offer about `frames` frames in all, warm-up included. A capture runs once, whole, whatever `frames` is.
+    ///
+    /// # Errors
+    /// As [`Self::accepts`].
+    pub fn new(design: &'a Design, frames: u64) -> Result<Self, RunError> {
+        Self::accepts(design)?;
+        let model = Model::of(design)?;
+        let each = frames.max(1) as f64 / REPLICATIONS as f64;
+        let (length, needed) = match model {
+            Model::Poisson(traffic) => {
+                let step_rate = Steps::new(traffic, generator(0, &[])).rate();
+                let frame_rate = traffic.arrival_rates.iter().sum::<f64>().max(step_rate / MOST_STEPS_PER_FRAME);
+                (each / frame_rate, warm_up::poisson(design, traffic))
+            }
+            Model::Frames(traffic) => {
+                let cycles = each / free::frame_rate(&design.buffer, traffic);
+                (cycles.min(free::MOST_CYCLES / 2.0), warm_up::frames(design, traffic))
+            }
+            Model::Capture(_) => {
+                return Ok(Self { design, model, frames, counted: 0.0..f64::INFINITY, shortfall: 0.0 });
+            }
+        };
+        let [least, most] = WARM_UP_SHARES.map(|share| share * length);
+        Ok(Self { design, model, frames, counted: needed.clamp(least, most)..length, shortfall: needed / most })
+    }
+
+    /// The frames for one of a sweep's `points` that make the whole sweep take about 45 seconds of CPU time.
+    ///
+    /// It is worked out from the design, never timed, so that one seed gives one result on any machine.
+    pub fn default_frames(design: &Design, points: usize) -> u64 {
+        let cycles_per_frame = match Model::of(design) {
+            Ok(Model::Poisson(traffic)) => stepped::cycles_per_frame(&design.buffer, traffic),
+            Ok(Model::Frames(traffic)) => free::cycles_per_frame(&design.buffer, traffic),
+            Ok(Model::Capture(_)) | Err(_) => return 0,
+        };
+        let seconds = DEFAULT_SECONDS / points.clamp(SHARING_POINTS[0], SHARING_POINTS[1]) as f64;
+        ((seconds / seconds_per_cycle(&design.buffer) / cycles_per_frame) as u64).max(REPLICATIONS)
+    }
+
+    /// Whether the run is long enough for the buffer to forget that it started empty.
+    pub fn settles(&self) -> bool {
+        self.shortfall <= 1.0
+    }
+
+    /// What the reader should know before trusting the result.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if !self.settles() {
+            let needed = 1.05 * self.shortfall * self.frames as f64;
+            let fix = if needed < 1e12 {
+                format!("use --frames {needed:.1e} or more")
+            } else {
+                "no run is long enough at this load".to_owned()
+            };
+            warnings.push(format!("the run is too short for the buffer to settle, so its figures may be off; {fix}"));
+        }
+        if let Model::Frames(traffic) = self.model {
+            let line = Line::of(&self.design.buffer);
+            let most = (line.full_rate(traffic) * mean(traffic, |bytes| line.busy(bytes))).recip();
+            if traffic.load.iter().any(|&load| load > most * (1.0 + 1e-9)) {
+                warnings.push(format!(
+                    "an input can take these frames only up to a load of {most:.3}; the figures are for those that got in"
+                ));
+            }
+        }
+        warnings
+    }
+
+    /// Runs every replication, across cores. `progress` is told of frames as they are offered.
+    ///
+    /// # Errors
+    /// If a capture cannot be read, or the core breaks a promise.
+    pub fn run(&self, seed: u64, progress: &(dyn Fn(u64) + Sync)) -> Result<Vec<Tally>, RunError> {
+        let count = if matches!(self.model, Model::Capture(_)) { 1 } else { REPLICATIONS as usize };
+        let one = |index: usize| self.replicate(Rig::new(self.design, None, progress)?, seed, index as u64);
+        let results: Vec<_> = (0..count).into_par_iter().with_max_len(1).map(one).collect();
+        results.into_iter().filter_map(Result::transpose).collect()
+    }
+
+    /// Writes the first `cycles` simulated cycles of the first replication to `out`, as VCD.
+    ///
+    /// # Errors
+    /// As [`Self::run`], or if `out` fails.
+    pub fn write_vcd(&self, seed: u64, cycles: u64, out: &mut dyn Write) -> Result<(), RunError> {
+        let waveform = Waveform::new(self.design, &Core::new(self.design)?, cycles, out)?;
+        self.replicate(Rig::new(self.design, Some(waveform), &|_| {})?, seed, 0).map(drop)
+    }
+
+    /// `None` if the rig's waveform was complete before the end.
+    fn replicate(&self, rig: Rig, seed: u64, replication: u64) -> Result<Option<Tally>, RunError> {
+        let (buffer, counted) = (&self.design.buffer, self.counted.clone());
+        let stream = |index: usize| generator(seed, &[STREAM, replication, index as u64]);
+        let inputs = 0..buffer.inputs;
+        let result = match self.model {
+            Model::Poisson(traffic) => stepped::run(rig, buffer, traffic, [0, 1].map(stream), counted),
+            Model::Frames(traffic) => {
+                let source = |input| FrameArrivals::of_inputs(traffic, buffer, [input], stream(input)).map(Ok);
+                free::run(rig, buffer, inputs.map(source).collect(), counted, true)
+            }
+            Model::Capture(capture) => {
+                // Each input reads the file for itself, so one that falls behind holds no backlog in memory.
+                let source = |input| {
+                    let is_own = move |arrival: &Arrival| arrival.input == input;
+                    Replay::open(capture, buffer).map(|all| all.filter(move |read| read.as_ref().map_or(true, is_own)))
+                };
+                free::run(rig, buffer, inputs.map(source).collect::<Result<_, _>>()?, counted, true)
+            }
+        };
+        match result {
+            Ok(tally) => Ok(Some(tally)),
+            Err(Halt::Recorded) => Ok(None),
+            Err(Halt::Failed(error)) => Err(*error),
+        }
+    }
+}
+
+/// A fit to the CPU time of a simulated cycle.
+fn seconds_per_cycle(buffer: &Buffer) -> f64 {
+    let (ports, banks) = ((buffer.inputs + buffer.outputs) as f64, Datasheet::of(buffer).row_words as f64);
+    1e-9 * (200.0 + 60.0 * ports + 60.0 * banks)
+}

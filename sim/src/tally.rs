@@ -1,0 +1,120 @@
+//! What a run counted.
+
+use std::collections::BTreeMap;
+
+use sharebuf_hdl::DropCause;
+
+/// What one run counted after its warm-up. Times are in the traffic model's unit.
+///
+/// The run ends drained, so every frame that it counts as offered is also counted as delivered or as lost.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Tally {
+    /// Each queue's counts.
+    pub queues: Vec<QueueTally>,
+    /// The whole buffer's.
+    pub overall: QueueTally,
+    /// The time over which occupancy was watched.
+    pub time: f64,
+    /// Clock cycles from the start to the end, warm-up included.
+    pub cycles: u64,
+    /// Those that were simulated. In the others nothing could change.
+    pub simulated_cycles: u64,
+}
+
+/// The counts of a queue, or of the whole buffer.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct QueueTally {
+    /// Frames offered.
+    pub offered_frames: u64,
+    /// The sum of their lengths.
+    pub offered_bytes: u64,
+    /// Frames whose last beat an output accepted.
+    pub delivered_frames: u64,
+    /// The sum of their lengths.
+    pub delivered_bytes: u64,
+    /// Frames that an input reported dropped, by cause.
+    pub lost: BTreeMap<DropCause, u64>,
+    /// The most units held at once.
+    pub peak_units: usize,
+    /// The longest stay of a delivered frame.
+    pub max_delay: f64,
+    pub(crate) total_delay: f64,
+    /// Units held, summed over time.
+    pub(crate) area: f64,
+}
+
+impl Tally {
+    pub(crate) fn new(queues: usize) -> Self {
+        Self { queues: vec![QueueTally::default(); queues], ..Self::default() }
+    }
+
+    /// The counts of several runs of one design, taken together.
+    pub fn sum(runs: &[Self]) -> Self {
+        let mut sum = Self::new(runs.first().map_or(0, |run| run.queues.len()));
+        for run in runs {
+            sum.queues.iter_mut().zip(&run.queues).for_each(|(sum, queue)| sum.add(queue));
+            sum.overall.add(&run.overall);
+            sum.time += run.time;
+            sum.cycles += run.cycles;
+            sum.simulated_cycles += run.simulated_cycles;
+        }
+        sum
+    }
+
+    /// The mean number of units that `queue` held.
+    pub fn mean_units(&self, queue: usize) -> f64 {
+        if self.time > 0.0 { self.queues[queue].area / self.time } else { 0.0 }
+    }
+
+    /// Applies `change` to `queue`'s counts and to the whole buffer's.
+    pub(crate) fn count(&mut self, queue: usize, change: impl Fn(&mut QueueTally)) {
+        change(&mut self.queues[queue]);
+        change(&mut self.overall);
+    }
+
+    /// Each queue held `units(queue)` for `time`.
+    pub(crate) fn hold(&mut self, time: f64, units: impl Fn(usize) -> usize) {
+        if time <= 0.0 {
+            return;
+        }
+        let mut total = 0;
+        for (queue, tally) in self.queues.iter_mut().enumerate() {
+            let units = units(queue);
+            tally.hold(units, time);
+            total += units;
+        }
+        self.overall.hold(total, time);
+        self.time += time;
+    }
+}
+
+impl QueueTally {
+    /// Frames lost for any cause.
+    pub fn lost_frames(&self) -> u64 {
+        self.lost.values().sum()
+    }
+
+    /// The mean stay of a delivered frame, or 0 if there was none.
+    pub fn mean_delay(&self) -> f64 {
+        self.total_delay / self.delivered_frames.max(1) as f64
+    }
+
+    fn hold(&mut self, units: usize, time: f64) {
+        self.area += units as f64 * time;
+        self.peak_units = self.peak_units.max(units);
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.offered_frames += other.offered_frames;
+        self.offered_bytes += other.offered_bytes;
+        self.delivered_frames += other.delivered_frames;
+        self.delivered_bytes += other.delivered_bytes;
+        other.lost.iter().for_each(|(&cause, frames)| *self.lost.entry(cause).or_default() += frames);
+        self.peak_units = self.peak_units.max(other.peak_units);
+        self.max_delay = self.max_delay.max(other.max_delay);
+        self.total_delay += other.total_delay;
+        self.area += other.area;
+    }
+}
