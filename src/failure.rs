@@ -6,6 +6,7 @@ use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use miette::{GraphicalReportHandler, GraphicalTheme};
+use sharebuf_sim::RunError;
 use sharebuf_spec::DesignError;
 
 use crate::output;
@@ -18,7 +19,6 @@ pub enum Outcome {
     /// Exit status 0.
     Success,
     /// Exit status 1: the check disagrees, or the target cannot be met.
-    #[allow(dead_code)]
     Unmet,
 }
 
@@ -53,7 +53,12 @@ impl Failure {
 
 impl<E: Error + Send + Sync + 'static> From<E> for Failure {
     fn from(error: E) -> Self {
-        Self(Box::new(error))
+        let error: Box<dyn Error + Send + Sync> = Box::new(error);
+        // An error in the design file must be seen as one, to be shown with its line.
+        match error.downcast_ref() {
+            Some(RunError::Design(inner)) => Self(Box::new(inner.clone())),
+            _ => Self(error),
+        }
     }
 }
 

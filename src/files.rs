@@ -7,20 +7,28 @@ use std::path::Path;
 use crate::failure::{Failure, Result};
 
 /// Replaces `path` with `contents` in one step, so that a failure leaves what was there. Its folder must exist.
-#[allow(dead_code)]
 pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
-    replace(path, contents.as_ref()).map_err(|error| {
+    stream_whole(path, |out| out.write_all(contents.as_ref()))
+}
+
+/// As [`write_whole`], for contents that `write` gives piece by piece.
+pub fn stream_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    replace(path, write).map_err(|error| {
         // The error's own text would name the temporary file.
         let cause = error.kind();
         Failure::new(format!("cannot write {}: {cause}; name a file in a folder that you can write to", path.display()))
     })
 }
 
-fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let fill = |file: &fs::File| {
+        let mut out = io::BufWriter::new(file);
+        write(&mut out).and_then(|()| out.flush())
+    };
     let existing = path.metadata().ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A pipe or a device is written to, not replaced.
-        return fs::write(path, contents);
+        return fill(&fs::File::create(path)?);
     }
     if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
         return Err(io::ErrorKind::PermissionDenied.into());
@@ -28,11 +36,11 @@ fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     // A link stays a link, and the file behind it changes.
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let create = |draft: &Path| fs::File::create_new(draft);
-    let mut draft = tempfile::Builder::new().prefix(".sharebuf").make_in(path.parent().unwrap_or(&path), create)?;
+    let draft = tempfile::Builder::new().prefix(".sharebuf").make_in(path.parent().unwrap_or(&path), create)?;
     if let Some(existing) = existing {
         draft.as_file().set_permissions(existing.permissions())?;
     }
-    draft.write_all(contents)?;
+    fill(draft.as_file())?;
     draft.as_file().sync_all()?;
     draft.persist(&path)?;
     Ok(())

@@ -5,6 +5,7 @@ mod commands;
 mod describe;
 mod failure;
 mod files;
+mod measure;
 mod output;
 mod sweep;
 mod table;

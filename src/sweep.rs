@@ -15,16 +15,23 @@ pub fn each_point<T: Send>(
     run: impl Fn(&Point) -> Result<T> + Sync,
 ) -> Result<Vec<T>> {
     let bar = output::progress(doing, points.len());
-    let run_one = |point: &Point| {
-        let result = run(point).map_err(|failure| if points.len() > 1 { failure.at(label(point)) } else { failure });
+    across_cores(points, |_, point| {
+        let result = run(point);
         bar.inc(1);
         result
+    })
+}
+
+/// As [`each_point`], with each point's index and no progress bar.
+pub fn across_cores<T: Send>(points: &[Point], run: impl Fn(usize, &Point) -> Result<T> + Sync) -> Result<Vec<T>> {
+    let run_one = |(index, point)| {
+        run(index, point).map_err(|failure| if points.len() > 1 { failure.at(label(point)) } else { failure })
     };
-    points.par_iter().with_max_len(1).map(run_one).collect::<Vec<_>>().into_iter().collect()
+    points.par_iter().enumerate().with_max_len(1).map(run_one).collect::<Vec<_>>().into_iter().collect()
 }
 
 /// A point's name in messages.
-fn label(point: &Point) -> String {
+pub fn label(point: &Point) -> String {
     match point.design.buffer.units {
         0 => format!("load_scale {}", point.load_scale),
         units => format!("{units} units and load_scale {}", point.load_scale),

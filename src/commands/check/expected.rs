@@ -1,0 +1,93 @@
+//! Reads saved output of `predict --json`.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use serde::Deserialize;
+use sharebuf_analysis::Prediction;
+use sharebuf_spec::{Design, Point};
+
+use super::PredictedPoint;
+use crate::failure::{Failure, Result};
+use crate::output;
+
+const MOST_MEBIBYTES: u64 = 64;
+
+/// A load scale may have been rounded by this fraction on its way through another tool.
+const ROUNDING: f64 = 1e-9;
+
+#[derive(Deserialize)]
+struct Saved {
+    points: Vec<SavedPoint>,
+}
+
+#[derive(Deserialize)]
+struct SavedPoint {
+    load_scale: f64,
+    units: usize,
+    #[serde(flatten)]
+    prediction: Prediction,
+}
+
+/// The expected result for each of `design`'s `points`.
+///
+/// Sizes must match where the design sweeps them. A single size is under test, like the limits.
+pub fn read(path: &Path, design: &Design, points: &[Point]) -> Result<Vec<PredictedPoint>> {
+    let refuse = |cause: String| {
+        let fix = "save the output of `sharebuf predict FILE --json` for this design";
+        Failure::new(format!("cannot check against {}: {cause}; {fix}", path.display()))
+    };
+    let saved = parse(path).map_err(refuse)?.points;
+    if saved.len() != points.len() {
+        return Err(refuse(format!("it has {} points, and the design has {}", saved.len(), points.len())));
+    }
+    for (index, (saved, point)) in saved.iter().zip(points).enumerate() {
+        let (load_scale, units) = (point.load_scale, point.design.buffer.units);
+        let other_size = saved.units != units;
+        if (saved.load_scale - load_scale).abs() > ROUNDING * load_scale || other_size && !design.sweep.units.is_empty()
+        {
+            return Err(refuse(format!(
+                "its point {index} is for {} units and load_scale {}, and the design's for {units} and {load_scale}",
+                saved.units, saved.load_scale
+            )));
+        }
+        check_figures(&saved.prediction, design.buffer.queues())
+            .map_err(|cause| refuse(format!("its point {index} {cause}")))?;
+        if other_size {
+            output::warn(format!("the expected results are for {} units, and the design has {units}", saved.units));
+        }
+    }
+    let predicted = |SavedPoint { load_scale, units, prediction }| PredictedPoint { load_scale, units, prediction };
+    Ok(saved.into_iter().map(predicted).collect())
+}
+
+fn parse(path: &Path) -> std::result::Result<Saved, String> {
+    let (mut bytes, most) = (Vec::new(), MOST_MEBIBYTES << 20);
+    let read = File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes));
+    if read.map_err(|error| error.kind().to_string())? as u64 > most {
+        return Err(format!("it is larger than {MOST_MEBIBYTES} MiB"));
+    }
+    // Windows PowerShell's `>` writes UTF-16.
+    let text = match bytes.strip_prefix(&[0xff, 0xfe]) {
+        Some(wide) => {
+            String::from_utf16_lossy(&wide.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect::<Vec<_>>())
+        }
+        None => String::from_utf8_lossy(&bytes).into_owned(),
+    };
+    serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| error.to_string())
+}
+
+fn check_figures(prediction: &Prediction, queues: usize) -> std::result::Result<(), String> {
+    let mut lengths = [prediction.blocking.len(), prediction.mean_queue.len()].into_iter();
+    let mut blocking = prediction.blocking.iter().chain(&prediction.overall_blocking).peekable();
+    if let Some(length) = lengths.find(|&length| length != 0 && length != queues) {
+        Err(format!("is for {length} queues, and the design has {queues}"))
+    } else if blocking.peek().is_none() {
+        Err("gives no blocking".to_owned())
+    } else if let Some(share) = blocking.find(|share| !(0.0..=1.0 + ROUNDING).contains(*share)) {
+        Err(format!("has a blocking of {share}, which is not from 0 to 1"))
+    } else {
+        prediction.other_latency.as_ref().map_or(Ok(()), |other| check_figures(other, queues))
+    }
+}

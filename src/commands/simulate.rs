@@ -1,0 +1,105 @@
+//! `sharebuf simulate`: the hardware alone.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use serde::Serialize;
+use sharebuf_sim::{RunError, Simulation};
+use sharebuf_traffic::CaptureSummary;
+
+use crate::args::{DesignArgs, RunArgs, survey_capture, within};
+use crate::describe::PortRate;
+use crate::failure::{Outcome, Result};
+use crate::measure::{CAUSES, LengthArgs, MeasuredPoint, Plan, layout};
+use crate::table::{NONE, number};
+use crate::{files, output, sweep};
+
+/// Run the traffic through the hardware, cycle by cycle, and count what its ports do
+#[derive(Args)]
+#[command(after_help = "Example: sharebuf simulate switch.toml --capture uplink.pcap --load 0.9")]
+pub struct Simulate {
+    #[command(flatten)]
+    design: DesignArgs,
+    #[command(flatten)]
+    length: LengthArgs,
+    /// Write the ports and registers at the start of the run to this VCD file
+    #[arg(long, value_name = "OUT")]
+    vcd: Option<PathBuf>,
+    /// The most simulated cycles in the VCD file
+    #[arg(long, value_name = "COUNT", requires = "vcd", default_value_t = 5000.0, value_parser = within(1.0..=1e9))]
+    vcd_cycles: f64,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    name: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    capture: Option<&'a CaptureSummary>,
+    points: &'a [MeasuredPoint],
+}
+
+impl Simulate {
+    pub fn run(self) -> Result<Outcome> {
+        let design = self.design.load()?;
+        let points = design.points();
+        let plan = Plan::new(&design, &points, &self.length)?;
+        let capture = survey_capture(&design)?;
+        PortRate::of(&design.buffer).warn_if_slow(&design.buffer);
+        if let Some(path) = &self.vcd {
+            self.write_vcd(path, &plan.simulation(0)?)?;
+            let at = if points.len() > 1 { format!(" at {}", sweep::label(&points[0])) } else { String::new() };
+            output::note(format!("wrote {}: up to the first {} cycles{at}", path.display(), self.vcd_cycles as u64));
+        }
+        let measured = plan.run(self.run.seed, capture.as_ref())?;
+
+        if self.run.json {
+            output::json(&Report { name: &design.name, capture: capture.as_ref(), points: &measured })?;
+        } else {
+            let table = layout::curves(&design, &measured, |index, queue| cells(&measured[index], queue));
+            output::print(format!("{}\n\n{table}", layout::heading(&design, capture.as_ref(), &measured)))?;
+        }
+        Ok(Outcome::Success)
+    }
+
+    fn write_vcd(&self, path: &Path, simulation: &Simulation) -> Result<()> {
+        let mut failed_run = None;
+        let written = files::stream_whole(path, |out| {
+            simulation.write_vcd(self.run.seed, self.vcd_cycles as u64, out).map_err(|error| match error {
+                RunError::Waveform(error) => error,
+                other => io::Error::other(failed_run.insert(other).to_string()),
+            })
+        });
+        failed_run.map_or(written, |error| Err(error.into()))
+    }
+}
+
+fn cells(point: &MeasuredPoint, queue: Option<usize>) -> Vec<(&'static str, String)> {
+    let (counts, [blocking, mean_queue]) = (point.counts(queue), point.cells(queue));
+    let delay = |delay: f64| match point.cycle_seconds {
+        _ if counts.delivered_frames == 0 => NONE.to_owned(),
+        Some(seconds) => format!("{} ({})", number(delay), time(delay * seconds)),
+        None => number(delay),
+    };
+    let mut cells = vec![("offered", counts.offered_frames.to_string()), ("lost", counts.lost_frames().to_string())];
+    // Most losses are refusals, so causes take room only where there is another.
+    if point.tally.overall.lost.keys().any(|&cause| cause != CAUSES[0].1) {
+        cells.extend(CAUSES.map(|(name, cause)| (name, counts.lost.get(&cause).unwrap_or(&0).to_string())));
+    }
+    cells.extend([
+        ("blocking", blocking),
+        ("mean queue", mean_queue),
+        ("peak queue", counts.peak_units.to_string()),
+        ("mean delay", delay(counts.mean_delay())),
+        ("max delay", delay(counts.max_delay)),
+    ]);
+    cells
+}
+
+fn time(seconds: f64) -> String {
+    let units = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)];
+    let (unit, size) = units.into_iter().find(|&(_, size)| seconds >= size).unwrap_or(("ns", 1e-9));
+    format!("{} {unit}", number(seconds / size))
+}

@@ -1,0 +1,50 @@
+//! What the tables of `simulate` and `check` have in common.
+
+use sharebuf_spec::{Design, Traffic};
+use sharebuf_traffic::CaptureSummary;
+
+use super::MeasuredPoint;
+use crate::describe;
+use crate::table::{NONE, Table};
+
+/// A sweep shows a curve for each queue up to this many, and beyond it only the whole buffer's.
+const MOST_CURVES: usize = 4;
+
+/// The lines above the tables of a run: the design, its capture, and how much was simulated.
+pub fn heading(design: &Design, capture: Option<&CaptureSummary>, measured: &[MeasuredPoint]) -> String {
+    let how = if matches!(design.traffic, Some(Traffic::Poisson(_))) { "stepped" } else { "free-running" };
+    let frames: u64 = measured.iter().map(|point| point.tally.overall.offered_frames).sum();
+    let cycles: u64 = measured.iter().map(|point| point.simulated_cycles).sum();
+    let mut lines = vec![describe::design(design)];
+    lines.extend(capture.map(describe::capture));
+    lines.push(format!("hardware: {how}, {frames} frames counted, {cycles} cycles simulated, every byte checked"));
+    lines.join("\n")
+}
+
+/// A table with a curve for each queue, and then for the whole buffer, which is `None`.
+///
+/// `cells` gives the figures of the point with that index.
+pub fn curves(
+    design: &Design,
+    points: &[MeasuredPoint],
+    cells: impl Fn(usize, Option<usize>) -> Vec<(&'static str, String)>,
+) -> String {
+    let queues = design.buffer.queues();
+    let shown = if queues > 1 && (points.len() == 1 || queues <= MOST_CURVES) { queues } else { 0 };
+    let swept = |is_empty: bool, value: String| if is_empty { NONE.to_owned() } else { value };
+    let mut table = Table::default();
+    for queue in (0..shown).map(Some).chain([None]) {
+        for (index, point) in points.iter().enumerate() {
+            let place = [
+                ("queue", queue.map_or("all".to_owned(), |queue| queue.to_string())),
+                ("units", swept(design.sweep.units.is_empty(), point.units.to_string())),
+                ("load scale", swept(design.sweep.load_scale.is_empty(), point.load_scale.to_string())),
+            ];
+            table.row(place.into_iter().chain(cells(index, queue)));
+        }
+    }
+    let text = table.to_string();
+    let lines: Vec<&str> = text.lines().collect();
+    let curves: Vec<String> = lines[1..].chunks(points.len()).map(|curve| curve.join("\n")).collect();
+    format!("{}\n{}", lines[0], curves.join(if points.len() > 1 { "\n\n" } else { "\n" }))
+}
