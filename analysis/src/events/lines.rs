@@ -113,7 +113,8 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
             Frame { born: self.timing.align(begin), length, units: self.timing.units(length), ..Frame::default() };
         line.taken = 0;
         line.free_at = begin + line.span.busy;
-        self.agenda.add((line.frame.born + self.timing.claim).max(self.now), Event::Claim { input: input as u16 });
+        let claim = line.frame.born + line.span.first_row_of(0) + self.timing.claim;
+        self.agenda.add(claim.max(self.now), Event::Claim { input: input as u16 });
     }
 
     fn claim(&mut self, input: usize) {
@@ -146,11 +147,11 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
         }
         line.taken += 1;
         let (after, event) = if line.taken < line.frame.units.min(self.longest_units) {
-            (f64::from(line.taken) * line.span.unit, Event::Claim { input: input as u16 })
+            (line.span.first_row_of(line.taken), Event::Claim { input: input as u16 })
         } else if line.frame.length > self.timing.longest {
-            (self.timing.until_oversize(input), Event::End { input: input as u16 })
+            (self.timing.until_oversize(&line.span), Event::End { input: input as u16 })
         } else if self.waits || self.input_pool.is_some() {
-            (line.span.last, Event::End { input: input as u16 })
+            (line.span.padded, Event::End { input: input as u16 })
         } else {
             let last_word = line.frame.born + line.span.last;
             return self.forward(input, last_word);
@@ -170,7 +171,7 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
         if frame.length > self.timing.longest {
             self.discard_arriving(input);
         } else if self.input_pool.is_none() || self.leave_input_pool(input) {
-            self.forward(input, self.now - self.timing.claim);
+            self.forward_ended(input);
         } else if self.waits {
             self.held.push_back((input, self.now));
         } else {
@@ -214,7 +215,7 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
                 self.node.meter.tally.wait.record(wait);
                 self.take_unit(input);
             } else {
-                self.forward(input, self.now - self.timing.claim);
+                self.forward_ended(input);
                 // That freed input units, which an input that was passed over may be waiting for.
                 place = 0;
             }
@@ -249,6 +250,12 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
             self.agenda.add(self.now + self.timing.discard, event);
         }
         self.next_frame(input);
+    }
+
+    /// Forwards a frame whose last row has been decided on just now.
+    fn forward_ended(&mut self, input: usize) {
+        let span = self.inputs[input].span;
+        self.forward(input, self.now - self.timing.claim - (span.padded - span.last));
     }
 
     fn forward(&mut self, input: usize, last_word: f64) {

@@ -9,13 +9,29 @@ pub(super) struct Span {
     pub unit: f64,
     /// From one word to the next.
     pub word: f64,
+    /// From a row's first word to its last.
+    row: f64,
     /// Until its last word.
     pub last: f64,
+    /// Until the end of its last row's padding.
+    pub padded: f64,
     /// Until the next frame may start.
     pub busy: f64,
 }
 
 impl Span {
+    /// Until the first row of the unit with this index is complete, which is when the core asks for the unit.
+    #[inline]
+    pub fn first_row_of(&self, unit: u32) -> f64 {
+        self.row_from(f64::from(unit) * self.unit)
+    }
+
+    /// Until the row whose first word comes at `start` is complete. Padding takes a cycle a word on any line.
+    #[inline]
+    fn row_from(&self, start: f64) -> f64 {
+        if start + self.row <= self.last + self.word / 2.0 { start + self.row } else { self.padded }
+    }
+
     /// Until the last word of the first `units` units.
     #[inline]
     pub fn end_of(&self, units: u32) -> f64 {
@@ -95,10 +111,15 @@ impl Timing {
         }
     }
 
-    /// From an oversize frame's first word to the word that gives it away.
-    pub fn until_oversize(&self, input: usize) -> f64 {
-        let one_byte = if matches!(self.ports, Ports::Core { .. }) { 1.0 } else { 0.0 };
-        self.on_input(input, self.longest + one_byte).last
+    /// From an oversize frame's first word to the end of the row that gives it away.
+    pub fn until_oversize(&self, span: &Span) -> f64 {
+        let row_start = match self.ports {
+            Ports::Ideal { .. } => self.longest,
+            Ports::Core { word_bytes, row_words, .. } => {
+                (self.longest - self.longest % (word_bytes * row_words) as f64) / self.unit_length
+            }
+        };
+        span.row_from(row_start * span.unit)
     }
 
     #[inline]
@@ -116,7 +137,8 @@ impl Timing {
         match self.ports {
             Ports::Ideal { ref inputs, ref outputs } => {
                 let unit = unit_time(inputs, outputs);
-                Span { unit, word: 0.0, last: length * unit, busy: length * unit }
+                let last = length * unit;
+                Span { unit, word: 0.0, row: 0.0, last, padded: last, busy: last }
             }
             Ports::Core { word_bytes, row_words, byte_time, overhead } => {
                 let (word_bytes, row_words) = (word_bytes as f64, row_words as f64);
@@ -126,7 +148,8 @@ impl Timing {
                 let padded = round_up(words / row_words) * row_words;
                 let last = (words - 1.0) * word;
                 let busy = ((length + overhead) * byte_time).max(padded).max(last + 1.0);
-                Span { unit: self.unit_length / word_bytes * word, word, last, busy }
+                let (unit, row) = (self.unit_length / word_bytes * word, (row_words - 1.0) * word);
+                Span { unit, word, row, last, padded: last + padded - words, busy }
             }
         }
     }

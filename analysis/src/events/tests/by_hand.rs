@@ -63,10 +63,19 @@ fn a_lone_frame_takes_the_datasheets_latency_at_both_ends() {
 
 #[test]
 fn units_count_from_their_claim_to_their_release() {
-    // Claimed at 3 and 19. The frame leaves from 41 to 72, its first unit by 56.
+    // First rows end at 3 and 19, so units are claimed at 6 and 22. The frame leaves from 41 to 72, its first unit by 56.
     let area = |buffer| with_latency(&switch(buffer, ""), [3, 10, 5, 0], &[(0, 0, 0, 128)]).queues[0].area;
-    assert_eq!(area("outputs = 1; units = 8"), f64::from((61 - 3) + (77 - 19)));
-    assert_eq!(area("outputs = 1; units = 8; release = 'frame'"), f64::from((77 - 3) + (77 - 19)));
+    assert_eq!(area("outputs = 1; units = 8"), f64::from((61 - 6) + (77 - 22)));
+    assert_eq!(area("outputs = 1; units = 8; release = 'frame'"), f64::from((77 - 6) + (77 - 22)));
+}
+
+#[test]
+fn on_a_slow_line_a_unit_is_claimed_after_its_first_row_or_that_rows_padding() {
+    // A word takes 4 cycles. The first row ends at 12, and the 17th word, at 64, is padded until 67.
+    // The frame leaves from 74 to 138, its first unit by 134.
+    let design = switch("outputs = 1; units = 8; clock_mhz = 125; line_rate = '1 Gbit/s'", "");
+    let area = with_latency(&design, [3, 10, 5, 0], &[(0, 0, 0, 65)]).queues[0].area;
+    assert_eq!(area, f64::from((139 - 15) + (143 - 70)));
 }
 
 #[test]
@@ -74,7 +83,7 @@ fn a_unit_can_be_claimed_in_the_cycle_of_its_release_and_no_sooner() {
     // The first frame leaves from 25 to 40, and its unit is free at 45.
     let second_at = |time| [(0, 0, 0, 64), (time, 1, 0, 64)];
     let run = |time| lost(&with_latency(&switch("outputs = 1; units = 1", ""), [3, 10, 5, 0], &second_at(time)));
-    assert_eq!((run(41), run(42)), (vec![1], vec![0]));
+    assert_eq!((run(38), run(39)), (vec![1], vec![0]));
 }
 
 #[test]
@@ -96,7 +105,7 @@ fn a_slow_line_spaces_words_and_adds_the_overhead() {
 
 #[test]
 fn a_refused_frame_is_discarded_whole_after_the_discard_latency() {
-    // Queue 0 is refused its third unit at 32, so the buffer is full until 39.
+    // Queue 0 is refused its third unit at 35, so the buffer is full until 42. A frame asks 3 cycles after its start.
     let run = |time| {
         let frames = [(0, 0, 0, 192), (20, 2, 1, 64), (time, 1, 1, 64)];
         lost(&with_latency(&switch("outputs = 2; units = 3", ""), [0, 1, 1, 7], &frames))
