@@ -1,6 +1,6 @@
 //! The direct solver: Grassmann, Taksar and Heyman's elimination, on a band.
 //!
-//! It never subtracts, so the smallest probability is as accurate as the largest.
+//! It never subtracts, so a probability of 1e-300 is as accurate as the largest. Below that, rates underflow.
 
 use super::Size;
 use crate::models::wide::Wide;

@@ -24,8 +24,10 @@ const FIRST_RESIDUAL: f64 = 1e-11;
 const REACH: f64 = 1e-12;
 /// BiCGStab is erratic far from the solution, so it waits for a residual below this,
 const CLOSE_RESIDUAL: f64 = 1.0;
-/// and for the boxes' weights to change by less than this ratio.
+/// and for the boxes' weights to change by less than this ratio,
 const CLOSE_RATIO: f64 = 1.1;
+/// or to stop improving below this one.
+const STALLED_RATIO: f64 = 10.0;
 
 /// Work is counted in sweeps: passes over all transitions, in doubles.
 const SECONDS_PER_TRANSITION: f64 = 4e-9;
@@ -80,13 +82,16 @@ pub(super) fn solve(generator: &Generator, boxes: Option<&Boxes>, size: Size) ->
 
 /// Improves the weights by steps that are slow but keep them positive. `None` if the budget runs out.
 fn smooth(generator: &Generator, boxes: Option<&Boxes>, weights: &mut [Wide], budget: &mut usize) -> Option<()> {
+    let mut last_ratio = f64::INFINITY;
     loop {
         *budget = budget.checked_sub(SWEEPS_TO_SMOOTH)?;
         let ratio = boxes.map_or(1.0, |boxes| boxes.rebalance(generator, weights));
         relax(generator, weights);
-        if ratio < CLOSE_RATIO {
+        // The two steps can end up undoing each other. Then they have done what they can.
+        if ratio < CLOSE_RATIO || (last_ratio..STALLED_RATIO).contains(&ratio) {
             return Some(());
         }
+        last_ratio = ratio;
     }
 }
 

@@ -24,14 +24,11 @@ fn iteration_error(design: &Design) -> Option<f64> {
     let generator = chain.generator(&levels);
     let iterated = iteration::solve(&generator, Boxes::new(&levels, chain.phases(), chain.size).as_ref(), chain.size)?;
     let eliminated = elimination::solve(generator.states(), || generator.transitions());
-    let scale = eliminated.iter().copied().sum::<Wide>() / iterated.iter().copied().sum();
-    Some(
-        iterated
-            .iter()
-            .zip(eliminated)
-            .map(|(&weight, exact)| ((weight * scale).over(exact) - 1.0).abs())
-            .fold(0.0, f64::max),
-    )
+    let (iterated_total, total): (Wide, Wide) = (iterated.iter().copied().sum(), eliminated.iter().copied().sum());
+    let pairs = iterated.iter().zip(eliminated).map(|(weight, exact)| (weight.over(iterated_total), exact.over(total)));
+    // Elimination keeps its rates as doubles, so it says nothing about states beyond their range.
+    let in_range = pairs.filter(|&(found, exact)| found.max(exact) > 1e-300);
+    Some(in_range.map(|(found, exact)| (found / exact - 1.0).abs()).fold(0.0, f64::max))
 }
 
 #[test]
