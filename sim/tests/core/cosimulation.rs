@@ -1,0 +1,203 @@
+//! The exported Verilog against the Rust simulation: every port, in every cycle.
+
+use std::fmt::Write;
+use std::fs;
+
+use sharebuf_hdl::{Core, Side, Value, Wire, verilog};
+use sharebuf_sim::{Bench, Outcome};
+use sharebuf_spec::Design;
+use tempfile::TempDir;
+
+use crate::harness::{BENCH4, Storm, design, tool};
+
+/// A port and its value, highest bit first.
+struct Port {
+    name: String,
+    bits: String,
+}
+
+fn port<D: Side, T: Value>(prefix: &str, name: &str, wire: &Wire<D, T>, matters: bool) -> Port {
+    let bit = |index: usize| match (matters, wire.val().lane(index / 64) >> (index % 64) & 1) {
+        (false, _) => 'z',
+        (true, 0) => '0',
+        (true, _) => '1',
+    };
+    Port { name: format!("{prefix}{name}"), bits: (0..wire.bits()).rev().map(bit).collect() }
+}
+
+fn inputs(core: &Core) -> Vec<Port> {
+    let mut ports = vec![port("", "rst", &core.reset, true)];
+    for (number, stream) in core.inputs.iter().enumerate() {
+        // An idle source may drive anything, so under Icarus it drives nothing.
+        let (prefix, valid) = (&format!("s{number:02}_axis_"), stream.tvalid.val());
+        ports.extend([
+            port(prefix, "tvalid", &stream.tvalid, true),
+            port(prefix, "tdata", &stream.tdata, valid),
+            port(prefix, "tkeep", &stream.tkeep, valid),
+            port(prefix, "tlast", &stream.tlast, valid),
+            port(prefix, "tdest", &stream.tdest, valid),
+            port(prefix, "tuser", &stream.tuser, valid),
+        ]);
+    }
+    let ready = core.outputs.iter().enumerate();
+    ports.extend(ready.map(|(number, stream)| port(&format!("m{number:02}_axis_"), "tready", &stream.tready, true)));
+    ports
+}
+
+fn outputs(core: &Core) -> Vec<Port> {
+    let mut ports = Vec::new();
+    for (number, (stream, status)) in core.inputs.iter().zip(&core.status).enumerate() {
+        let prefix = &format!("s{number:02}_");
+        ports.push(port(prefix, "axis_tready", &stream.tready, true));
+        ports.push(port(prefix, "status_valid", &status.valid, true));
+        ports.push(port(prefix, "status_drop", &status.drop, true));
+    }
+    for (number, stream) in core.outputs.iter().enumerate() {
+        let prefix = &format!("m{number:02}_axis_");
+        ports.push(port(prefix, "tvalid", &stream.tvalid, true));
+        ports.push(port(prefix, "tdata", &stream.tdata, true));
+        ports.push(port(prefix, "tkeep", &stream.tkeep, true));
+        ports.push(port(prefix, "tlast", &stream.tlast, true));
+    }
+    ports
+}
+
+fn all_bits(ports: &[Port]) -> String {
+    ports.iter().map(|port| port.bits.as_str()).collect()
+}
+
+/// A test bench that applies each cycle's inputs, and counts the cycles whose outputs differ in any bit, X included.
+fn test_bench(core: &Core, cycles: usize) -> String {
+    let mut connections = String::new();
+    let [inputs, outputs] = [("applied", inputs(core)), ("seen", outputs(core))].map(|(bus, ports)| {
+        ports.iter().rev().fold(0, |low, port| {
+            write!(connections, ", .{}({bus}[{low} +: {}])", port.name, port.bits.len()).unwrap();
+            low + port.bits.len()
+        }) - 1
+    });
+    format!(
+        "`timescale 1ns / 1ps
+module bench;
+    reg clk = 0;
+    reg [{inputs}:0] applied, inputs [1:{cycles}];
+    reg [{outputs}:0] outputs [1:{cycles}];
+    wire [{outputs}:0] seen;
+    integer cycle, differences = 0;
+    dut dut(.clk(clk){connections});
+    initial begin
+        $readmemb(\"inputs.txt\", inputs);
+        $readmemb(\"outputs.txt\", outputs);
+        for (cycle = 1; cycle <= {cycles}; cycle = cycle + 1) begin
+            applied = inputs[cycle];
+            #1 clk = 1;
+            #1 clk = 0;
+            if (seen !== outputs[cycle]) begin
+                if (differences == 0) $display(\"cycle %0d:\\n%b\\n%b\", cycle, seen, outputs[cycle]);
+                differences = differences + 1;
+            end
+        end
+        $display(\"%0d cycles differ\", differences);
+        $finish;
+    end
+endmodule
+"
+    )
+}
+
+/// A folder with the export, a test bench, and a storm as the Rust simulation saw it. Idle inputs are `idle`.
+fn record(design: &Design, cycles: usize, idle: &str) -> TempDir {
+    let (mut bench, mut storm) = (Bench::new(design).unwrap(), Storm::new(design, 1));
+    let (mut applied, mut seen, mut outcomes) = (String::new(), String::new(), Vec::new());
+    bench.reset();
+    for _ in 0..cycles {
+        applied += &(all_bits(&inputs(bench.core())).replace('z', idle) + "\n");
+        seen += &(all_bits(&outputs(bench.core())) + "\n");
+        outcomes.extend(storm.step(&mut bench).into_iter().map(|(_, outcome)| outcome));
+    }
+    assert!(outcomes.iter().any(|outcome| matches!(outcome, Outcome::Delivered { .. })));
+    assert!(outcomes.iter().any(|outcome| matches!(outcome, Outcome::Dropped(_))));
+    let folder = TempDir::new().unwrap();
+    let bench = test_bench(bench.core(), cycles);
+    let files =
+        [("dut.v", verilog(design).unwrap()), ("bench.v", bench), ("inputs.txt", applied), ("outputs.txt", seen)];
+    files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
+    folder
+}
+
+fn assert_no_cycle_differs(printed: &str) {
+    assert!(printed.lines().any(|line| line == "0 cycles differ"), "{printed}");
+}
+
+fn under_icarus(design: &Design, cycles: usize) {
+    let folder = record(design, cycles, "z");
+    tool(folder.path(), "iverilog", &["-g2005", "-o", "bench", "bench.v", "dut.v"]);
+    assert_no_cycle_differs(&tool(folder.path(), "vvp", &["-n", "bench"]));
+}
+
+fn under_verilator(design: &Design, cycles: usize) {
+    let folder = record(design, cycles, "1");
+    tool(folder.path(), "verilator", &["--lint-only", "dut.v"]);
+    let unoptimised = "OPT_FAST=-O0 OPT_GLOBAL=-O0";
+    tool(
+        folder.path(),
+        "verilator",
+        &["--binary", "-MAKEFLAGS", unoptimised, "--top-module", "bench", "bench.v", "dut.v"],
+    );
+    assert_no_cycle_differs(&tool(folder.path(), &folder.path().join("obj_dir/Vbench").to_string_lossy(), &[]));
+}
+
+macro_rules! shapes {
+    ($($name:ident: $buffer:expr, $policy:expr, $cycles:expr;)+) => {$(
+        mod $name {
+            use super::*;
+
+            #[test]
+            #[ignore = "needs Icarus Verilog"]
+            fn matches_under_icarus() {
+                under_icarus(&design($buffer, $policy), $cycles);
+            }
+
+            #[test]
+            #[ignore = "needs Verilator"]
+            fn matches_under_verilator() {
+                under_verilator(&design($buffer, $policy), 10 * $cycles);
+            }
+        }
+    )+};
+}
+
+shapes! {
+    bench4: BENCH4.0, BENCH4.1, 4000;
+    one_port_one_unit: "outputs = 1; data_width = 8; unit_bytes = 4; units = 1", "", 3000;
+    odd_with_every_limit:
+        "inputs = 5; outputs = 3; data_width = 16; unit_bytes = 48; units = 37; max_frame_bytes = 333; release = \"frame\"",
+        "min = [4, 0, 2]; max = [20, 37, 9]; threshold = [30, 25, 37]; alpha = [2, 0.25, 128]", 4000;
+    widest_partitioned: "inputs = 2; outputs = 3; data_width = 512; units = 16", "min = [4, 5, 7]; max = [4, 5, 7]", 2000;
+    most_ports: "inputs = 32; outputs = 17; data_width = 8; unit_bytes = 32; units = 127", "alpha = 0.0625", 1000;
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn a_fault_in_the_verilog_is_noticed() {
+    let folder = record(&design("outputs = 2; units = 9", "max = 5"), 2000, "z");
+    let path = folder.path().join("dut.v");
+    let text = fs::read_to_string(&path).unwrap();
+    assert!(text.contains("max_excess = 32'h5;"));
+    fs::write(&path, text.replace("max_excess = 32'h5;", "max_excess = 32'h6;")).unwrap();
+    tool(folder.path(), "iverilog", &["-o", "bench", "bench.v", "dut.v"]);
+    let printed = tool(folder.path(), "vvp", &["-n", "bench"]);
+    assert!(printed.contains(" cycles differ") && !printed.lines().any(|line| line == "0 cycles differ"), "{printed}");
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn two_exports_share_a_project() {
+    let (folder, mut design) = (TempDir::new().unwrap(), design("outputs = 2; units = 9", ""));
+    for name in ["first", "second"] {
+        design.name = name.into();
+        let text = verilog(&design).unwrap();
+        assert!(text.lines().filter_map(|line| line.strip_prefix("module ")).all(|module| module.starts_with(name)));
+        fs::write(folder.path().join(format!("{name}.v")), text).unwrap();
+    }
+    tool(folder.path(), "iverilog", &["-o", "both", "first.v", "second.v"]);
+}
