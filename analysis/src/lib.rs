@@ -6,6 +6,7 @@ mod method;
 mod models;
 mod predict;
 mod prediction;
+pub mod sizing;
 pub mod verdict;
 
 pub use error::AnalysisError;

@@ -4,6 +4,7 @@ mod check;
 mod export;
 mod predict;
 mod simulate;
+mod sizing;
 
 use clap::Subcommand;
 
@@ -14,6 +15,8 @@ pub enum Command {
     Check(check::Check),
     Predict(predict::Predict),
     Simulate(simulate::Simulate),
+    Size(sizing::Size),
+    Tune(sizing::Tune),
     Export(export::Export),
 }
 
@@ -23,6 +26,8 @@ impl Command {
             Self::Check(command) => command.run(),
             Self::Predict(command) => command.run(),
             Self::Simulate(command) => command.run(),
+            Self::Size(command) => command.run(),
+            Self::Tune(command) => command.run(),
             Self::Export(command) => command.run(),
         }
     }

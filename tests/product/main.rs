@@ -4,3 +4,4 @@ mod captures;
 mod command_line;
 mod harness;
 mod predict;
+mod sizing;

@@ -1,0 +1,231 @@
+//! What a design's traffic offers each queue, whatever the buffer's size.
+
+use sharebuf_spec::{
+    Buffer, Bursts, Capture, Datasheet, Design, Frames, Messages, Poisson, Rejection, Scheme, Size, Traffic,
+};
+use sharebuf_traffic::Replay;
+
+use super::setting::Setting;
+use crate::events::Simulator;
+use crate::{AnalysisError, Options};
+
+/// A capture is first replayed into this many units, the most that a design may have.
+pub(super) const MOST_UNITS: usize = 1 << 24;
+/// Roughly what an event costs where frames arrive at once, and where they take time on a line.
+const STEP_SECONDS: f64 = 60e-9;
+const LINE_SECONDS: f64 = 120e-9;
+
+/// One queue's traffic. Queues with equal demands and targets are treated alike.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Demand {
+    /// Frames per unit of time; for a capture, its frames that are not oversize.
+    pub rate: f64,
+    /// The share of its output's time that its frames would take.
+    pub load: f64,
+    /// No frame's mean delay is below this.
+    pub least_delay: f64,
+    /// Roughly how many frames are lost together.
+    pub run: f64,
+}
+
+/// How far losing the longest frames first can ease an overload.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Spread {
+    /// No frame takes more than this multiple of the mean time to send.
+    AtMost(f64),
+    Exponential,
+}
+
+/// What one replay of a capture without any limit showed.
+#[derive(Clone, Debug)]
+pub(super) struct Replayed {
+    pub peaks: Vec<usize>,
+    pub overall_peak: usize,
+    /// Per queue, the frames that are longer than `max_frame_bytes`.
+    pub oversize: Vec<f64>,
+    pub longest_bytes: usize,
+    /// Roughly the time that a replay takes.
+    pub seconds: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Offered {
+    pub queues: Vec<Demand>,
+    pub spread: Spread,
+    /// The units of the longest frame, or of a long one where there is no longest.
+    pub long_frame_units: usize,
+    /// For random traffic, the share of frames that are longer than `max_frame_bytes`.
+    pub oversize: f64,
+    /// Roughly what a frame costs a simulation.
+    pub events_per_frame: f64,
+    pub seconds_per_event: f64,
+    pub replay: Option<Replayed>,
+}
+
+impl Offered {
+    pub fn of(design: &Design, simulator: &Simulator) -> Result<Self, AnalysisError> {
+        let buffer = &design.buffer;
+        Ok(match design.traffic.as_ref().ok_or(AnalysisError::NoTraffic)? {
+            Traffic::Poisson(poisson) => Self::poisson(buffer, poisson),
+            Traffic::Bursts(bursts) => Self::bursts(buffer, bursts),
+            Traffic::Messages(messages) => Self::messages(buffer, messages),
+            Traffic::Frames(frames) => Self::frames(buffer, frames),
+            Traffic::Capture(capture) => Self::capture(design, capture, simulator)?,
+            Traffic::Periodic(periodic) => {
+                let demand = |queue: usize| {
+                    let source = periodic.periods.get(queue).zip(periodic.costs.get(queue));
+                    source.map_or(Demand::default(), |(&period, &cost)| {
+                        let (period, cost) = (period as f64, cost as f64);
+                        Demand { rate: 1.0 / period, load: cost / period, least_delay: cost, run: 1.0 }
+                    })
+                };
+                let longest = periodic.costs.iter().max().map_or(1, |&cost| cost as usize);
+                Self::new((0..buffer.queues()).map(demand).collect(), longest)
+            }
+        })
+    }
+
+    fn new(queues: Vec<Demand>, long_frame_units: usize) -> Self {
+        let long_frame_units = long_frame_units.clamp(1, MOST_UNITS);
+        Self {
+            queues,
+            spread: Spread::AtMost(1.0),
+            long_frame_units,
+            oversize: 0.0,
+            events_per_frame: 2.0,
+            seconds_per_event: STEP_SECONDS,
+            replay: None,
+        }
+    }
+
+    fn poisson(buffer: &Buffer, traffic: &Poisson) -> Self {
+        let demand = |queue: usize| {
+            let (rate, service) = (traffic.arrival_rates[queue], traffic.service_rates[queue / buffer.classes]);
+            let burst = traffic.on_off[queue].map_or(0.0, |source| rate * source.mean_off);
+            Demand { rate, load: rate / service, least_delay: 1.0 / service, run: 1.0 + burst }
+        };
+        let longest = buffer.max_frame_bytes.map_or(usize::MAX, |bytes| bytes.div_ceil(buffer.unit_bytes));
+        Self {
+            oversize: share_above(&traffic.frame_units, longest),
+            ..Self::new((0..buffer.queues()).map(demand).collect(), longest_of(&traffic.frame_units))
+        }
+    }
+
+    fn bursts(buffer: &Buffer, traffic: &Bursts) -> Self {
+        let (length, bursts) = (traffic.mean_burst_length, traffic.burst_rate / buffer.queues() as f64);
+        let whole = traffic.rejection == Rejection::Whole;
+        let (rate, run) = if whole { (bursts, 1.0) } else { (bursts * length, 2.0 * length - 1.0) };
+        let demand = Demand { rate, load: bursts * length, least_delay: 1.0, run };
+        let longest = buffer.max_frame_bytes.filter(|_| whole).map(|bytes| bytes.div_ceil(buffer.unit_bytes));
+        Self {
+            spread: if whole { Spread::Exponential } else { Spread::AtMost(1.0) },
+            oversize: longest.map_or(0.0, |units| (1.0 - 1.0 / length).powf(units as f64)),
+            events_per_frame: if whole { 1.0 + length } else { 1.0 + 1.0 / length },
+            ..Self::new(vec![demand; buffer.queues()], length.ceil() as usize)
+        }
+    }
+
+    fn messages(buffer: &Buffer, traffic: &Messages) -> Self {
+        let length = traffic.mean_length;
+        let demand = |queue: usize| {
+            let output = queue / buffer.classes;
+            let inputs = traffic.arrival_rates.iter().zip(&traffic.routing);
+            let rate: f64 = inputs.map(|(rate, shares)| rate * shares[output]).sum();
+            let rate = if queue.is_multiple_of(buffer.classes) { rate } else { 0.0 };
+            // A tight buffer keeps only short messages, so the mean length does not bound the delay.
+            Demand { rate, load: rate * length / traffic.output_rates[output], least_delay: 0.0, run: 1.0 }
+        };
+        let longest = buffer.max_frame_bytes.map(|bytes| bytes as f64 / buffer.unit_bytes as f64);
+        Self {
+            spread: Spread::Exponential,
+            oversize: longest.map_or(0.0, |units| (-units / length).exp()),
+            seconds_per_event: LINE_SECONDS,
+            events_per_frame: 3.0 + 2.0 * length,
+            ..Self::new((0..buffer.queues()).map(demand).collect(), length.ceil() as usize)
+        }
+    }
+
+    fn frames(buffer: &Buffer, traffic: &Frames) -> Self {
+        let row_words = Datasheet::of(buffer).row_words;
+        let on_line = |bytes: usize| (bytes + buffer.frame_overhead_bytes) as f64 / buffer.line_bytes_per_cycle();
+        let words = |bytes: usize| bytes.div_ceil(buffer.word_bytes());
+        let on_port = |bytes: usize| on_line(bytes).max(words(bytes).next_multiple_of(row_words) as f64);
+        let mean = |of: &dyn Fn(usize) -> f64| -> f64 {
+            traffic.frame_bytes.iter().map(|size| size.share * of(size.length)).sum()
+        };
+        let (line_cycles, port_cycles) = (mean(&on_line), mean(&on_port));
+        let shortest = traffic.frame_bytes.iter().map(|size| size.length).min().unwrap_or(0);
+        let demand = |queue: usize| {
+            // An input that padding slows down cannot offer more than it can take.
+            let rate_of = |load: f64| (load / line_cycles).min(1.0 / port_cycles);
+            let rate: f64 =
+                traffic.load.iter().zip(&traffic.routing).map(|(&load, to)| rate_of(load) * to[queue]).sum();
+            let least_delay = words(shortest) as f64;
+            Demand { rate, load: rate * port_cycles, least_delay, run: 2.0 * traffic.mean_burst_length - 1.0 }
+        };
+        let longest = longest_of(&traffic.frame_bytes);
+        Self {
+            spread: Spread::AtMost(on_port(longest) / port_cycles),
+            oversize: share_above(&traffic.frame_bytes, buffer.max_frame_bytes.unwrap_or(usize::MAX)),
+            seconds_per_event: LINE_SECONDS,
+            events_per_frame: 3.0 + 2.0 * mean(&|bytes| bytes.div_ceil(buffer.unit_bytes) as f64),
+            ..Self::new((0..buffer.queues()).map(demand).collect(), longest.div_ceil(buffer.unit_bytes))
+        }
+    }
+
+    fn capture(design: &Design, capture: &Capture, simulator: &Simulator) -> Result<Self, AnalysisError> {
+        let buffer = &design.buffer;
+        let unreadable = |error: sharebuf_traffic::CaptureError| AnalysisError::Invalid(error.to_string());
+        let (mut queues, mut oversize) = (vec![Demand::default(); buffer.queues()], vec![0.0; buffer.queues()]);
+        let mut longest_bytes = 0;
+        for arrival in Replay::open(capture, buffer).map_err(unreadable)? {
+            let arrival = arrival.map_err(unreadable)?;
+            longest_bytes = longest_bytes.max(arrival.bytes);
+            if buffer.max_frame_bytes.is_some_and(|most| arrival.bytes > most) {
+                oversize[arrival.queue] += 1.0;
+            } else {
+                queues[arrival.queue].rate += 1.0;
+            }
+        }
+
+        let mut unlimited = design.clone();
+        unlimited.buffer.units = MOST_UNITS;
+        unlimited.policy = Setting::open(Scheme::Cs, MOST_UNITS, queues.len()).policy(Scheme::Cs);
+        let one_end = simulator.run(&unlimited, &Options::default(), &|_| true)?;
+        let ends = || std::iter::once(&one_end).chain(one_end.other_latency.as_deref());
+        let peak = |queue: usize| ends().filter_map(|end| end.peak_queue.get(queue).copied()).max().unwrap_or(0);
+        let replay = Replayed {
+            peaks: (0..queues.len()).map(peak).collect(),
+            overall_peak: ends().filter_map(|end| end.overall_peak_queue).max().unwrap_or(0),
+            oversize,
+            longest_bytes,
+            seconds: one_end.events.unwrap_or(0) as f64 * LINE_SECONDS,
+        };
+        Ok(Self { replay: Some(replay), seconds_per_event: LINE_SECONDS, ..Self::new(queues, 1) })
+    }
+
+    /// Each output's load.
+    pub fn output_loads(&self, classes: usize) -> impl Iterator<Item = f64> {
+        self.queues.chunks(classes).map(|queues| queues.iter().map(|queue| queue.load).sum())
+    }
+}
+
+impl Spread {
+    /// The largest share of the work that a `share` of the frames can carry.
+    pub fn most_work(self, share: f64) -> f64 {
+        let share = share.min(1.0);
+        match self {
+            Self::AtMost(multiple) => (share * multiple).min(1.0),
+            Self::Exponential if share > 0.0 => share * (1.0 - share.ln()),
+            Self::Exponential => 0.0,
+        }
+    }
+}
+
+fn longest_of(sizes: &[Size]) -> usize {
+    sizes.iter().map(|size| size.length).max().unwrap_or(1)
+}
+
+fn share_above(sizes: &[Size], longest: usize) -> f64 {
+    sizes.iter().filter(|size| size.length > longest).map(|size| size.share).sum()
+}
