@@ -1,0 +1,69 @@
+//! The exported top module, which only renames the ports.
+
+use rust_hdl_core::prelude::{Atom, AtomKind, Block, Probe};
+
+use super::{ROOT, plain};
+use crate::Core;
+
+/// A port of the exported top module.
+struct Port {
+    name: String,
+    /// The same port of the RustHDL block.
+    inner: String,
+    is_input: bool,
+    bits: usize,
+}
+
+/// Collects the outermost block's ports, under the names by which tools recognise them.
+#[derive(Default)]
+struct Ports {
+    depth: usize,
+    bundle: Option<String>,
+    found: Vec<Port>,
+}
+
+impl Probe for Ports {
+    fn visit_start_scope(&mut self, _name: &str, _node: &dyn Block) {
+        self.depth += 1;
+    }
+
+    fn visit_end_scope(&mut self, _name: &str, _node: &dyn Block) {
+        self.depth -= 1;
+    }
+
+    fn visit_start_namespace(&mut self, name: &str, _node: &dyn Block) {
+        self.bundle = Some(name.to_owned());
+    }
+
+    fn visit_end_namespace(&mut self, _name: &str, _node: &dyn Block) {
+        self.bundle = None;
+    }
+
+    fn visit_atom(&mut self, wire: &str, signal: &dyn Atom) {
+        if self.depth > 1 || !signal.kind().is_parameter() {
+            return;
+        }
+        let name = match (self.bundle.as_deref().and_then(|bundle| bundle.split_once('$')), wire) {
+            (Some(("inputs", number)), _) => format!("s{number:0>2}_axis_{wire}"),
+            (Some(("status", number)), _) => format!("s{number:0>2}_status_{wire}"),
+            (Some(("outputs", number)), _) => format!("m{number:0>2}_axis_{wire}"),
+            (_, "clock") => "clk".to_owned(),
+            (_, "reset") => "rst".to_owned(),
+            _ => wire.to_owned(),
+        };
+        let inner = self.bundle.as_ref().map_or(wire.to_owned(), |bundle| format!("{bundle}${wire}"));
+        self.found.push(Port { name, inner, is_input: signal.kind() == AtomKind::InputParameter, bits: signal.bits() });
+    }
+}
+
+pub(super) fn top_module(name: &str, core: &Core) -> String {
+    let mut ports = Ports::default();
+    core.accept(ROOT, &mut ports);
+    let list = |line: fn(&Port) -> String| ports.found.iter().map(line).collect::<Vec<_>>().join(",\n");
+    let declarations = list(|port| {
+        let range = if port.bits > 1 { format!("[{}:0]", port.bits - 1) } else { String::new() };
+        format!("    {} wire {range:7} {}", if port.is_input { "input " } else { "output" }, port.name)
+    });
+    let connections = list(|port| format!("        .{}({})", plain(&port.inner), port.name));
+    format!("module {name} (\n{declarations}\n);\n    {name}__{ROOT} core (\n{connections}\n    );\nendmodule\n")
+}
