@@ -198,7 +198,7 @@ fn answer(
     let chosen = (0..results.len()).filter_map(preference).min().map(|(.., at)| at);
     let reason = results.iter().all(|result| !result.feasible).then(|| results[chosen.unwrap_or(0)].reason.clone());
     let best = chosen.and_then(|at| results[at].best.as_ref());
-    let mut warnings = obstacle::cautions(problem, best.map(|best| &best.design));
+    let mut warnings = obstacle::cautions(problem, best);
     warnings.extend(best.iter().flat_map(|best| best.prediction.warnings.clone()));
     Ok(Answer { results, chosen, reason: reason.flatten(), warnings })
 }

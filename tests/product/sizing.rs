@@ -134,6 +134,23 @@ fn oversize_frames_are_left_out_unless_there_are_no_others() {
 }
 
 #[test]
+fn a_written_design_is_exported_and_checked_as_it_is() {
+    let folder = Folder::with(&THRESHOLD.replace("0.05, 0.01", "0.2, 0.05"));
+    folder.run("size a.toml --scheme dynamic --effort 0.1 --write out.toml").text();
+    folder.run("export out.toml --out core").text();
+    assert!(folder.path("core/threshold.v").is_file());
+    assert_eq!(folder.run("check out.toml --json").json()["verdict"], "agree");
+}
+
+#[test]
+fn a_target_near_the_least_that_simulation_can_show_gets_a_warning() {
+    let folder =
+        Folder::with("[buffer]\noutputs = 1\n[traffic]\nmodel = 'poisson'\nload = 0.5\n[target]\nblocking = 5e-4");
+    let warns = |flags| folder.run(&format!("size a.toml --scheme cs {flags}")).stderr.contains("few losses");
+    assert!(warns("--method events --effort 0.01") && !warns("--effort 0.01"));
+}
+
+#[test]
 fn what_is_missing_is_named() {
     let folder = Folder::with("[buffer]\noutputs = 2\n[traffic]\nmodel = 'poisson'\nload = 0.5");
     folder.write("bare.toml", TWO_PORTS);

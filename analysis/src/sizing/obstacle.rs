@@ -2,15 +2,17 @@
 
 use sharebuf_spec::{Design, Traffic};
 
-use super::Request;
 use super::goal::Bounds;
 use super::offered::Offered;
 use super::problem::Problem;
+use super::{Candidate, Request};
 
 /// An overloaded output is sized to lose this multiple of what it must.
 const OVERLOAD_SLACK: f64 = 1.05;
 /// Stands in for no loss at all, which random traffic never gives.
 const NEXT_TO_NOTHING: f64 = 1e-12;
+/// Within this multiple of the least that simulation can show, intervals are wide enough to add much to a size.
+const NARROWLY: f64 = 5.0;
 /// Figures that differ by less than this fraction may differ by rounding alone.
 const ROUNDING: f64 = 1e-9;
 
@@ -115,7 +117,7 @@ pub(super) fn ease_to_showable(problem: &mut Problem) -> Option<String> {
 }
 
 /// What the reader should know about `problem`, and about the design that was `chosen` for it.
-pub(super) fn cautions(problem: &Problem, chosen: Option<&Design>) -> Vec<String> {
+pub(super) fn cautions(problem: &Problem, chosen: Option<&Candidate>) -> Vec<String> {
     let (design, mut cautions) = (&problem.design, Vec::new());
     if let Some(replay) = &problem.offered.replay
         && let count @ 1.0.. = replay.oversize.iter().sum::<f64>()
@@ -126,10 +128,19 @@ pub(super) fn cautions(problem: &Problem, chosen: Option<&Design>) -> Vec<String
             replay.longest_bytes
         ));
     }
-    if let Some(buffer) = chosen.map(|chosen| &chosen.buffer)
+    if let Some(buffer) = chosen.map(|chosen| &chosen.design.buffer)
         && let Some(most) = buffer.max_frame_bytes.filter(|&most| most > buffer.units * buffer.unit_bytes)
     {
         cautions.push(format!("the chosen buffer is too small for a frame of max_frame_bytes = {most}"));
+    }
+    let is_narrow = |queue: usize| problem.bounds.blocking[queue] < NARROWLY * problem.showable(queue);
+    let is_sampled = chosen.is_some_and(|chosen| !chosen.prediction.blocking_interval.is_empty());
+    if is_sampled && (0..problem.queues()).any(is_narrow) {
+        cautions.push(
+            "the runs saw few losses, so the results err well on the safe side, and small differences between \
+             schemes are noise; a higher `--effort` narrows them"
+                .to_owned(),
+        );
     }
     if problem.waits() {
         cautions.push("a buffer that waits when full loses nothing, so only a target for delay bears on it".to_owned());
