@@ -139,7 +139,7 @@ fn a_written_design_is_exported_and_checked_as_it_is() {
     folder.run("size a.toml --scheme dynamic --effort 0.1 --write out.toml").text();
     folder.run("export out.toml --out core").text();
     assert!(folder.path("core/threshold.v").is_file());
-    assert_eq!(folder.run("check out.toml --json").json()["verdict"], "agree");
+    assert_eq!(folder.run("check out.toml --frames 2e4 --json").json()["verdict"], "agree");
 }
 
 #[test]
