@@ -38,12 +38,13 @@ impl Core {
 
     /// The units that admission counts against `queue`. No port shows this.
     pub fn occupancy(&self, queue: usize) -> usize {
-        self.top.admission.occupancy(queue)
+        self.top.occupancy(queue)
     }
 
     fn refresh(&mut self) {
         self.top.clock.next.clk = false;
         self.top.update_all();
+        self.top.refresh_nested();
         self.top.update();
     }
 }

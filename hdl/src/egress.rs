@@ -3,11 +3,22 @@
 use sharebuf_spec::Release;
 
 use crate::kit::*;
+use crate::labels::Label;
 use crate::ports::OutputStream;
-use crate::reader::{Booking, Notice};
-use crate::shape::{PORT_ROWS, Shape, value_bits};
+use crate::reader::Notice;
+use crate::shape::{PORT_ROWS, Shape};
 
-/// Asks for a row in each turn in which it has room for one, and sends the words on.
+bundle! {
+    /// Where the beat on an output stands in its frame.
+    pub(crate) struct Beat(_shape) {
+        valid: bool = 1,
+        ends_row: bool = 1,
+        ends_unit: bool = 1,
+        last: bool = 1,
+    }
+}
+
+/// Holds the rows that have been fetched for an output, and sends their words on.
 ///
 /// A unit is released when the port has accepted its last word, so fetching ahead never hides occupancy.
 #[derive(LogicBlock)]
@@ -15,94 +26,83 @@ pub(crate) struct Egress {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
     pub stream: OutputStream<Out>,
-    /// The cycle before read stage 0.
-    pub turn: Wire<In, bool>,
-    /// At stage 0: a new frame is wanted, or the next row of the one under way.
-    pub start: Wire<Out, bool>,
-    pub resume: Wire<Out, bool>,
-    /// At stage 2, for whichever output's turn it is.
-    pub booking: Booking<In>,
-    /// Likewise.
+    pub beat: Beat<Out>,
+    /// The next three are about a row for this output.
+    pub notice_is_own: Wire<In, bool>,
     pub notice: Notice<In>,
+    pub notice_class: Wire<In>,
+    pub label: Label<In>,
     pub word: Wire<In, Word>,
-    /// Units that stop counting against the queue.
+    /// Units that stop counting against the queue of `released_class`.
     pub released: Wire<Out>,
-
-    /// A bit for each read stage from 0: it is this output's.
-    stages: Reg,
-    starts: Reg<bool>,
-    resumes: Reg<bool>,
-    in_frame: Reg<bool>,
-    /// Rows booked and not yet sent.
-    rows: Reg,
+    pub released_class: Wire<Out>,
 
     filling: Reg<bool>,
     words_left: Reg,
     last: Reg<bool>,
     ends_unit: Reg<bool>,
     last_keep: Reg,
+    row_class: Reg,
 
     words: Ram<Word>,
     keeps: Ram,
-    /// Bits 0 to 2: the word ends a row, a unit, a frame.
+    /// Bits 0 to 2: the word ends a row, a unit, a frame. Its class is above them.
     marks: Ram,
     write_at: Reg,
     read_at: Reg,
     valid: Reg<bool>,
-    units_sent: Reg,
     releases: Reg,
+    releases_class: Reg,
 
-    has_room: Wire<Local, bool>,
-    booked: Wire<Local, bool>,
-    taken: Wire<Local, bool>,
+    /// One for each frame that can be under way, where the design needs them at all.
+    units_sent: Vec<Reg>,
+    frame_labels: Vec<Reg>,
+    labels: Vec<Ram>,
+
     fetches: Wire<Local, bool>,
-    port_rows: Const,
-    notice_stage: Const,
+    unit_leaves: Wire<Local, bool>,
     all_lanes: Const,
-    by_frame: Const<bool>,
+    preemptive: Const<bool>,
 }
 
 impl Egress {
     pub fn new(shape: &Shape, release: Release) -> Self {
         let depth = PORT_ROWS * shape.banks;
-        let notice_stage = 2 + shape.rotator_cycles();
+        let open_frames = if shape.preemptive { shape.classes } else { 1 };
+        let labelled = usize::from(shape.label_bits > 0);
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
             stream: OutputStream::new(shape),
-            turn: Wire::default(),
-            start: Wire::default(),
-            resume: Wire::default(),
-            booking: Booking::new(shape),
+            beat: Beat::new(shape),
+            notice_is_own: Wire::default(),
             notice: Notice::new(shape),
+            notice_class: Wire::new(shape.class_bits),
+            label: Label::new(shape),
             word: Wire::new(shape.data_bits),
             released: Wire::new(shape.frame_units_bits),
-            stages: Reg::new(notice_stage + 1),
-            starts: Reg::default(),
-            resumes: Reg::default(),
-            in_frame: Reg::default(),
-            rows: Reg::new(value_bits(PORT_ROWS)),
+            released_class: Wire::new(shape.class_bits),
             filling: Reg::default(),
             words_left: Reg::new(shape.turn_bits),
             last: Reg::default(),
             ends_unit: Reg::default(),
             last_keep: Reg::new(shape.word_bytes),
+            row_class: Reg::new(shape.class_bits),
             words: Ram::at_port(shape.data_bits, depth),
             keeps: Ram::at_port(shape.word_bytes, depth),
-            marks: Ram::at_port(3, depth),
+            marks: Ram::at_port(3 + shape.class_bits, depth),
             write_at: Reg::new(depth.ilog2() as usize),
             read_at: Reg::new(depth.ilog2() as usize),
             valid: Reg::default(),
-            units_sent: Reg::new(shape.frame_units_bits),
             releases: Reg::new(shape.frame_units_bits),
-            has_room: Wire::default(),
-            booked: Wire::default(),
-            taken: Wire::default(),
+            releases_class: Reg::new(shape.class_bits),
+            units_sent: Reg::many(if release == Release::Frame { open_frames } else { 0 }, shape.frame_units_bits),
+            frame_labels: Reg::many(labelled * open_frames, shape.label_bits),
+            labels: (0..labelled).map(|_| Ram::at_port(shape.label_bits, depth)).collect(),
             fetches: Wire::default(),
-            port_rows: Const::new(PORT_ROWS),
-            notice_stage: Const::new(notice_stage),
+            unit_leaves: Wire::default(),
             all_lanes: Const::new(shape.all_lanes()),
-            by_frame: Const::new(release == Release::Frame),
+            preemptive: Const::new(shape.preemptive),
         }
     }
 }
@@ -110,45 +110,33 @@ impl Egress {
 impl Logic for Egress {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, in_frame, filling, last, ends_unit, last_keep, read_at, valid, units_sent);
-        clock!(self, clock, stages, starts, resumes, rows, words_left, words, keeps, marks, write_at, releases);
-        self.taken.next = self.valid.q.val() && self.stream.tready.val();
-
-        // Ask for rows.
-        self.stages.d.next = (self.stages.q.val() << 1) | self.turn.val();
-        self.has_room.next = self.rows.q.val() < self.port_rows.val();
-        self.starts.d.next = self.turn.val() && self.has_room.val() && !self.in_frame.q.val();
-        self.resumes.d.next = self.turn.val() && self.has_room.val() && self.in_frame.q.val();
-        self.start.next = self.starts.q.val();
-        self.resume.next = self.resumes.q.val();
-        self.booked.next = self.stages.q.val().get_bit(2) && self.booking.valid.val();
-        self.rows.d.next = self.rows.q.val() + self.booked.val() - (self.taken.val() && self.marks.q.val().get_bit(0));
-        if self.booked.val() {
-            self.in_frame.d.next = !self.booking.last.val();
-        }
+        dff_setup!(self, clock, filling, last, ends_unit, last_keep, row_class, read_at, valid);
+        clock!(self, clock, words_left, words, keeps, marks, write_at, releases, releases_class);
 
         // Keep the words of a row that hold data.
         self.words_left.d.next = self.words_left.q.val() - 1;
+        self.words.d.next = self.word.val();
         self.keeps.d.next = self.all_lanes.val();
-        self.marks.d.next = 0.into();
+        self.marks.d.next = self.row_class.q.val() << 3;
         if self.words_left.q.val() == 0 {
             self.filling.d.next = false;
             self.keeps.d.next = self.last_keep.q.val();
-            self.marks.d.next = 1.into();
             if self.last.q.val() {
-                self.marks.d.next = 7.into();
+                self.marks.d.next = self.marks.d.val() | 7;
             } else if self.ends_unit.q.val() {
-                self.marks.d.next = 3.into();
+                self.marks.d.next = self.marks.d.val() | 3;
+            } else {
+                self.marks.d.next = self.marks.d.val() | 1;
             }
         }
-        if (self.stages.q.val() >> self.notice_stage.val()).any() {
+        if self.notice_is_own.val() {
             self.filling.d.next = self.notice.valid.val();
             self.words_left.d.next = self.notice.last_column.val();
             self.last.d.next = self.notice.last.val();
             self.ends_unit.d.next = self.notice.ends_unit.val();
             self.last_keep.d.next = self.notice.last_keep.val();
+            self.row_class.d.next = self.notice_class.val();
         }
-        self.words.d.next = self.word.val();
         self.write_at.d.next = self.write_at.q.val() + self.filling.q.val();
 
         // The RAMs' output registers are the port. One word is always there first, so they are never quite full.
@@ -172,35 +160,65 @@ impl Logic for Egress {
         self.words.read_at.next = self.read_at.q.val();
         self.keeps.read_at.next = self.read_at.q.val();
         self.marks.read_at.next = self.read_at.q.val();
+        self.beat.valid.next = self.valid.q.val();
+        self.beat.ends_row.next = self.marks.q.val().get_bit(0);
+        self.beat.ends_unit.next = self.marks.q.val().get_bit(1);
+        self.beat.last.next = self.marks.q.val().get_bit(2);
         self.stream.tvalid.next = self.valid.q.val();
         self.stream.tdata.next = self.words.q.val();
         self.stream.tkeep.next = self.keeps.q.val();
-        self.stream.tlast.next = self.marks.q.val().get_bit(2);
+        self.stream.tlast.next = self.beat.last.val();
+        self.stream.tid.next = self.marks.q.val() >> 3;
+
+        // A label comes with its frame's first row, and goes out with every word.
+        self.stream.tuser.next = 0.into();
+        for l in 0..self.labels.len() {
+            clock!(self, clock, labels[l]);
+            self.labels[l].write.next = self.filling.q.val();
+            self.labels[l].write_at.next = self.write_at.q.val();
+            self.labels[l].read.next = self.fetches.val();
+            self.labels[l].read_at.next = self.read_at.q.val();
+            self.labels[l].d.next = 0.into();
+            self.stream.tuser.next = self.labels[l].q.val();
+            for c in 0..self.frame_labels.len() {
+                dff_setup!(self, clock, frame_labels[c]);
+                if self.notice_is_own.val()
+                    && self.label.valid.val()
+                    && (!self.preemptive.val() || self.notice_class.val() == c)
+                {
+                    self.frame_labels[c].d.next = self.label.bits.val();
+                }
+                if !self.preemptive.val() || self.row_class.q.val() == c {
+                    self.labels[l].d.next = self.frame_labels[c].q.val();
+                }
+            }
+        }
 
         self.released.next = self.releases.q.val();
-        self.releases.d.next = 0.into();
-        if self.taken.val() && self.marks.q.val().get_bit(1) {
-            if !self.by_frame.val() {
-                self.releases.d.next = 1.into();
-            } else if self.stream.tlast.val() {
-                self.releases.d.next = self.units_sent.q.val() + 1;
-                self.units_sent.d.next = 0.into();
-            } else {
-                self.units_sent.d.next = self.units_sent.q.val() + 1;
+        self.released_class.next = self.releases_class.q.val();
+        self.unit_leaves.next = self.valid.q.val() && self.stream.tready.val() && self.beat.ends_unit.val();
+        self.releases_class.d.next = self.stream.tid.val();
+        self.releases.d.next = self.unit_leaves.val().into();
+        for c in 0..self.units_sent.len() {
+            dff_setup!(self, clock, units_sent[c]);
+            if self.unit_leaves.val() && (!self.preemptive.val() || self.stream.tid.val() == c) {
+                self.units_sent[c].d.next = self.units_sent[c].q.val() + 1;
+                self.releases.d.next = 0.into();
+                if self.beat.last.val() {
+                    self.releases.d.next = self.units_sent[c].d.val();
+                    self.units_sent[c].d.next = 0.into();
+                }
+            }
+            if self.reset.val() {
+                self.units_sent[c].d.next = 0.into();
             }
         }
 
         if self.reset.val() {
-            self.stages.d.next = 0.into();
-            self.starts.d.next = false;
-            self.resumes.d.next = false;
-            self.in_frame.d.next = false;
-            self.rows.d.next = 0.into();
             self.filling.d.next = false;
             self.write_at.d.next = 0.into();
             self.read_at.d.next = 0.into();
             self.valid.d.next = false;
-            self.units_sent.d.next = 0.into();
             self.releases.d.next = 0.into();
         }
     }

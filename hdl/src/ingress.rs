@@ -11,7 +11,10 @@ bundle! {
         /// The frame ends with this row.
         last: bool = 1,
         bad: bool = 1,
+        /// `queue` is no use, since the frame's address is of no queue.
+        nowhere: bool = 1,
         queue: Num = shape.queue_bits,
+        meta: Num = shape.meta_bits,
         /// The frame's bytes in this row: none, if it holds only an empty last beat.
         bytes: Num = value_bits(shape.row_bytes),
     }
@@ -20,6 +23,7 @@ bundle! {
 /// Gathers an input's beats into rows, and plays each row back as its wave crosses the banks.
 ///
 /// Padding makes every row take at least as many cycles as lie between two turns, so rows never pile up.
+/// In wait mode a row may be offered for many turns, and the next is held at its end as if it were being padded.
 #[derive(LogicBlock)]
 pub(crate) struct Ingress {
     pub clock: Wire<In, Clock>,
@@ -28,6 +32,8 @@ pub(crate) struct Ingress {
     /// Write stage 0: `offer` is taken.
     pub turn: Wire<In, bool>,
     pub offer: Offer<Out>,
+    /// Stage 3: the offer has been dealt with.
+    pub done: Wire<In, bool>,
     /// The row's words, timed to reach bank 0 through the rotator at write stage 7.
     pub word: Wire<Out, Word>,
 
@@ -36,14 +42,16 @@ pub(crate) struct Ingress {
     column: Reg,
     ready: Reg<bool>,
     in_frame: Reg<bool>,
-    queue: Reg,
+    dest: Reg,
+    id: Reg,
     /// Of the last beat, kept while its row is padded.
-    bad: Reg<bool>,
+    user: Reg,
     bytes: Reg,
 
     offer_valid: Reg<bool>,
     offer_last: Reg<bool>,
-    offer_bad: Reg<bool>,
+    offer_user: Reg,
+    offer_nowhere: Reg<bool>,
     offer_queue: Reg,
     offer_bytes: Reg,
     play_row: Reg,
@@ -56,6 +64,10 @@ pub(crate) struct Ingress {
     column_bits: Const,
     lane_bits: Const,
     row_bytes: Const,
+    outputs: Const,
+    classes: Const,
+    has_classes: Const<bool>,
+    waits: Const<bool>,
 }
 
 impl Ingress {
@@ -67,18 +79,21 @@ impl Ingress {
             stream: InputStream::new(shape),
             turn: Wire::default(),
             offer: Offer::new(shape),
+            done: Wire::default(),
             word: Wire::new(shape.data_bits),
             store: Ram::new(shape.data_bits, PORT_ROWS * shape.banks),
             row: Reg::new(row_bits),
             column: Reg::new(shape.turn_bits),
             ready: Reg::starting_at(1, true),
             in_frame: Reg::default(),
-            queue: Reg::new(shape.queue_bits),
-            bad: Reg::default(),
+            dest: Reg::new(index_bits(shape.outputs)),
+            id: Reg::new(shape.class_bits),
+            user: Reg::new(1 + shape.meta_bits),
             bytes: Reg::new(bytes_bits),
             offer_valid: Reg::default(),
             offer_last: Reg::default(),
-            offer_bad: Reg::default(),
+            offer_user: Reg::new(1 + shape.meta_bits),
+            offer_nowhere: Reg::default(),
             offer_queue: Reg::new(shape.queue_bits),
             offer_bytes: Reg::new(bytes_bits),
             play_row: Reg::new(row_bits),
@@ -90,6 +105,10 @@ impl Ingress {
             column_bits: Const::new(shape.turn_bits),
             lane_bits: Const::new(shape.word_bytes.ilog2() as usize),
             row_bytes: Const::new(shape.row_bytes),
+            outputs: Const::new(shape.outputs),
+            classes: Const::new(shape.classes),
+            has_classes: Const::new(shape.classes > 1),
+            waits: Const::new(shape.waits),
         }
     }
 }
@@ -97,13 +116,13 @@ impl Ingress {
 impl Logic for Ingress {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, row, column, ready, in_frame, queue, bad, bytes, play_row, play_column);
-        dff_setup!(self, clock, offer_valid, offer_last, offer_bad, offer_queue, offer_bytes);
+        dff_setup!(self, clock, row, column, ready, in_frame, dest, id, user, bytes, play_row, play_column);
+        dff_setup!(self, clock, offer_valid, offer_last, offer_user, offer_nowhere, offer_queue, offer_bytes);
         clock!(self, clock, store, play_at);
 
         // The next free word is written in every cycle, and kept by moving on from it.
         self.stream.tready.next = self.ready.q.val();
-        self.store.write.next = true;
+        self.store.write.next = self.ready.q.val() || !self.waits.val();
         self.store.write_at.next = (self.row.q.val() << self.column_bits.val()) | self.column.q.val();
         self.store.d.next = self.stream.tdata.val();
         self.steps.next = self.stream.tvalid.val() || !self.ready.q.val();
@@ -116,10 +135,13 @@ impl Logic for Ingress {
             }
         }
         if !self.in_frame.q.val() && self.ready.q.val() {
-            self.queue.d.next = self.stream.tdest.val();
+            self.dest.d.next = self.stream.tdest.val();
+            if self.has_classes.val() {
+                self.id.d.next = self.stream.tid.val();
+            }
         }
         if self.ready.q.val() {
-            self.bad.d.next = (self.stream.tuser.val() & 1).any();
+            self.user.d.next = self.stream.tuser.val();
             self.bytes.d.next = (self.column.q.val() << self.lane_bits.val()) + self.lanes.val();
             if self.stream.tvalid.val() {
                 self.in_frame.d.next = !self.stream.tlast.val();
@@ -127,24 +149,34 @@ impl Logic for Ingress {
             }
         }
 
-        if self.turn.val() {
+        if (self.turn.val() && !self.waits.val()) || (self.done.val() && self.waits.val()) {
             self.offer_valid.d.next = false;
         }
         if self.steps.val() && self.column.q.val() == self.last_column.val() {
-            self.row.d.next = self.row.q.val() + 1;
-            self.ready.d.next = true;
-            self.offer_valid.d.next = true;
-            self.offer_last.d.next = !self.in_frame.d.val();
-            self.offer_bad.d.next = self.bad.d.val() && !self.in_frame.d.val();
-            self.offer_queue.d.next = self.queue.q.val();
-            self.offer_bytes.d.next = self.bytes.d.val();
-            if self.in_frame.d.val() {
-                self.offer_bytes.d.next = self.row_bytes.val();
+            if self.waits.val() && self.offer_valid.d.val() {
+                self.column.d.next = self.column.q.val();
+                self.ready.d.next = false;
+            } else {
+                self.row.d.next = self.row.q.val() + 1;
+                self.ready.d.next = true;
+                self.offer_valid.d.next = true;
+                self.offer_last.d.next = !self.in_frame.d.val();
+                self.offer_user.d.next = self.user.d.val();
+                self.offer_nowhere.d.next =
+                    self.dest.q.val() >= self.outputs.val() || self.id.q.val() >= self.classes.val();
+                self.offer_queue.d.next = self.dest.q.val() * self.classes.val() + self.id.q.val();
+                self.offer_bytes.d.next = self.bytes.d.val();
+                if self.in_frame.d.val() {
+                    self.offer_user.d.next = 0.into();
+                    self.offer_bytes.d.next = self.row_bytes.val();
+                }
             }
         }
         self.offer.valid.next = self.offer_valid.q.val();
         self.offer.last.next = self.offer_last.q.val();
-        self.offer.bad.next = self.offer_bad.q.val();
+        self.offer.bad.next = (self.offer_user.q.val() & 1).any();
+        self.offer.meta.next = self.offer_user.q.val() >> 1;
+        self.offer.nowhere.next = self.offer_nowhere.q.val();
         self.offer.queue.next = self.offer_queue.q.val();
         self.offer.bytes.next = self.offer_bytes.q.val();
 

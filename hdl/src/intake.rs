@@ -20,6 +20,8 @@ bundle! {
         /// 0, or the [`DropCause`] that the frame itself gives.
         fault: Num = 3,
         queue: Num = shape.queue_bits,
+        /// The user's bits, with a last row.
+        meta: Num = shape.meta_bits,
         /// The row's number within its unit.
         place: Num = shape.place_bits,
         /// The offset of the frame's last byte so far.
@@ -36,12 +38,16 @@ pub(crate) struct Intake {
     pub turn: Wire<In>,
     pub offers: Vec<Offer<In>>,
     pub row: Row<Out>,
+    /// At stage 3: a frame's first row must wait, so its input is not in a frame after all.
+    pub retry: Wire<In, bool>,
 
     valid: Reg<bool>,
     source: Reg,
     last: Reg<bool>,
     bad: Reg<bool>,
+    nowhere: Reg<bool>,
     queue: Reg,
+    meta: Reg,
     bytes: Reg,
 
     /// The frame so far: a bit per input that is in one, which circles like the other tables.
@@ -55,15 +61,16 @@ pub(crate) struct Intake {
     oversize_table: Delay<bool>,
 
     too_long: Wire<Local, bool>,
-    nowhere: Wire<Local, bool>,
+
     stays_in_frame: Wire<Local, bool>,
     oldest: Const,
+    stage_4: Const,
     last_place: Const,
     byte_bits: Const,
     /// `max_frame_bytes`, as whole rows and the bytes left over.
     max_rows: Const,
     max_bytes: Const,
-    queues: Const,
+
     empty_code: Const,
     bad_code: Const,
     oversize_code: Const,
@@ -79,11 +86,14 @@ impl Intake {
             turn: Wire::new(shape.turn_bits),
             offers: (0..shape.inputs).map(|_| Offer::new(shape)).collect(),
             row: Row::new(shape),
+            retry: Wire::default(),
             valid: Reg::default(),
             source: Reg::new(shape.turn_bits),
             last: Reg::default(),
             bad: Reg::default(),
+            nowhere: Reg::default(),
             queue: Reg::new(shape.queue_bits),
+            meta: Reg::new(shape.meta_bits),
             bytes: Reg::new(value_bits(shape.row_bytes)),
             in_frames: Reg::new(shape.banks - 1),
             in_frame: Reg::default(),
@@ -94,14 +104,15 @@ impl Intake {
             place_table: Delay::new(shape.place_bits, shape.banks - 1),
             oversize_table: Delay::new(1, shape.banks - 1),
             too_long: Wire::default(),
-            nowhere: Wire::default(),
+
             stays_in_frame: Wire::default(),
             oldest: Const::new(shape.banks - 2),
+            stage_4: Const::new(1 << 2),
             last_place: Const::new(shape.unit_rows - 1),
             byte_bits: Const::new(shape.row_bytes.ilog2() as usize),
             max_rows: Const::new(max_rows),
             max_bytes: Const::new(shape.max_frame_bytes % shape.row_bytes),
-            queues: Const::new(shape.queues),
+
             empty_code: Const::new(DropCause::Empty),
             bad_code: Const::new(DropCause::Bad),
             oversize_code: Const::new(DropCause::Oversize),
@@ -114,13 +125,15 @@ impl Logic for Intake {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, valid, source, last, bad, queue, bytes, in_frames, in_frame, rows, place, oversize);
-        clock!(self, clock, rows_table, place_table, oversize_table);
+        clock!(self, clock, nowhere, meta, rows_table, place_table, oversize_table);
 
         // Stage 0: pick the input's offer, and look up its frame.
         self.source.d.next = self.turn.val();
         self.valid.d.next = false;
         self.last.d.next = false;
         self.bad.d.next = false;
+        self.nowhere.d.next = false;
+        self.meta.d.next = 0.into();
         self.queue.d.next = 0.into();
         self.bytes.d.next = 0.into();
         for i in 0..self.offers.len() {
@@ -128,6 +141,8 @@ impl Logic for Intake {
                 self.valid.d.next = self.offers[i].valid.val();
                 self.last.d.next = self.offers[i].last.val();
                 self.bad.d.next = self.offers[i].bad.val();
+                self.nowhere.d.next = self.offers[i].nowhere.val();
+                self.meta.d.next = self.offers[i].meta.val();
                 self.queue.d.next = self.offers[i].queue.val();
                 self.bytes.d.next = self.offers[i].bytes.val();
             }
@@ -147,7 +162,7 @@ impl Logic for Intake {
             || (self.valid.q.val()
                 && self.rows.q.val() == self.max_rows.val()
                 && self.bytes.q.val() > self.max_bytes.val());
-        self.nowhere.next = self.queue.q.val() >= self.queues.val();
+        self.row.meta.next = self.meta.q.val();
         self.row.valid.next = self.valid.q.val();
         self.row.input.next = self.source.q.val();
         self.row.first.next = !self.in_frame.q.val();
@@ -159,8 +174,8 @@ impl Logic for Intake {
         self.row.needs_unit.next = self.valid.q.val()
             && self.row.has_data.val()
             && self.place.q.val() == 0
-            && !(self.nowhere.val() || self.too_long.val() || self.bad.q.val());
-        if self.nowhere.val() {
+            && !(self.nowhere.q.val() || self.too_long.val() || self.bad.q.val());
+        if self.nowhere.q.val() {
             self.row.fault.next = self.nowhere_code.val();
         } else if self.too_long.val() {
             self.row.fault.next = self.oversize_code.val();
@@ -175,6 +190,9 @@ impl Logic for Intake {
         self.stays_in_frame.next =
             (self.in_frame.q.val() && !self.valid.q.val()) || (self.valid.q.val() && !self.last.q.val());
         self.in_frames.d.next = (self.in_frames.q.val() << 1) | self.stays_in_frame.val();
+        if self.retry.val() {
+            self.in_frames.d.next = self.in_frames.d.val() & !self.stage_4.val();
+        }
         self.oversize_table.d.next = self.too_long.val();
         self.rows_table.d.next = self.rows.q.val() + self.valid.q.val();
         self.place_table.d.next = self.place.q.val() + self.valid.q.val();

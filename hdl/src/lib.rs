@@ -4,7 +4,7 @@
 //!
 //! | Write stage | Block | | Read stage | Block |
 //! |---|---|---|---|---|
-//! | 0, 1 | `intake` picks a row and judges its frame | | 0 | `queues` gives up a head, if `egress` wants one |
+//! | 0, 1 | `intake` picks a row and judges its frame | | 0 | `queues` gives up a head, as `pacer` and `scheduler` ask |
 //! | 2, 3 | `admission` grants a unit or drops the frame | | 1 | `reader` finds the row |
 //! | 3 to 5 | `allocator` finds the unit | | 2 | `memory` reads bank 0 |
 //! | 5 | `queues` takes a complete frame | | 3 | `allocator` takes the unit back |
@@ -17,12 +17,16 @@ mod egress;
 mod ingress;
 mod intake;
 mod kit;
+mod labels;
 mod memory;
+mod pacer;
 mod ports;
 mod queues;
 mod reader;
 mod rotator;
+mod scheduler;
 mod shape;
+mod suspension;
 mod top;
 mod verilog;
 mod writer;

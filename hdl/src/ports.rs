@@ -16,11 +16,13 @@ bundle! {
         tlast: bool = 1,
         /// The output, read on the first beat.
         tdest: Num = index_bits(shape.outputs),
-        /// Bit 0 on the last beat marks a bad frame.
-        tuser: Num = 1,
+        /// The class, read on the first beat. It has no bits where there is one class.
+        tid: Num = shape.class_bits,
+        /// Read on the last beat. Bit 0 marks a bad frame, and the user's bits are above it.
+        tuser: Num = 1 + shape.meta_bits,
     }
     back {
-        /// Low only while a frame's last row is padded.
+        /// Low while a frame's last row is padded, and in wait mode while a frame waits.
         tready: bool = 1,
     }
 }
@@ -36,6 +38,10 @@ bundle! {
         tvalid: bool = 1,
         /// The frame's last beat.
         tlast: bool = 1,
+        /// The class, where there are several.
+        tid: Num = shape.class_bits,
+        /// On every beat: the source tag, and the user's bits above it, as far as the design has them.
+        tuser: Num = shape.label_bits,
     }
     back {
         /// The beat is taken.
@@ -65,7 +71,7 @@ pub enum DropCause {
     Bad = 3,
     /// It was longer than `max_frame_bytes`.
     Oversize = 4,
-    /// `tdest` named no output.
+    /// `tdest` named no output, or `tid` no class.
     NoSuchQueue = 5,
 }
 

@@ -17,6 +17,15 @@ bundle! {
 }
 
 bundle! {
+    /// A frame that has joined its queue, at write stage 6.
+    pub(crate) struct Stored(shape) {
+        valid: bool = 1,
+        /// Its first unit.
+        unit: Num = shape.unit_bits,
+    }
+}
+
+bundle! {
     /// A frame that has left its queue, at read stage 1.
     pub(crate) struct Departure(shape) {
         valid: bool = 1,
@@ -42,6 +51,10 @@ pub(crate) struct QueueTable {
     /// At read stage 0, for at most one queue: its head is wanted, if it has one.
     pub wanted: Vec<Wire<In, bool>>,
     pub departure: Departure<Out>,
+    pub stored: Stored<Out>,
+    /// Per queue: it holds a complete frame; one joins it.
+    pub occupied: Vec<Wire<Out, bool>>,
+    pub joins: Vec<Wire<Out, bool>>,
 
     queues: Vec<Queue>,
     records: Ram,
@@ -50,6 +63,7 @@ pub(crate) struct QueueTable {
     first: Reg<bool>,
     last_byte: Reg,
     first_unit_table: Delay,
+    joined: Reg<bool>,
     appends: Reg<bool>,
     appended_to: Reg,
     appended: Reg,
@@ -70,12 +84,16 @@ impl QueueTable {
             new_unit: Wire::new(shape.unit_bits),
             wanted: Wire::many(shape.queues, 1),
             departure: Departure::new(shape),
+            stored: Stored::new(shape),
+            occupied: Wire::many(shape.queues, 1),
+            joins: Wire::many(shape.queues, 1),
             queues: (0..shape.queues).map(|_| Queue::new(shape)).collect(),
             records: Ram::new(record_bits, shape.units),
             fetched: Reg::new(record_bits),
             first: Reg::default(),
             last_byte: Reg::new(shape.offset_bits),
             first_unit_table: Delay::new(shape.unit_bits, shape.banks),
+            joined: Reg::default(),
             appends: Reg::default(),
             appended_to: Reg::new(shape.unit_bits),
             appended: Reg::new(record_bits),
@@ -91,7 +109,7 @@ impl Logic for QueueTable {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, records, fetched, first, last_byte, first_unit_table, appends, appended_to, appended);
-        clock!(self, clock, leaves, leaving);
+        clock!(self, clock, joined, leaves, leaving);
         self.first.d.next = self.arrival.first.val();
         self.last_byte.d.next = self.arrival.last_byte.val();
 
@@ -103,6 +121,7 @@ impl Logic for QueueTable {
         self.first_unit_table.d.next = self.first_unit.val();
         self.appended.d.next = (self.last_byte.q.val() << self.unit_bits.val()) | self.first_unit.val();
 
+        self.joined.d.next = false;
         self.appends.d.next = false;
         self.appended_to.d.next = 0.into();
         self.leaves.d.next = false;
@@ -114,7 +133,10 @@ impl Logic for QueueTable {
             self.queues[q].joining.next = self.appended.d.val();
             self.queues[q].wanted.next = self.wanted[q].val();
             self.queues[q].fetched.next = self.fetched.q.val();
+            self.occupied[q].next = self.queues[q].occupied.val();
+            self.joins[q].next = self.queues[q].joins.val();
             if self.queues[q].joins.val() {
+                self.joined.d.next = true;
                 self.appended_to.d.next = self.appended_to.d.val() | self.queues[q].tail.val();
                 self.appends.d.next = self.appends.d.val()
                     || (self.queues[q].occupied.val() && !(self.queues[q].alone.val() && self.wanted[q].val()));
@@ -129,6 +151,8 @@ impl Logic for QueueTable {
         self.records.write.next = self.appends.q.val();
         self.records.write_at.next = self.appended_to.q.val();
         self.records.d.next = self.appended.q.val();
+        self.stored.valid.next = self.joined.q.val();
+        self.stored.unit.next = self.appended.q.val();
 
         // Read stages 1 and 2.
         self.departure.valid.next = self.leaves.q.val();

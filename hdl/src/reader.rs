@@ -11,6 +11,7 @@ bundle! {
         valid: bool = 1,
         /// The frame ends with this row.
         last: bool = 1,
+        ends_unit: bool = 1,
     }
 }
 
@@ -37,6 +38,8 @@ pub(crate) struct Reader {
     pub resume: Wire<In, bool>,
     /// At stage 1: it starts this frame instead.
     pub departure: Departure<In>,
+    /// At stage 1: what is left of the frame under way.
+    pub remainder: Departure<Out>,
     /// At stage 2.
     pub read_at: Place<Out>,
     pub booking: Booking<Out>,
@@ -81,6 +84,7 @@ impl Reader {
             reset: Wire::default(),
             resume: Wire::default(),
             departure: Departure::new(shape),
+            remainder: Departure::new(shape),
             read_at: Place::new(shape),
             booking: Booking::new(shape),
             notice: Notice::new(shape),
@@ -131,6 +135,9 @@ impl Logic for Reader {
         self.resumes.d.next = self.resume.val();
 
         // Stage 1: a new frame, or where the output had got to.
+        self.remainder.valid.next = self.resumes.q.val();
+        self.remainder.unit.next = self.unit_table.q.val();
+        self.remainder.last_byte.next = self.last_byte_table.q.val();
         self.reads.d.next = self.departure.valid.val() || self.resumes.q.val();
         if self.departure.valid.val() {
             self.unit.d.next = self.departure.unit.val();
@@ -149,7 +156,8 @@ impl Logic for Reader {
         self.booking.last.next = self.last_byte.q.val() < self.row_bytes.val();
         self.notice_valid.d.next = self.reads.q.val();
         self.notice_last.d.next = self.booking.last.val();
-        self.notice_ends_unit.d.next = self.booking.last.val() || self.place.q.val() == self.last_place.val();
+        self.booking.ends_unit.next = self.booking.last.val() || self.place.q.val() == self.last_place.val();
+        self.notice_ends_unit.d.next = self.booking.ends_unit.val();
         self.notice_last_byte.d.next = self.row_bytes.val() - 1;
         if self.booking.last.val() {
             self.notice_last_byte.d.next = self.last_byte.q.val();

@@ -1,6 +1,6 @@
 //! The sizes and widths that the blocks are built from.
 
-use sharebuf_spec::{Buffer, Datasheet};
+use sharebuf_spec::{Buffer, Datasheet, Scheduler, WhenFull};
 
 use crate::kit::Num;
 
@@ -21,8 +21,14 @@ pub(crate) fn index_bits(count: usize) -> usize {
 pub(crate) struct Shape {
     pub inputs: usize,
     pub outputs: usize,
+    pub classes: usize,
     pub queues: usize,
     pub units: usize,
+    /// The input pool, and the rest, which the admission rule shares out.
+    pub input_units: Option<usize>,
+    pub queue_units: usize,
+    pub waits: bool,
+    pub preemptive: bool,
     /// Banks of the frame memory, so also words in a row and cycles between a port's turns. A power of two.
     pub banks: usize,
     pub word_bytes: usize,
@@ -48,6 +54,14 @@ pub(crate) struct Shape {
     pub frame_units_bits: usize,
     /// Counts the whole buffer's units.
     pub count_bits: usize,
+    /// Counts the units of one grant, and those beyond its first: none, where units are granted one by one.
+    pub grant_bits: usize,
+    pub more_bits: usize,
+    /// These three are 0 in a design without the feature.
+    pub class_bits: usize,
+    pub meta_bits: usize,
+    /// The source tag and the user's bits.
+    pub label_bits: usize,
 }
 
 impl Shape {
@@ -57,11 +71,18 @@ impl Shape {
         let unit_rows = buffer.unit_bytes / row_bytes;
         let stored_bytes = buffer.longest_frame_bytes().min(buffer.units * buffer.unit_bytes);
         let frame_units = stored_bytes.div_ceil(buffer.unit_bytes);
+        let waits = buffer.when_full == WhenFull::Wait;
+        let more_bits = if waits || buffer.input_units.is_some() { value_bits(frame_units) } else { 0 };
         Self {
             inputs: buffer.inputs,
             outputs: buffer.outputs,
+            classes: buffer.classes,
             queues: buffer.queues(),
             units: buffer.units,
+            input_units: buffer.input_units,
+            queue_units: buffer.queue_units(),
+            waits,
+            preemptive: buffer.classes > 1 && buffer.scheduler == Scheduler::Preemptive,
             banks,
             word_bytes: buffer.word_bytes(),
             row_bytes,
@@ -77,6 +98,11 @@ impl Shape {
             offset_bits: index_bits(stored_bytes.max(2 * row_bytes)),
             frame_units_bits: value_bits(frame_units),
             count_bits: value_bits(buffer.units),
+            grant_bits: more_bits.max(1),
+            more_bits,
+            class_bits: if buffer.classes > 1 { index_bits(buffer.classes) } else { 0 },
+            meta_bits: buffer.meta_bits,
+            label_bits: buffer.meta_bits + if buffer.source_tag { index_bits(buffer.inputs) } else { 0 },
         }
     }
 

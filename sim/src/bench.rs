@@ -60,7 +60,7 @@ impl Bench {
         let (core, cycle) = (&mut *self.core, self.cycle);
         core.reset.next = false;
         for (input, (source, port)) in self.sources.iter_mut().zip(&mut core.inputs).enumerate() {
-            if let Some(sent) = source.drive(port, offering >> input & 1 == 1, self.row_words, cycle)? {
+            if let Some(sent) = source.drive(port, offering >> input & 1 == 1, &self.buffer, self.row_words, cycle)? {
                 self.scoreboard.accepted(sent);
             }
         }
@@ -95,6 +95,11 @@ impl Bench {
     /// The core, with the inputs of the last cycle and the outputs of the next.
     pub fn core(&self) -> &Core {
         &self.core
+    }
+
+    /// The shape of the core.
+    pub fn buffer(&self) -> &Buffer {
+        &self.buffer
     }
 
     /// Frames that `input` has not wholly accepted.

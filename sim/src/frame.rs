@@ -7,7 +7,7 @@ use sharebuf_spec::Buffer;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Frame {
-    /// Where it goes. The number may be of no queue, as far as `tdest` has the bits.
+    /// Where it goes. The number may be of no queue, if `tdest` or `tid` has a value to spare.
     pub queue: usize,
     /// Its length, which may be 0.
     pub bytes: usize,
@@ -50,6 +50,13 @@ pub struct Sent {
     pub last_in: u64,
     /// Counts the bench's frames, and seeds the payload.
     pub(crate) serial: u64,
+}
+
+impl Sent {
+    /// The user's bits that it carries, of which there are `bits`.
+    pub(crate) fn meta(&self, bits: usize) -> Num {
+        Num(self.serial.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 7) & keep(bits)
+    }
 }
 
 /// The `word_bytes` bytes at `offset` in frame number `serial`: a hash of both, so a misplaced word shows.

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rust_hdl_core::prelude::Out;
 use sharebuf_hdl::{DropCause, Num, OutputStream, Word};
-use sharebuf_spec::Buffer;
+use sharebuf_spec::{Buffer, Scheduler, WhenFull};
 
 use crate::frame::{Sent, keep, payload};
 
@@ -44,17 +44,27 @@ struct Beat {
     data: Word,
     keep: Num,
     last: bool,
+    class: Num,
+    user: Num,
 }
 
-/// What is due from one output.
-#[derive(Default)]
-struct Sink {
+/// What is due from one queue.
+#[derive(Clone, Default)]
+struct Queue {
     /// In the order in which they were reported stored, which is the order in which they must leave.
     due: VecDeque<Sent>,
     /// Bytes of the first that have left.
     offset: usize,
     first_out: u64,
+}
+
+/// One output.
+#[derive(Clone, Default)]
+struct Sink {
+    frames_due: usize,
     stalled: Option<Beat>,
+    /// The class that must have the next beat.
+    held_by: Option<Num>,
 }
 
 /// Knows every frame between its last beat in and its last beat out.
@@ -62,6 +72,7 @@ pub(crate) struct Scoreboard {
     buffer: Buffer,
     /// Per input, the frames that await their report.
     unreported: Vec<VecDeque<Sent>>,
+    queues: Vec<Queue>,
     sinks: Vec<Sink>,
 }
 
@@ -70,13 +81,14 @@ impl Scoreboard {
         Self {
             buffer: buffer.clone(),
             unreported: vec![VecDeque::new(); buffer.inputs],
-            sinks: (0..buffer.outputs).map(|_| Sink::default()).collect(),
+            queues: vec![Queue::default(); buffer.queues()],
+            sinks: vec![Sink::default(); buffer.outputs],
         }
     }
 
     /// Stored frames that `output` has not finished sending.
     pub fn due(&self, output: usize) -> usize {
-        self.sinks[output].due.len()
+        self.sinks[output].frames_due
     }
 
     pub fn accepted(&mut self, sent: Sent) {
@@ -88,12 +100,16 @@ impl Scoreboard {
         let Some(sent) = self.unreported[input].pop_front() else {
             return Err(Fault::new(cycle, format!("input {input} reports a frame that was not sent")));
         };
+        let may_refuse = self.buffer.when_full == WhenFull::Drop;
         match (DropCause::from_code(code), sent.frame.flaw(&self.buffer)) {
             (None, None) if code == 0 => {
-                self.sinks[sent.frame.queue].due.push_back(sent);
+                self.queues[sent.frame.queue].due.push_back(sent);
+                self.sinks[sent.frame.queue / self.buffer.classes].frames_due += 1;
                 Ok((sent, Outcome::Stored))
             }
-            (Some(cause), flaw) if cause == flaw.unwrap_or(DropCause::Refused) => Ok((sent, Outcome::Dropped(cause))),
+            (Some(cause), flaw) if Some(cause) == flaw.or(may_refuse.then_some(DropCause::Refused)) => {
+                Ok((sent, Outcome::Dropped(cause)))
+            }
             _ => Err(Fault::new(cycle, format!("input {input} reports code {} for {:?}", code.0, sent.frame))),
         }
     }
@@ -110,9 +126,20 @@ impl Scoreboard {
         if !port.tvalid.val() {
             return if sink.stalled.is_some() { fault("withdrew a stalled beat") } else { Ok(None) };
         }
-        let Some(sent) = sink.due.front() else { return fault("sends a frame that is not due") };
-        let beat = Beat { data: port.tdata.val(), keep: port.tkeep.val(), last: port.tlast.val() };
-        let (word_bytes, left) = (port.tkeep.bits(), sent.frame.bytes - sink.offset);
+        let (buffer, class) = (&self.buffer, port.tid.val());
+        if class >= buffer.classes || sink.held_by.is_some_and(|holder| holder != class) {
+            return fault("breaks into a frame, or names no class");
+        }
+        let queue = &mut self.queues[output * buffer.classes + class.0 as usize];
+        let Some(sent) = queue.due.front() else { return fault("sends a frame that is not due") };
+        let beat = Beat {
+            data: port.tdata.val(),
+            keep: port.tkeep.val(),
+            last: port.tlast.val(),
+            class,
+            user: port.tuser.val(),
+        };
+        let (word_bytes, left) = (port.tkeep.bits(), sent.frame.bytes - queue.offset);
         if let Some(stalled) = &sink.stalled {
             if *stalled != beat {
                 return fault("changed a stalled beat");
@@ -122,11 +149,15 @@ impl Scoreboard {
             if beat.keep != keep(lanes) || beat.last != (left <= word_bytes) {
                 return fault(&format!("gives the wrong length for {:?}", sent.frame));
             }
-            if beat.data.to_bytes()[..lanes] != payload(sent.serial, sink.offset, word_bytes).to_bytes()[..lanes] {
-                return fault(&format!("gives the wrong bytes at offset {} of {:?}", sink.offset, sent.frame));
+            if beat.data.to_bytes()[..lanes] != payload(sent.serial, queue.offset, word_bytes).to_bytes()[..lanes] {
+                return fault(&format!("gives the wrong bytes at offset {} of {:?}", queue.offset, sent.frame));
             }
-            if sink.offset == 0 {
-                sink.first_out = cycle;
+            let tag = if buffer.source_tag { sent.input } else { 0 };
+            if beat.user != sent.meta(buffer.meta_bits) << (port.tuser.bits() - buffer.meta_bits) | tag {
+                return fault(&format!("gives the wrong `tuser` for {:?}", sent.frame));
+            }
+            if queue.offset == 0 {
+                queue.first_out = cycle;
             }
         }
         if !port.tready.val() {
@@ -135,10 +166,13 @@ impl Scoreboard {
         }
         sink.stalled = None;
         if !beat.last {
-            sink.offset += word_bytes;
+            queue.offset += word_bytes;
+            let may_yield = buffer.scheduler == Scheduler::Preemptive && queue.offset.is_multiple_of(buffer.unit_bytes);
+            sink.held_by = (!may_yield).then_some(class);
             return Ok(None);
         }
-        sink.offset = 0;
-        Ok(sink.due.pop_front().map(|sent| (sent, Outcome::Delivered { first_out: sink.first_out })))
+        (queue.offset, sink.held_by) = (0, None);
+        sink.frames_due -= 1;
+        Ok(queue.due.pop_front().map(|sent| (sent, Outcome::Delivered { first_out: queue.first_out })))
     }
 }

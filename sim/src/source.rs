@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 
 use rust_hdl_core::prelude::In;
 use sharebuf_hdl::{InputStream, Num};
+use sharebuf_spec::{Buffer, WhenFull};
 
 use crate::frame::{Frame, Sent, keep, payload};
 use crate::scoreboard::Fault;
 
-/// Sends an input's frames in order, and checks that it is held up only for padding.
+/// Sends an input's frames in order, and checks that it is held up only for padding, unless it is to wait.
 #[derive(Default)]
 pub(crate) struct Source {
     /// Frames not yet wholly accepted.
@@ -31,11 +32,12 @@ impl Source {
         &mut self,
         port: &mut InputStream<In>,
         may_offer: bool,
+        buffer: &Buffer,
         row_words: usize,
         cycle: u64,
     ) -> Result<Option<Sent>, Fault> {
         let ready = port.tready.val();
-        if !ready && self.padding == 0 {
+        if !ready && self.padding == 0 && buffer.when_full == WhenFull::Drop {
             return Err(Fault::new(cycle, "an input is not ready, and has no row to pad"));
         }
         self.padding = self.padding.saturating_sub(1);
@@ -53,8 +55,9 @@ impl Source {
         port.tdata.next = data;
         port.tlast.next = last;
         port.tkeep.next = keep(left.min(word_bytes));
-        port.tdest.next = if self.offset == 0 { frame.queue.into() } else { noise };
-        port.tuser.next = if last { Num(frame.bad.into()) } else { noise >> 7 };
+        (port.tdest.next, port.tid.next) =
+            if self.offset == 0 { address(frame.queue, buffer, port) } else { (noise, noise) };
+        port.tuser.next = if last { sent.meta(buffer.meta_bits) << 1 | frame.bad } else { noise };
         self.offering = !ready;
         if !ready {
             return Ok(None);
@@ -71,4 +74,10 @@ impl Source {
         self.offset = 0;
         Ok(self.waiting.pop_front())
     }
+}
+
+/// `tdest` and `tid` for `queue`. An output that `tdest` cannot name becomes a class that does not exist.
+fn address(queue: usize, buffer: &Buffer, port: &InputStream<In>) -> (Num, Num) {
+    let (output, class) = (queue / buffer.classes, queue % buffer.classes);
+    if output >> port.tdest.bits() == 0 { (output.into(), class.into()) } else { (Num(0), buffer.classes.into()) }
 }

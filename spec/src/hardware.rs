@@ -4,6 +4,9 @@ use crate::{Datasheet, Design, DesignError, WhenFull, name};
 
 const MOST_PORTS: usize = 32;
 const MOST_UNITS: usize = 65_536;
+/// On an output among several, and on the only one.
+const MOST_CLASSES: [usize; 2] = [8, 64];
+const MOST_META_BITS: usize = 56;
 const DATA_WIDTHS: [usize; 7] = [8, 16, 32, 64, 128, 256, 512];
 /// Alpha is a shift by up to this many bits, either way.
 const ALPHA_SHIFT: f64 = 7.0;
@@ -19,12 +22,8 @@ struct Lacking {
 
 #[rustfmt::skip]
 const LACKING: &[Lacking] = &[
-    Lacking { what: "classes", keys: &["buffer.classes"], is_asked: |d| d.buffer.classes > 1, fix: "use classes = 1" },
-    Lacking { what: "wait mode", keys: &["buffer.when_full"], is_asked: |d| d.buffer.when_full == WhenFull::Wait, fix: "use when_full = \"drop\"" },
-    Lacking { what: "input pool", keys: &["buffer.input_units"], is_asked: |d| d.buffer.input_units.is_some(), fix: "leave input_units out" },
     Lacking { what: "push-out", keys: &["policy.scheme", "policy.push_out"], is_asked: |d| d.policy.push_out, fix: "use scheme = \"dynamic\"" },
-    Lacking { what: "source tag", keys: &["buffer.source_tag"], is_asked: |d| d.buffer.source_tag, fix: "use source_tag = false" },
-    Lacking { what: "user bits", keys: &["buffer.meta_bits"], is_asked: |d| d.buffer.meta_bits > 0, fix: "use meta_bits = 0" },
+    Lacking { what: "input pool in wait mode", keys: &["buffer.input_units"], is_asked: |d| d.buffer.input_units.is_some() && d.buffer.when_full == WhenFull::Wait, fix: "leave input_units out: a frame that waits has its room in its queue from the start" },
     Lacking { what: "registers", keys: &["buffer.registers"], is_asked: |d| d.buffer.registers, fix: "use registers = false" },
 ];
 
@@ -53,6 +52,22 @@ impl Design {
                 let cause = format!("the core has 1 to {MOST_PORTS} {key}");
                 return self.cannot_build(&[&format!("buffer.{key}")], cause, format!("use {key} = {nearest}"));
             }
+        }
+        let most = MOST_CLASSES[usize::from(self.buffer.outputs == 1)];
+        if self.buffer.classes > most {
+            let cause = format!(
+                "an output has up to {} classes, or {} if it is the only one",
+                MOST_CLASSES[0], MOST_CLASSES[1]
+            );
+            return self.cannot_build(&["buffer.classes"], cause, format!("use classes = {most}"));
+        }
+        if self.buffer.meta_bits > MOST_META_BITS {
+            let cause = format!("a frame carries up to {MOST_META_BITS} bits of your own");
+            return self.cannot_build(
+                &["buffer.meta_bits"],
+                cause,
+                format!("use meta_bits = {MOST_META_BITS}, and put the rest in the frame"),
+            );
         }
         let width = self.buffer.data_width;
         let nearest = DATA_WIDTHS.into_iter().rev().min_by_key(|other| other.abs_diff(width)).unwrap_or(width);

@@ -1,12 +1,16 @@
-//! Write stages 1 to 3: the admission rule.
+//! Write stages 1 to 3: what a frame asks of the admission rule, and what follows from the answer.
 
+mod input_pool;
 mod quota;
+mod rule;
+mod seniority;
 mod tally;
 
 use sharebuf_spec::Policy;
 
-use self::quota::Quota;
-use self::tally::Tally;
+use self::input_pool::InputPool;
+use self::rule::Rule;
+use self::seniority::Seniority;
 use crate::intake::Row;
 use crate::kit::*;
 use crate::ports::DropCause;
@@ -16,6 +20,9 @@ bundle! {
     /// What is to be done with a row, at write stage 3.
     pub(crate) struct Decision(shape) {
         input: Num = shape.turn_bits,
+        /// The row is dealt with; or, in wait mode, must be offered again.
+        done: bool = 1,
+        retry: bool = 1,
         /// The row gets a new unit.
         granted: bool = 1,
         /// The row is written to the frame memory.
@@ -32,7 +39,13 @@ bundle! {
     }
 }
 
-/// Decides on one unit in each cycle, knowing every earlier grant, and keeps account of each arriving frame.
+/// Keeps account of each arriving frame.
+///
+/// | Mode | A frame asks its queue for | and is refunded |
+/// |---|---|---|
+/// | drop | each unit as it needs it | what it holds, if it is dropped |
+/// | wait | the longest frame's units, at its first row, until it gets them | what it did not use |
+/// | input pool | all its units, at its last row | them, if the pool refused it that row |
 #[derive(LogicBlock)]
 pub(crate) struct Admission {
     pub clock: Wire<In, Clock>,
@@ -42,165 +55,181 @@ pub(crate) struct Admission {
     pub released: Vec<Wire<In>>,
     pub decision: Decision<Out>,
 
-    quotas: Vec<Quota>,
-    shared_tally: Tally,
-    /// Only where a threshold looks at a total that differs from the shared count.
-    total_tally: Vec<Tally>,
-    shared_level: Reg,
-    total_level: Vec<Reg>,
-    granted: Reg<bool>,
-    granted_shared: Reg<bool>,
+    rule: Rule,
+    seniority: Vec<Seniority>,
+    input_pool: Vec<InputPool>,
 
     /// Bit 0 is stage 2, and bit 1 stage 3.
     valid: Reg,
+    needs_unit: Reg,
     asked: Delay<bool>,
     source: Delay,
-    first: Reg<bool>,
     last: Delay<bool>,
     has_data: Delay<bool>,
     fault: Delay,
     queue: Delay,
     /// The frame is lost whatever the rule says.
     doomed: Delay<bool>,
-    held: Reg,
+    held: Delay,
+    pool_refused: Reg<bool>,
     lost_table: Delay<bool>,
     held_table: Delay,
 
     was_lost: Wire<Local, bool>,
-    present: Wire<Local, bool>,
+    needs: Wire<Local, bool>,
+    unmet: Wire<Local, bool>,
     lost: Wire<Local, bool>,
-    shared_offset: Const,
-    total_offset: Const,
+    waits: Const<bool>,
+    pooled: Const<bool>,
+    frame_units: Const,
     refused_code: Const,
 }
 
 impl Admission {
     pub fn new(shape: &Shape, policy: &Policy) -> Self {
-        let pool = policy.pool(shape.units);
-        let totals = usize::from(pool < shape.units && policy.limits.iter().any(|limits| limits.threshold.is_some()));
-        let (shared_offset, total_offset) = ((1 << shape.count_bits) - pool, (1 << shape.count_bits) - shape.units);
-        let tally = || Tally::new(shape.queues, shape.count_bits);
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
             row: Row::new(shape),
             released: Wire::many(shape.queues, shape.frame_units_bits),
             decision: Decision::new(shape),
-            quotas: policy.limits.iter().map(|limits| Quota::new(shape, limits)).collect(),
-            shared_tally: tally(),
-            total_tally: (0..totals).map(|_| tally()).collect(),
-            shared_level: Reg::new(shape.count_bits + 1),
-            total_level: Reg::many(totals, shape.count_bits + 1),
-            granted: Reg::default(),
-            granted_shared: Reg::default(),
+            rule: Rule::new(shape, policy),
+            seniority: shape.waits.then(|| Seniority::new(shape)).into_iter().collect(),
+            input_pool: shape.input_units.iter().map(|&units| InputPool::new(shape, units)).collect(),
             valid: Reg::new(2),
+            needs_unit: Reg::new(2),
             asked: Delay::new(1, 2),
             source: Delay::new(shape.turn_bits, 2),
-            first: Reg::default(),
             last: Delay::new(1, 2),
             has_data: Delay::new(1, 2),
             fault: Delay::new(3, 2),
             queue: Delay::new(shape.queue_bits, 2),
             doomed: Delay::new(1, 2),
-            held: Reg::new(shape.frame_units_bits),
+            held: Delay::new(shape.frame_units_bits, 2),
+            pool_refused: Reg::default(),
             lost_table: Delay::new(1, shape.banks - 2),
-            held_table: Delay::new(shape.frame_units_bits, shape.banks - 1),
+            held_table: Delay::new(shape.frame_units_bits, shape.banks - 2),
             was_lost: Wire::default(),
-            present: Wire::default(),
+            needs: Wire::default(),
+            unmet: Wire::default(),
             lost: Wire::default(),
-            shared_offset: Const::new(shared_offset),
-            total_offset: Const::new(total_offset),
+            waits: Const::new(shape.waits),
+            pooled: Const::new(shape.input_units.is_some()),
+            frame_units: Const::new(shape.frame_units),
             refused_code: Const::new(DropCause::Refused),
         }
     }
 
     /// The units that `queue` holds.
     pub fn occupancy(&self, queue: usize) -> usize {
-        self.quotas[queue].occupancy()
+        self.rule.occupancy(queue)
     }
 }
 
 impl Logic for Admission {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, shared_tally, shared_level, granted, granted_shared, valid, asked, source, first, last);
-        clock!(self, clock, has_data, fault, queue, doomed, held, lost_table, held_table);
+        clock!(self, clock, rule, valid, needs_unit, asked, source, last, has_data, fault, queue, doomed, held);
+        clock!(self, clock, pool_refused, lost_table, held_table);
+        self.rule.reset.next = self.reset.val();
+        for q in 0..self.released.len() {
+            self.rule.released[q].next = self.released[q].val();
+        }
 
         // Stage 1: a frame that is lost asks for nothing more.
         self.was_lost.next = self.lost_table.q.val() && !self.row.first.val();
-        self.asked.d.next = self.row.needs_unit.val() && !self.was_lost.val();
+        self.needs.next = self.row.needs_unit.val() && !self.was_lost.val();
         self.doomed.d.next = self.was_lost.val() || (self.row.valid.val() && self.row.fault.val().any());
+        self.held.d.next = self.held_table.q.val();
+        if self.row.first.val() {
+            self.held.d.next = 0.into();
+        }
+        self.rule.request.queue.next = self.row.queue.val();
+        self.rule.request.takes.next = true;
+        if self.waits.val() {
+            self.rule.request.valid.next = self.needs.val() && self.row.first.val();
+            self.rule.request.more.next = self.frame_units.val() - 1;
+        } else if self.pooled.val() {
+            self.rule.request.valid.next = self.row.valid.val() && self.row.last.val() && !self.doomed.d.val();
+            self.rule.request.more.next = self.held.d.val() - 1 + self.needs.val();
+        } else {
+            self.rule.request.valid.next = self.needs.val();
+            self.rule.request.more.next = 0.into();
+        }
         self.valid.d.next = (self.valid.q.val() << 1) | self.row.valid.val();
+        self.needs_unit.d.next = (self.needs_unit.q.val() << 1) | self.needs.val();
+        self.asked.d.next = self.rule.request.valid.val();
         self.source.d.next = self.row.input.val();
-        self.first.d.next = self.row.first.val();
         self.last.d.next = self.row.last.val();
         self.has_data.d.next = self.row.has_data.val();
         self.fault.d.next = self.row.fault.val();
         self.queue.d.next = self.row.queue.val();
-        self.held.d.next = self.held_table.q.val();
-        if self.first.q.val() {
-            self.held.d.next = 0.into();
-        }
 
         // Stage 3: act on the answer.
-        self.present.next = self.valid.q.val().get_bit(1);
-        self.lost.next = self.doomed.q.val() || (self.asked.q.val() && !self.granted.q.val());
-        self.lost_table.d.next = self.lost.val();
-        self.held_table.d.next = self.held.q.val() + self.granted.q.val();
-        if self.lost.val() {
-            self.held_table.d.next = 0.into();
-        }
+        self.unmet.next = self.asked.q.val() && !self.rule.request.granted.val();
+        self.lost.next = self.doomed.q.val() || self.pool_refused.q.val() || (self.unmet.val() && !self.waits.val());
         self.decision.input.next = self.source.q.val();
-        self.decision.granted.next = self.granted.q.val();
-        self.decision.store.next = self.present.val() && self.has_data.q.val() && !self.lost.val();
-        self.decision.ended.next = self.present.val() && self.last.q.val();
+        self.decision.retry.next = self.waits.val() && self.valid.q.val().get_bit(1) && self.unmet.val();
+        self.decision.done.next = self.valid.q.val().get_bit(1) && !self.decision.retry.val();
+        self.decision.granted.next = self.rule.request.granted.val();
+        if self.waits.val() || self.pooled.val() {
+            self.decision.granted.next =
+                self.needs_unit.q.val().get_bit(1) && !self.unmet.val() && !self.pool_refused.q.val();
+        }
+        self.decision.store.next = self.decision.done.val() && self.has_data.q.val() && !self.lost.val();
+        self.decision.ended.next = self.decision.done.val() && self.last.q.val();
         self.decision.commit.next = self.decision.ended.val() && !self.lost.val();
-        self.decision.discard.next = self.present.val() && self.lost.val();
+        self.decision.discard.next = self.decision.done.val() && self.lost.val();
         self.decision.held.next = self.held.q.val();
         self.decision.drop.next = self.fault.q.val();
         if self.lost.val() && self.fault.q.val() == 0 {
             self.decision.drop.next = self.refused_code.val();
         }
-
-        // Stage 2: the queue that is asked answers.
-        self.granted.d.next = false;
-        self.granted_shared.d.next = false;
-        for q in 0..self.quotas.len() {
-            clock!(self, clock, quotas[q]);
-            self.quotas[q].reset.next = self.reset.val();
-            self.quotas[q].ask.next = self.asked.d.val() && self.row.queue.val() == q;
-            self.quotas[q].levels.shared.next = self.shared_level.q.val();
-            self.quotas[q].levels.shared_grew.next = self.granted_shared.q.val();
-            self.quotas[q].levels.total.next = self.shared_level.q.val();
-            self.quotas[q].levels.total_grew.next = self.granted.q.val();
-            self.quotas[q].released.next = self.released[q].val();
-            self.quotas[q].discarded.next = 0.into();
-            if self.decision.discard.val() && self.queue.q.val() == q {
-                self.quotas[q].discarded.next = self.held.q.val();
-            }
-            self.shared_tally.counts[q].next = self.quotas[q].shared.val();
-            self.granted.d.next = self.granted.d.val() || self.quotas[q].grant.val();
-            self.granted_shared.d.next =
-                self.granted_shared.d.val() || (self.quotas[q].grant.val() && !self.quotas[q].reserved.val());
+        self.lost_table.d.next = self.lost.val();
+        self.held_table.d.next = self.held.q.val() + self.decision.granted.val();
+        if self.lost.val() {
+            self.held_table.d.next = 0.into();
         }
-        self.shared_tally.reset.next = self.reset.val();
-        self.shared_tally.grew.next = self.granted_shared.q.val();
-        self.shared_level.d.next = self.shared_tally.sum.val() + self.shared_offset.val() + self.granted_shared.q.val();
-        for t in 0..self.total_tally.len() {
-            clock!(self, clock, total_tally[t], total_level[t]);
-            self.total_tally[t].reset.next = self.reset.val();
-            self.total_tally[t].grew.next = self.granted.q.val();
-            self.total_level[t].d.next = self.total_tally[t].sum.val() + self.total_offset.val() + self.granted.q.val();
-            for q in 0..self.quotas.len() {
-                self.total_tally[t].counts[q].next = self.quotas[q].held.val();
-                self.quotas[q].levels.total.next = self.total_level[t].q.val();
+
+        self.rule.refund.queue.next = self.queue.q.val();
+        self.rule.refund.units.next = 0.into();
+        if self.waits.val() {
+            if self.decision.commit.val() || (self.decision.discard.val() && self.held.q.val().any()) {
+                self.rule.refund.units.next = self.frame_units.val() - self.held_table.d.val();
+            }
+        } else if self.pooled.val() {
+            if self.rule.request.granted.val() && self.pool_refused.q.val() {
+                self.rule.refund.units.next = self.held.q.val() + 1;
+            }
+        } else if self.decision.discard.val() {
+            self.rule.refund.units.next = self.held.q.val();
+        }
+
+        for s in 0..self.seniority.len() {
+            clock!(self, clock, seniority[s]);
+            self.seniority[s].reset.next = self.reset.val();
+            self.seniority[s].input_number.next = self.row.input.val();
+            self.rule.request.takes.next = self.seniority[s].may_start.val();
+            self.seniority[s].asked.next = self.decision.retry.val();
+            self.seniority[s].could.next = self.rule.request.allowed.val();
+            self.seniority[s].started.next = self.rule.request.granted.val();
+        }
+        self.pool_refused.d.next = false;
+        for p in 0..self.input_pool.len() {
+            clock!(self, clock, input_pool[p]);
+            self.input_pool[p].reset.next = self.reset.val();
+            self.input_pool[p].ask.next = self.needs_unit.q.val().get_bit(0);
+            self.pool_refused.d.next = self.input_pool[p].ask.val() && !self.input_pool[p].has_room.val();
+            self.input_pool[p].returned.next = 0.into();
+            if self.decision.commit.val() || self.decision.discard.val() {
+                self.input_pool[p].returned.next =
+                    self.held.q.val() + (self.needs_unit.q.val().get_bit(1) && !self.pool_refused.q.val());
             }
         }
 
         if self.reset.val() {
             self.valid.d.next = 0.into();
-            self.granted.d.next = false;
-            self.granted_shared.d.next = false;
+            self.needs_unit.d.next = 0.into();
         }
     }
 }

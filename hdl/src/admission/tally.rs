@@ -1,6 +1,7 @@
 //! A sum over all queues.
 
 use crate::kit::*;
+use crate::shape::Shape;
 
 /// Adds up a count per queue in a pipelined tree, and corrects for the grants made meanwhile.
 ///
@@ -11,8 +12,8 @@ pub(super) struct Tally {
     pub reset: Wire<In, bool>,
     /// These include every grant up to the previous cycle's.
     pub counts: Vec<Wire<In>>,
-    /// The previous cycle's grant raised a count.
-    pub grew: Wire<In, bool>,
+    /// What the previous cycle's grant added to a count.
+    pub grew: Wire<In>,
     /// Includes every grant but the previous cycle's.
     pub sum: Wire<Out>,
 
@@ -24,13 +25,14 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub fn new(queues: usize, bits: usize) -> Self {
+    pub fn new(shape: &Shape) -> Self {
+        let (queues, bits) = (shape.queues, shape.count_bits);
         let leaves = queues.next_power_of_two().max(2);
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
             counts: Wire::many(queues, bits),
-            grew: Wire::default(),
+            grew: Wire::new(shape.grant_bits),
             sum: Wire::new(bits),
             nodes: Reg::many(leaves - 1, bits),
             leaves: Wire::many(leaves, bits),
@@ -49,9 +51,10 @@ impl Logic for Tally {
             self.leaves[q].next = 0.into();
         }
         for n in 0..self.corrects.len() {
-            self.nodes[n].d.next = self.nodes[2 * n + 1].q.val()
-                + self.nodes[2 * n + 2].q.val()
-                + (self.corrects[n].val() && self.grew.val());
+            self.nodes[n].d.next = self.nodes[2 * n + 1].q.val() + self.nodes[2 * n + 2].q.val();
+            if self.corrects[n].val() {
+                self.nodes[n].d.next = self.nodes[n].d.val() + self.grew.val();
+            }
         }
         // A loop of one pass is the only way to name a run-time size in an index.
         for inner in self.corrects.len()..(self.corrects.len() + 1) {

@@ -2,9 +2,10 @@
 //!
 //! These types do not track changes. Instead [`crate::Core`] makes exactly two passes over the blocks in each cycle:
 //! one with the clock high, in which every register loads, and one with it low, which refreshes the blocks' outputs.
-//! That is exact under one rule: **a block's outputs depend only on its own registers and RAMs**. (A child whose
-//! inputs come straight from its parent's registers may also use those.) A block that breaks it makes the Rust
-//! simulation differ from the Verilog, which the co-simulation tests catch.
+//! That is exact under one rule: **a block's outputs depend only on its own registers and RAMs**. A child may also use
+//! inputs that come straight from its parent's registers, and the blocks that `Top::refresh_nested` updates once more
+//! may use their children's outputs. Breaking the rule makes the Rust simulation differ from the Verilog, which
+//! co-simulation shows.
 
 mod bundle;
 mod lower;

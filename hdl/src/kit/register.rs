@@ -69,7 +69,11 @@ impl<T: Value> Logic for Reg<T> {
     }
 
     fn hdl(&self) -> Verilog {
-        Verilog::Custom(format!("initial q = {}'h{:x};\nalways @(posedge clock) q <= d;", self.bits, self.initial))
+        Verilog::Custom(format!(
+            "initial q = {}'h{:x};\nalways @(posedge clock) q <= d;",
+            self.bits.max(1),
+            self.initial
+        ))
     }
 }
 

@@ -62,6 +62,12 @@ impl From<usize> for Num {
     }
 }
 
+impl From<bool> for Num {
+    fn from(flag: bool) -> Self {
+        Self(flag.into())
+    }
+}
+
 impl PartialEq<usize> for Num {
     fn eq(&self, other: &usize) -> bool {
         self.0 == *other as u64
@@ -156,5 +162,5 @@ impl Stored for Word {
 
 /// The lowest `bits` bits, or all 64.
 pub(crate) fn mask(bits: usize) -> u64 {
-    u64::MAX >> (64 - bits.clamp(1, 64))
+    !u64::MAX.unbounded_shl(bits as u32)
 }

@@ -53,7 +53,7 @@ impl<D: Side, T: Value> Wire<D, T> {
         self.next.clip(self.mask)
     }
 
-    /// The width.
+    /// The width. A wire of none, for a feature that the design lacks, reads 0; in Verilog it has one bit.
     pub fn bits(&self) -> usize {
         self.bits.into()
     }
@@ -164,7 +164,7 @@ struct View<'a, T> {
 
 impl<T: Value> Atom for View<'_, T> {
     fn bits(&self) -> usize {
-        self.bits
+        self.bits.max(1)
     }
 
     fn connected(&self) -> bool {
@@ -186,7 +186,7 @@ impl<T: Value> Atom for View<'_, T> {
     fn vcd(&self) -> VCDValue {
         let bit = |index: usize| vcd::Value::from(self.value.lane(index / 64) >> (index % 64) & 1 == 1);
         match self.bits {
-            1 => VCDValue::Single(bit(0)),
+            0 | 1 => VCDValue::Single(bit(0)),
             bits => VCDValue::Vector((0..bits).rev().map(bit).collect()),
         }
     }

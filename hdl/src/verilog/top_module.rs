@@ -1,6 +1,6 @@
 //! The exported top module, which only renames the ports.
 
-use rust_hdl_core::prelude::{Atom, AtomKind, Block, Probe};
+use rust_hdl_core::prelude::{Atom, AtomKind, Block, Probe, TypeKind};
 
 use super::{ROOT, plain};
 use crate::Core;
@@ -11,6 +11,7 @@ struct Port {
     /// The same port of the RustHDL block.
     inner: String,
     is_input: bool,
+    /// 0 for a feature that the design lacks, whose port is left out.
     bits: usize,
 }
 
@@ -52,18 +53,24 @@ impl Probe for Ports {
             _ => wire.to_owned(),
         };
         let inner = self.bundle.as_ref().map_or(wire.to_owned(), |bundle| format!("{bundle}${wire}"));
-        self.found.push(Port { name, inner, is_input: signal.kind() == AtomKind::InputParameter, bits: signal.bits() });
+        let bits = if matches!(signal.descriptor().kind, TypeKind::Bits(0)) { 0 } else { signal.bits() };
+        self.found.push(Port { name, inner, is_input: signal.kind() == AtomKind::InputParameter, bits });
     }
 }
 
 pub(super) fn top_module(name: &str, core: &Core) -> String {
     let mut ports = Ports::default();
     core.accept(ROOT, &mut ports);
-    let list = |line: fn(&Port) -> String| ports.found.iter().map(line).collect::<Vec<_>>().join(",\n");
-    let declarations = list(|port| {
+    let declare = |port: &Port| {
         let range = if port.bits > 1 { format!("[{}:0]", port.bits - 1) } else { String::new() };
         format!("    {} wire {range:7} {}", if port.is_input { "input " } else { "output" }, port.name)
-    });
-    let connections = list(|port| format!("        .{}({})", plain(&port.inner), port.name));
+    };
+    let connect = |port: &Port| match (port.bits, port.is_input) {
+        (0, true) => format!("        .{}(1'b0)", plain(&port.inner)),
+        (0, false) => format!("        .{}()", plain(&port.inner)),
+        _ => format!("        .{}({})", plain(&port.inner), port.name),
+    };
+    let declarations = ports.found.iter().filter(|port| port.bits > 0).map(declare).collect::<Vec<_>>().join(",\n");
+    let connections = ports.found.iter().map(connect).collect::<Vec<_>>().join(",\n");
     format!("module {name} (\n{declarations}\n);\n    {name}__{ROOT} core (\n{connections}\n    );\nendmodule\n")
 }

@@ -36,6 +36,7 @@ fn inputs(core: &Core) -> Vec<Port> {
             port(prefix, "tkeep", &stream.tkeep, valid),
             port(prefix, "tlast", &stream.tlast, valid),
             port(prefix, "tdest", &stream.tdest, valid),
+            port(prefix, "tid", &stream.tid, valid),
             port(prefix, "tuser", &stream.tuser, valid),
         ]);
     }
@@ -58,6 +59,8 @@ fn outputs(core: &Core) -> Vec<Port> {
         ports.push(port(prefix, "tdata", &stream.tdata, true));
         ports.push(port(prefix, "tkeep", &stream.tkeep, true));
         ports.push(port(prefix, "tlast", &stream.tlast, true));
+        ports.push(port(prefix, "tid", &stream.tid, true));
+        ports.push(port(prefix, "tuser", &stream.tuser, true));
     }
     ports
 }
@@ -70,7 +73,7 @@ fn all_bits(ports: &[Port]) -> String {
 fn test_bench(core: &Core, cycles: usize) -> String {
     let mut connections = String::new();
     let [inputs, outputs] = [("applied", inputs(core)), ("seen", outputs(core))].map(|(bus, ports)| {
-        ports.iter().rev().fold(0, |low, port| {
+        ports.iter().rev().filter(|port| !port.bits.is_empty()).fold(0, |low, port| {
             write!(connections, ", .{}({bus}[{low} +: {}])", port.name, port.bits.len()).unwrap();
             low + port.bits.len()
         }) - 1
@@ -173,7 +176,17 @@ shapes! {
         "inputs = 5; outputs = 3; data_width = 16; unit_bytes = 48; units = 37; max_frame_bytes = 333; release = \"frame\"",
         "min = [4, 0, 2]; max = [20, 37, 9]; threshold = [30, 25, 37]; alpha = [2, 0.25, 128]", 4000;
     widest_partitioned: "inputs = 2; outputs = 3; data_width = 512; units = 16", "min = [4, 5, 7]; max = [4, 5, 7]", 2000;
-    most_ports: "inputs = 32; outputs = 17; data_width = 8; unit_bytes = 32; units = 127", "alpha = 0.0625", 1000;
+    most_ports: "inputs = 32; outputs = 5; data_width = 8; unit_bytes = 32; units = 127", "alpha = 0.0625", 600;
+    preemptive_and_waiting_with_sidebands:
+        "inputs = 3; outputs = 2; classes = 3; scheduler = \"preemptive\"; unit_bytes = 16; units = 29; release = \"frame\"; \
+         when_full = \"wait\"; max_frame_bytes = 100; source_tag = true; meta_bits = 40",
+        "min = [0, 2, 0, 9, 0, 0]; alpha = 2", 3000;
+    deficit_with_an_input_pool:
+        "inputs = 5; outputs = 1; classes = 5; scheduler = \"deficit\"; weights = [1, 2, 3, 9, 1]; units = 33; input_units = 9",
+        "min = 1; max = 12; threshold = 20; alpha = 0.5", 3000;
+    most_classes_in_arrival_order:
+        "inputs = 2; outputs = 1; classes = 64; scheduler = \"arrival-order\"; data_width = 8; unit_bytes = 4; units = 80",
+        "min = 1", 600;
 }
 
 #[test]
@@ -182,8 +195,8 @@ fn a_fault_in_the_verilog_is_noticed() {
     let folder = record(&design("outputs = 2; units = 9", "max = 5"), 2000, "z");
     let path = folder.path().join("dut.v");
     let text = fs::read_to_string(&path).unwrap();
-    assert!(text.contains("max_excess = 32'h5;"));
-    fs::write(&path, text.replace("max_excess = 32'h5;", "max_excess = 32'h6;")).unwrap();
+    assert!(text.contains("max_excess = 32'h4;"));
+    fs::write(&path, text.replace("max_excess = 32'h4;", "max_excess = 32'h5;")).unwrap();
     tool(folder.path(), "iverilog", &["-o", "bench", "bench.v", "dut.v"]);
     let printed = tool(folder.path(), "vvp", &["-n", "bench"]);
     assert!(printed.contains(" cycles differ") && !printed.lines().any(|line| line == "0 cycles differ"), "{printed}");

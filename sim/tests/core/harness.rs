@@ -41,7 +41,7 @@ pub fn drain(bench: &mut Bench) -> Vec<(Sent, Outcome)> {
         assert!(bench.cycle() - start < 2_000_000, "a frame is stuck");
     }
     run(bench, 16, ALL);
-    for queue in 0..bench.core().outputs.len() {
+    for queue in 0..bench.buffer().queues() {
         assert_eq!(bench.core().occupancy(queue), 0, "queue {queue} has leaked");
     }
     outcomes
@@ -88,19 +88,20 @@ impl Storm {
         self.ready = (0..buffer.outputs).map(|_| self.pick(&[1.0, 1.0, 0.7, 0.2, 0.0])).collect();
         self.longest = self.pick(&[4 * buffer.word_bytes(), buffer.unit_bytes + 1, 4 * buffer.unit_bytes, oversize]);
         self.flawed = self.pick(&[0.0, 0.05, 0.3]);
-        self.hot_queue = self.rng.random_bool(0.3).then(|| self.rng.random_range(0..buffer.outputs));
+        self.hot_queue = self.rng.random_bool(0.3).then(|| self.rng.random_range(0..buffer.queues()));
     }
 
     fn frame(&mut self) -> Frame {
-        let (outputs, word, unit) =
-            (self.design.buffer.outputs, self.design.buffer.word_bytes(), self.design.buffer.unit_bytes);
+        let buffer = &self.design.buffer;
+        let (queues, word, unit) = (buffer.queues(), buffer.word_bytes(), buffer.unit_bytes);
+        let can_miss = buffer.outputs == 1 || !queues.is_power_of_two();
         let bytes = self.rng.random_range(1..=self.longest).next_multiple_of(self.pick(&[1, 1, 1, word, unit]));
-        let mut frame = Frame::new(self.hot_queue.unwrap_or(self.rng.random_range(0..outputs)), bytes);
+        let mut frame = Frame::new(self.hot_queue.unwrap_or(self.rng.random_range(0..queues)), bytes);
         frame.empty_last_beat = self.rng.random_bool(0.3);
         if self.rng.random_bool(self.flawed) {
             match self.rng.random_range(0..4) {
                 0 => frame.bytes = 0,
-                1 => frame.queue = outputs.next_power_of_two().max(2) - 1,
+                1 if can_miss => frame.queue = queues,
                 _ => frame.bad = true,
             }
         }

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use sharebuf_hdl::DropCause;
 use sharebuf_sim::{Bench, Frame, Outcome};
-use sharebuf_spec::{Datasheet, Design, Limits, Occupancy};
+use sharebuf_spec::{Datasheet, Design, Limits, Occupancy, WhenFull};
 
 use crate::harness::{ALL, Storm, design, drain, seeded};
 
@@ -21,50 +21,83 @@ fn limits(units: usize, queues: usize) -> impl Strategy<Value = Limits> {
     })
 }
 
-pub fn designs() -> impl Strategy<Value = Design> {
+/// The `[buffer]` keys of the optional features, each present about half of the time.
+fn features(outputs: usize) -> impl Strategy<Value = String> {
+    let most_classes = if outputs == 1 { 64 } else { (32 / outputs).min(8) };
+    let classes = prop_oneof![3 => Just(1), 3 => 1..=most_classes.min(4), 1 => 1..=most_classes];
+    let scheduler = prop::sample::select(&["priority", "preemptive", "round-robin", "deficit", "arrival-order"]);
+    let meta_bits = prop_oneof![Just(0), 0..=56];
+    (classes, scheduler, any::<[bool; 2]>(), meta_bits).prop_map(|(classes, scheduler, [by_frame, tag], meta_bits)| {
+        let weights: Vec<usize> = (0..classes).map(|class| 1 + class * 7 % 5).collect();
+        let weights = if scheduler == "deficit" { format!("; weights = {weights:?}") } else { String::new() };
+        format!(
+            "classes = {classes}; scheduler = {scheduler:?}{weights}; release = {:?}; source_tag = {tag}; meta_bits = {meta_bits}",
+            if by_frame { "frame" } else { "unit" }
+        )
+    })
+}
+
+fn buffers() -> impl Strategy<Value = Design> {
     let units = prop_oneof![1..=9_usize, 10..=70_usize];
-    (ports(), ports(), 0..7_usize, 1..=5_usize, units, prop::option::of(0.0..1.2), any::<bool>(), any::<bool>())
-        .prop_flat_map(|(inputs, outputs, width, rows, units, longest, by_frame, limited)| {
+    let outputs = ports().prop_flat_map(|outputs| (Just(outputs), features(outputs)));
+    (ports(), outputs, 0..7_usize, 1..=5_usize, units, prop::option::of(0.0..1.2), 0..4, 0.0..1.0).prop_map(
+        |(inputs, (outputs, features), width, rows, units, longest, mode, pool_share)| {
             let unit_bytes = (rows * Datasheet::row_words(inputs, outputs)) << width;
-            let mut buffer = format!("inputs = {inputs}; outputs = {outputs}; data_width = {}", 8 << width);
-            buffer += &format!("; unit_bytes = {unit_bytes}; units = {units}");
-            buffer += if by_frame { "; release = \"frame\"" } else { "" };
-            if let Some(share) = longest {
-                buffer +=
-                    &format!("; max_frame_bytes = {}", 1 + (share * share * (units * unit_bytes) as f64) as usize);
+            let shape = format!("inputs = {inputs}; outputs = {outputs}; data_width = {}", 8 << width);
+            let mut design = design(&format!("{shape}; unit_bytes = {unit_bytes}; units = {units}; {features}"), "");
+            let buffer = &mut design.buffer;
+            buffer.max_frame_bytes =
+                longest.map(|share: f64| 1 + (share * share * (units * unit_bytes) as f64) as usize);
+            if mode == 0 {
+                (buffer.when_full, buffer.max_frame_bytes) =
+                    (WhenFull::Wait, Some(buffer.longest_frame_bytes().div_ceil(3)));
+            } else if mode == 1 && units > 1 {
+                buffer.input_units = Some(1 + (pool_share * (units - 1) as f64) as usize);
             }
-            prop::collection::vec(limits(units, outputs), outputs).prop_map(move |limits| {
-                let mut design = design(&buffer, "");
-                if limited {
-                    design.policy.limits = limits;
+            design
+        },
+    )
+}
+
+/// Random limits, less those that the design file would refuse.
+fn designs() -> impl Strategy<Value = Design> {
+    buffers().prop_flat_map(|design| {
+        let (units, queues) = (design.buffer.queue_units(), design.buffer.queues());
+        prop::option::weighted(0.7, prop::collection::vec(limits(units, queues), queues)).prop_map(move |limits| {
+            let mut design = design.clone();
+            for (queue, limits) in limits.into_iter().flatten().enumerate() {
+                design.policy.limits[queue] = limits;
+                if design.buildable().is_err() {
+                    design.policy.limits[queue] = Limits::default();
                 }
-                design
-            })
+            }
+            design
         })
+    })
 }
 
 /// The admission rule's answer to `queue` when the queues hold `held`.
 fn rule_grants(design: &Design, held: &[usize], queue: usize) -> bool {
-    let (units, limits) = (design.buffer.units, &design.policy.limits);
+    let (units, limits) = (design.buffer.queue_units(), &design.policy.limits);
     let shared = held.iter().zip(limits).map(|(held, limits)| held.saturating_sub(limits.min)).sum();
     let occupancy = Occupancy { queue: held[queue], total: held.iter().sum(), shared };
     limits[queue].grants(occupancy, units, design.policy.pool(units))
 }
 
 fn occupancies(bench: &Bench) -> Vec<usize> {
-    (0..bench.core().outputs.len()).map(|queue| bench.core().occupancy(queue)).collect()
+    (0..bench.buffer().queues()).map(|queue| bench.core().occupancy(queue)).collect()
 }
 
 /// With the outputs stalled, every input sends one-row frames without pause, so that a unit is asked for in
 /// every cycle. Each answer must be the rule's.
 pub fn fill_exactly_as_the_rule_says(design: &Design, bench: &mut Bench, seed: u64) {
     let buffer = &design.buffer;
-    let frames = 2 * buffer.units + 8 * buffer.outputs;
+    let frames = 2 * buffer.units + 8 * buffer.queues();
     for frame in 0..frames {
-        let queue = ((seed ^ frame as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize % buffer.outputs;
+        let queue = ((seed ^ frame as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize % buffer.queues();
         bench.send(frame % buffer.inputs, Frame::new(queue, 1));
     }
-    let (mut held, mut answers) = (vec![0; buffer.outputs], 0);
+    let (mut held, mut answers) = (vec![0; buffer.queues()], 0);
     while answers < frames {
         for &(sent, outcome) in bench.step(ALL, 0).unwrap() {
             let granted = rule_grants(design, &held, sent.frame.queue);
@@ -91,13 +124,18 @@ proptest! {
         for _ in 0..4000 {
             storm.step(&mut bench);
             let after = occupancies(&bench);
-            for queue in (0..after.len()).filter(|&queue| after[queue] > before[queue]) {
-                prop_assert_eq!(after[queue], before[queue] + 1);
-                prop_assert!(rule_grants(&design, &before, queue), "queue {} grew from {:?}", queue, before);
+            for queue in 0..after.len() {
+                while before[queue] < after[queue] {
+                    prop_assert!(rule_grants(&design, &before, queue), "queue {} grew from {:?}", queue, before);
+                    before[queue] += 1;
+                }
             }
             before = after;
         }
         drain(&mut bench);
-        fill_exactly_as_the_rule_says(&design, &mut bench, seed);
+        // Wait mode refuses nothing, and an input pool of one unit cannot serve a request in every cycle.
+        if design.buffer.when_full == WhenFull::Drop && design.buffer.input_units.is_none_or(|units| units > 1) {
+            fill_exactly_as_the_rule_says(&design, &mut bench, seed);
+        }
     }
 }

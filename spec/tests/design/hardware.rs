@@ -36,11 +36,7 @@ fn a_refusal_points_at_its_line_and_names_the_nearest() {
 #[test]
 fn a_setting_that_the_core_lacks_is_refused() {
     let settings = [
-        "classes = 2",
-        "max_frame_bytes = 64\nwhen_full = 'wait'",
-        "input_units = 8",
-        "source_tag = true",
-        "meta_bits = 1",
+        "max_frame_bytes = 64\nwhen_full = 'wait'\ninput_units = 8",
         "registers = true",
         "[policy]\npush_out = true",
     ];

@@ -1,0 +1,151 @@
+//! The admission rule, over all queues.
+
+use sharebuf_spec::Policy;
+
+use super::quota::Quota;
+use super::tally::Tally;
+use crate::kit::*;
+use crate::shape::Shape;
+
+bundle! {
+    /// A request for units, at write stage 1.
+    pub(super) struct Request(shape) {
+        valid: bool = 1,
+        queue: Num = shape.queue_bits,
+        /// Units beyond the first. It gets all of them or none.
+        more: Num = shape.more_bits,
+        /// Low where it only asks whether it would get them.
+        takes: bool = 1,
+    }
+    back {
+        /// At stage 3: the rule allows it, and the units were taken.
+        allowed: bool = 1,
+        granted: bool = 1,
+    }
+}
+
+bundle! {
+    /// Units that a queue gets back from a frame that will not use them, at write stage 3.
+    pub(super) struct Refund(shape) {
+        queue: Num = shape.queue_bits,
+        units: Num = shape.frame_units_bits,
+    }
+}
+
+/// Answers one request in each cycle, knowing every earlier grant.
+#[derive(LogicBlock)]
+pub(super) struct Rule {
+    pub clock: Wire<In, Clock>,
+    pub reset: Wire<In, bool>,
+    pub request: Request<In>,
+    pub refund: Refund<In>,
+    /// Per queue, the units that have left.
+    pub released: Vec<Wire<In>>,
+
+    quotas: Vec<Quota>,
+    shared_tally: Tally,
+    /// Only where a threshold looks at a total that differs from the shared count.
+    total_tally: Vec<Tally>,
+    shared_level: Reg,
+    total_level: Vec<Reg>,
+    more: Reg,
+    takes: Reg<bool>,
+    allowed: Reg<bool>,
+    granted: Reg<bool>,
+    /// The units that the last cycle's grant took, and the shared ones among them.
+    total_grew: Reg,
+    shared_grew: Reg,
+
+    shared_offset: Const,
+    total_offset: Const,
+}
+
+impl Rule {
+    pub fn new(shape: &Shape, policy: &Policy) -> Self {
+        let (units, full) = (shape.queue_units, 1 << shape.count_bits);
+        let pool = policy.pool(units);
+        let totals = usize::from(pool < units && policy.limits.iter().any(|limits| limits.threshold.is_some()));
+        Self {
+            clock: Wire::default(),
+            reset: Wire::default(),
+            request: Request::new(shape),
+            refund: Refund::new(shape),
+            released: Wire::many(shape.queues, shape.frame_units_bits),
+            quotas: policy.limits.iter().map(|limits| Quota::new(shape, limits)).collect(),
+            shared_tally: Tally::new(shape),
+            total_tally: (0..totals).map(|_| Tally::new(shape)).collect(),
+            shared_level: Reg::new(shape.count_bits + 1),
+            total_level: Reg::many(totals, shape.count_bits + 1),
+            more: Reg::new(shape.more_bits),
+            takes: Reg::starting_at(1, true),
+            allowed: Reg::default(),
+            granted: Reg::default(),
+            total_grew: Reg::new(shape.grant_bits),
+            shared_grew: Reg::new(shape.grant_bits),
+            shared_offset: Const::new(full - pool),
+            total_offset: Const::new(full - units),
+        }
+    }
+
+    /// The units that `queue` holds.
+    pub fn occupancy(&self, queue: usize) -> usize {
+        self.quotas[queue].occupancy()
+    }
+}
+
+impl Logic for Rule {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, shared_tally, shared_level, more, takes, allowed, granted, total_grew, shared_grew);
+        self.more.d.next = self.request.more.val();
+        self.takes.d.next = self.request.takes.val();
+        self.request.allowed.next = self.allowed.q.val();
+        self.request.granted.next = self.granted.q.val();
+
+        // Stage 2: the queue that is asked answers.
+        self.allowed.d.next = false;
+        self.shared_grew.d.next = 0.into();
+        for q in 0..self.quotas.len() {
+            clock!(self, clock, quotas[q]);
+            self.quotas[q].reset.next = self.reset.val();
+            self.quotas[q].ask.next = self.request.valid.val() && self.request.queue.val() == q;
+            self.quotas[q].more.next = self.more.q.val();
+            self.quotas[q].takes.next = self.takes.q.val();
+            self.quotas[q].levels.shared.next = self.shared_level.q.val();
+            self.quotas[q].levels.shared_grew.next = self.shared_grew.q.val();
+            self.quotas[q].levels.total.next = self.shared_level.q.val();
+            self.quotas[q].levels.total_grew.next = self.total_grew.q.val();
+            for t in 0..self.total_level.len() {
+                self.quotas[q].levels.total.next = self.total_level[t].q.val();
+                self.total_tally[t].counts[q].next = self.quotas[q].held.val();
+            }
+            self.quotas[q].released.next = self.released[q].val();
+            self.quotas[q].refunded.next = 0.into();
+            if self.refund.queue.val() == q {
+                self.quotas[q].refunded.next = self.refund.units.val();
+            }
+            self.shared_tally.counts[q].next = self.quotas[q].shared.val();
+            self.allowed.d.next = self.allowed.d.val() || self.quotas[q].allows.val();
+            self.shared_grew.d.next = self.shared_grew.d.val() | self.quotas[q].takes_shared.val();
+        }
+        self.granted.d.next = self.allowed.d.val() && self.takes.q.val() && !self.reset.val();
+        self.total_grew.d.next = 0.into();
+        if self.granted.d.val() {
+            self.total_grew.d.next = self.more.q.val() + 1;
+        }
+        if self.reset.val() {
+            self.shared_grew.d.next = 0.into();
+        }
+
+        self.shared_tally.reset.next = self.reset.val();
+        self.shared_tally.grew.next = self.shared_grew.q.val();
+        self.shared_level.d.next = self.shared_tally.sum.val() + self.shared_offset.val() + self.shared_grew.q.val();
+        for t in 0..self.total_tally.len() {
+            clock!(self, clock, total_tally[t], total_level[t]);
+            self.total_tally[t].reset.next = self.reset.val();
+            self.total_tally[t].grew.next = self.total_grew.q.val();
+            self.total_level[t].d.next =
+                self.total_tally[t].sum.val() + self.total_offset.val() + self.total_grew.q.val();
+        }
+    }
+}
