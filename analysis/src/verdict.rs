@@ -171,6 +171,10 @@ impl Figure {
         self.interval[0] >= self.value / RESOLVED_WITHIN && self.interval[1] <= self.value * RESOLVED_WITHIN
     }
 
+    fn times(&self, factor: f64) -> Self {
+        Self { value: self.value * factor, interval: self.interval.map(|end| end * factor) }
+    }
+
     fn below(&self) -> f64 {
         self.value - self.interval[0]
     }
@@ -244,9 +248,19 @@ impl Judge<'_> {
 
     fn expected(&self, measure: Measure, queue: Option<usize>) -> Option<Range> {
         let one = predicted(self.prediction, measure, queue)?;
-        let other = self.prediction.other_latency.as_ref().and_then(|other| predicted(other, measure, queue));
-        let other = other.unwrap_or(one);
-        Some(if other.value <= one.value { Range { low: other, high: one } } else { Range { low: one, high: other } })
+        let other_end = self.prediction.other_latency.as_deref().unwrap_or(self.prediction);
+        let other = predicted(other_end, measure, queue).unwrap_or(one);
+        let mut ends = vec![one, other];
+        // Occupancy is the rate of admitted frames times their stay, and latency moves the two in opposite directions.
+        // So between the ends it can pass both, up to either end's stay at the other's rate.
+        let admitted = |end| predicted(end, Measure::Blocking, queue).map(|blocking| 1.0 - blocking.value);
+        if let (Measure::MeanQueue, Some(own), Some(others)) = (measure, admitted(self.prediction), admitted(other_end))
+            && own.min(others) > 0.0
+        {
+            ends.extend([one.times(others / own), other.times(own / others)]);
+        }
+        ends.sort_by(|a, b| a.value.total_cmp(&b.value));
+        Some(Range { low: ends[0], high: ends[ends.len() - 1] })
     }
 }
 

@@ -184,7 +184,9 @@ fn a_measurement_must_fall_between_the_two_latencies() {
     let range = Prediction { other_latency: Some(Box::new(expecting(0.05, 2.0))), ..expecting(0.2, 4.0) };
     assert_eq!(verdict(&range, &steady(100_000, 10_000, 3.0)), Verdict::Agree);
     assert_eq!(verdict(&range, &steady(100_000, 4_000, 3.0)), Verdict::Disagree);
-    assert_eq!(verdict(&range, &steady(100_000, 10_000, 4.4)), Verdict::Disagree);
+    // Occupancy may reach from 2 × 0.8 / 0.95 = 1.68 to 4 × 0.95 / 0.8 = 4.75.
+    let verdicts = [1.6, 1.7, 4.7, 4.9].map(|mean_queue| verdict(&range, &steady(100_000, 10_000, mean_queue)));
+    assert_eq!(verdicts, [Verdict::Disagree, Verdict::Agree, Verdict::Agree, Verdict::Disagree]);
 }
 
 #[test]
