@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use sharebuf_hdl::Core;
-use sharebuf_spec::{Buffer, Capture, Datasheet, Design, Frames, Poisson, Traffic};
+use sharebuf_spec::{Buffer, Capture, Design, Frames, Poisson, Traffic};
 use sharebuf_traffic::{Arrival, FrameArrivals, Replay, Steps, generator};
 
 use crate::line::{Line, mean};
@@ -187,8 +187,7 @@ impl<'a> Simulation<'a> {
     }
 }
 
-/// A fit to the CPU time of a simulated cycle.
+/// A fit to the CPU time of a simulated cycle, from 2 to 64 ports. docs/checking.md has the measurements.
 fn seconds_per_cycle(buffer: &Buffer) -> f64 {
-    let (ports, banks) = ((buffer.inputs + buffer.outputs) as f64, Datasheet::of(buffer).row_words as f64);
-    1e-9 * (200.0 + 60.0 * ports + 60.0 * banks)
+    1e-6 * (2.4 + 0.52 * (buffer.inputs + buffer.outputs) as f64)
 }

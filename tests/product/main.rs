@@ -1,7 +1,10 @@
 //! The whole product from outside: files and arguments in; text, files and an exit status out.
 
 mod captures;
+mod check;
 mod command_line;
+mod export;
 mod harness;
 mod predict;
+mod simulate;
 mod sizing;
