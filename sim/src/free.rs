@@ -228,7 +228,7 @@ mod tests {
             [("outputs = 2", 0.03), ("outputs = 5", 0.01), ("outputs = 2\nline_rate = '30 Mbit/s'", 0.9)]
         {
             let text = format!(
-                "[buffer]\nunits = 6\nunit_bytes = 32\nmax_frame_bytes = 130\nclock_mhz = 100\n{keys}\n[traffic]\n\
+                "[buffer]\nunits = 4\nunit_bytes = 32\nmax_frame_bytes = 130\nclock_mhz = 100\n{keys}\n[traffic]\n\
                  model = 'frames'\nload = {load}\nframe_bytes = [5, 33, 120, 400]\nmean_burst_length = 2"
             );
             let design = Design::parse(&text).unwrap();

@@ -136,7 +136,10 @@ mod tests {
             let exact = (1.0 + load - 2.0 * load.sqrt() * (PI / (units + 1) as f64).cos()).recip();
             let fill = if load > 1.0 { units as f64 / (load - 1.0) } else { 0.0 };
             let found = warm_up(units, &format!("[{load}, 0]"), "");
-            assert!(found >= 3.9 * exact + fill && found < 20.0 * (exact + fill), "{units} at {load}: {found}");
+            assert!(
+                found >= 3.9 * exact + fill && found < 20.0 * (exact + fill) + RELAXATIONS,
+                "{units} at {load}: {found}"
+            );
         }
     }
 

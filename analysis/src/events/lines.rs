@@ -113,7 +113,9 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
             Frame { born: self.timing.align(begin), length, units: self.timing.units(length), ..Frame::default() };
         line.taken = 0;
         line.free_at = begin + line.span.busy;
-        let claim = line.frame.born + line.span.first_row_of(0) + self.timing.claim;
+        // Wait mode must know of room before the frame starts.
+        let first_row = if self.waits { 0.0 } else { line.span.first_row_of(0) };
+        let claim = line.frame.born + first_row + self.timing.claim;
         self.agenda.add(claim.max(self.now), Event::Claim { input: input as u16 });
     }
 

@@ -88,11 +88,11 @@ fn a_unit_can_be_claimed_in_the_cycle_of_its_release_and_no_sooner() {
 
 #[test]
 fn a_frame_takes_its_ports_for_whole_rows() {
-    // 65 bytes are 17 words, padded to 20.
+    // 65 bytes are 17 words, padded to 20. The frame cannot leave until its second unit is granted, at 19.
     let design = switch("outputs = 1; units = 8", "");
-    assert_eq!(delays(&replay(&design, &[(0, 0, 0, 65), (0, 1, 0, 65)])), [33.0 + 53.0]);
+    assert_eq!(delays(&replay(&design, &[(0, 0, 0, 65), (0, 1, 0, 65)])), [35.0 + 55.0]);
     let one_input = replay(&design, &[(0, 0, 0, 65), (0, 0, 0, 65)]);
-    assert_eq!((delays(&one_input), one_input.time), (vec![33.0 + 33.0], 57.0));
+    assert_eq!((delays(&one_input), one_input.time), (vec![35.0 + 35.0], 59.0));
 }
 
 #[test]
