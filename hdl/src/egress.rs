@@ -36,6 +36,8 @@ pub(crate) struct Egress {
     /// Units that stop counting against the queue of `released_class`.
     pub released: Wire<Out>,
     pub released_class: Wire<Out>,
+    /// They end a frame.
+    pub finished: Wire<Out, bool>,
 
     filling: Reg<bool>,
     words_left: Reg,
@@ -53,6 +55,7 @@ pub(crate) struct Egress {
     valid: Reg<bool>,
     releases: Reg,
     releases_class: Reg,
+    finishes: Reg<bool>,
 
     /// One for each frame that can be under way, where the design needs them at all.
     units_sent: Vec<Reg>,
@@ -82,6 +85,7 @@ impl Egress {
             word: Wire::new(shape.data_bits),
             released: Wire::new(shape.frame_units_bits),
             released_class: Wire::new(shape.class_bits),
+            finished: Wire::default(),
             filling: Reg::default(),
             words_left: Reg::new(shape.turn_bits),
             last: Reg::default(),
@@ -96,6 +100,7 @@ impl Egress {
             valid: Reg::default(),
             releases: Reg::new(shape.frame_units_bits),
             releases_class: Reg::new(shape.class_bits),
+            finishes: Reg::default(),
             units_sent: Reg::many(if release == Release::Frame { open_frames } else { 0 }, shape.frame_units_bits),
             frame_labels: Reg::many(labelled * open_frames, shape.label_bits),
             labels: (0..labelled).map(|_| Ram::at_port(shape.label_bits, depth)).collect(),
@@ -111,7 +116,7 @@ impl Logic for Egress {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, filling, last, ends_unit, last_keep, row_class, read_at, valid);
-        clock!(self, clock, words_left, words, keeps, marks, write_at, releases, releases_class);
+        clock!(self, clock, words_left, words, keeps, marks, write_at, releases, releases_class, finishes);
 
         // Keep the words of a row that hold data.
         self.words_left.d.next = self.words_left.q.val() - 1;
@@ -198,6 +203,8 @@ impl Logic for Egress {
         self.released_class.next = self.releases_class.q.val();
         self.unit_leaves.next = self.valid.q.val() && self.stream.tready.val() && self.beat.ends_unit.val();
         self.releases_class.d.next = self.stream.tid.val();
+        self.finished.next = self.finishes.q.val();
+        self.finishes.d.next = self.unit_leaves.val() && self.beat.last.val() && !self.reset.val();
         self.releases.d.next = self.unit_leaves.val().into();
         for c in 0..self.units_sent.len() {
             dff_setup!(self, clock, units_sent[c]);

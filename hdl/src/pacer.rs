@@ -8,13 +8,16 @@ use crate::shape::{PORT_ROWS, Shape, value_bits};
 /// Asks for a row in each of an output's turns in which its port has room for one.
 ///
 /// A *piece* is what a scheduler chooses: a frame, or with preemption a unit. Fetching a piece commits the port to
-/// it, so an output with classes that has been stalled fetches no piece until the one before has begun to leave.
+/// it, so with classes or push-out an output that has been stalled fetches no piece until the one before has begun
+/// to leave.
 #[derive(LogicBlock)]
 pub(crate) struct Pacer {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
     /// The cycle before read stage 0.
     pub turn: Wire<In, bool>,
+    /// In that cycle: the evictor needs the queue table.
+    pub yields: Wire<In, bool>,
     /// At stage 0: a new piece is wanted, or the next row of the one under way.
     pub start: Wire<Out, bool>,
     pub resume: Wire<Out, bool>,
@@ -50,7 +53,7 @@ pub(crate) struct Pacer {
     begins: Wire<Local, bool>,
     port_rows: Const,
     notice_stage: Const,
-    has_classes: Const<bool>,
+    cautious: Const<bool>,
     preemptive: Const<bool>,
 }
 
@@ -61,6 +64,7 @@ impl Pacer {
             clock: Wire::default(),
             reset: Wire::default(),
             turn: Wire::default(),
+            yields: Wire::default(),
             start: Wire::default(),
             resume: Wire::default(),
             may_choose: Wire::default(),
@@ -84,7 +88,7 @@ impl Pacer {
             begins: Wire::default(),
             port_rows: Const::new(PORT_ROWS),
             notice_stage: Const::new(notice_stage),
-            has_classes: Const::new(shape.classes > 1),
+            cautious: Const::new(shape.classes > 1 || shape.push_out),
             preemptive: Const::new(shape.preemptive),
         }
     }
@@ -100,10 +104,11 @@ impl Logic for Pacer {
         self.notice_is_own.next = (self.stages.q.val() >> self.notice_stage.val()).any();
         self.start.next = self.starts.q.val();
         self.resume.next = self.resumes.q.val();
-        self.may_choose.next = !self.has_classes.val() || !self.wary.q.val() || self.pieces.q.val() == 0;
+        self.may_choose.next = !self.cautious.val() || !self.wary.q.val() || self.pieces.q.val() == 0;
 
         self.has_room.next = self.turn.val() && self.rows.q.val() < self.port_rows.val();
-        self.starts.d.next = self.has_room.val() && !self.fetching_piece.q.val() && self.may_choose.val();
+        self.starts.d.next =
+            self.has_room.val() && !self.fetching_piece.q.val() && self.may_choose.val() && !self.yields.val();
         self.resumes.d.next = self.has_room.val() && self.fetching_piece.q.val();
         self.booked.next = self.booking_is_own.val() && self.booking.valid.val();
         self.taken.next = self.beat.valid.val() && self.ready.val();
@@ -114,7 +119,7 @@ impl Logic for Pacer {
         }
 
         self.begins.next = self.taken.val() && !self.sending_piece.q.val();
-        if self.has_classes.val() {
+        if self.cautious.val() {
             self.pieces.d.next =
                 self.pieces.q.val() + (self.booked.val() && !self.fetching_piece.q.val()) - self.begins.val();
             self.stalled.d.next = self.beat.valid.val() && !self.ready.val();

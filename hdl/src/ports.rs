@@ -1,7 +1,8 @@
 //! The core's ports.
 
-use crate::kit::{Num, Word, bundle};
-use crate::shape::index_bits;
+use crate::kit::{In, Num, Wire, Word, bundle};
+use crate::registers::ADDRESS_BITS;
+use crate::shape::{Shape, index_bits};
 
 bundle! {
     /// An AXI4-Stream input.
@@ -56,6 +57,72 @@ bundle! {
         valid: bool = 1,
         /// 0 if the frame was stored, or else a [`DropCause`]. Meaningless while `valid` is low.
         drop: Num = 3,
+    }
+}
+
+impl InputStream<In> {
+    /// An input of the core. A line has no `tkeep`, `tlast` or `tuser`.
+    pub(crate) fn outermost(shape: &Shape) -> Self {
+        let stream = Self::new(shape);
+        if shape.lines {
+            Self { tkeep: Wire::new(0), tlast: Wire::new(0), tuser: Wire::new(0), ..stream }
+        } else {
+            stream
+        }
+    }
+}
+
+bundle! {
+    /// What becomes of an output's stored frames, in a core that can evict them.
+    pub struct QueueStatus(shape) {
+        /// High for one cycle as each frame leaves its queue. While it is low, the other signals mean nothing.
+        valid: bool = 1,
+        /// The frame was flushed or pushed out, and will not be sent.
+        evicted: bool = 1,
+        /// Its class, where there are several.
+        id: Num = shape.class_bits,
+    }
+}
+
+bundle! {
+    /// The AXI4-Lite port.
+    pub struct ControlPort(_shape) {
+        /// The byte address of a write.
+        awaddr: Num = ADDRESS_BITS,
+        /// It is offered.
+        awvalid: bool = 1,
+        /// The value to write.
+        wdata: Num = 32,
+        /// A write must cover all four bytes.
+        wstrb: Num = 4,
+        /// It is offered.
+        wvalid: bool = 1,
+        /// The write's response is taken.
+        bready: bool = 1,
+        /// The byte address of a read.
+        araddr: Num = ADDRESS_BITS,
+        /// It is offered.
+        arvalid: bool = 1,
+        /// The read's response is taken.
+        rready: bool = 1,
+    }
+    back {
+        /// High with `wready`, once address and value are both offered.
+        awready: bool = 1,
+        /// High with `awready`.
+        wready: bool = 1,
+        /// 0, or 2 (SLVERR) for a write that was not made.
+        bresp: Num = 2,
+        /// The write has taken effect, or been refused.
+        bvalid: bool = 1,
+        /// The read's address is taken.
+        arready: bool = 1,
+        /// The value read.
+        rdata: Num = 32,
+        /// 0, or 2 (SLVERR) where there is no register.
+        rresp: Num = 2,
+        /// The read is answered.
+        rvalid: bool = 1,
     }
 }
 

@@ -51,6 +51,7 @@ pub(crate) struct QueueTable {
     /// At read stage 0, for at most one queue: its head is wanted, if it has one.
     pub wanted: Vec<Wire<In, bool>>,
     pub departure: Departure<Out>,
+    pub departure_queue: Wire<Out>,
     pub stored: Stored<Out>,
     /// Per queue: it holds a complete frame; one joins it.
     pub occupied: Vec<Wire<Out, bool>>,
@@ -69,6 +70,7 @@ pub(crate) struct QueueTable {
     appended: Reg,
     leaves: Reg<bool>,
     leaving: Reg,
+    leaving_queue: Reg,
 
     first_unit: Wire<Local>,
     unit_bits: Const,
@@ -84,6 +86,7 @@ impl QueueTable {
             new_unit: Wire::new(shape.unit_bits),
             wanted: Wire::many(shape.queues, 1),
             departure: Departure::new(shape),
+            departure_queue: Wire::new(shape.queue_bits),
             stored: Stored::new(shape),
             occupied: Wire::many(shape.queues, 1),
             joins: Wire::many(shape.queues, 1),
@@ -99,6 +102,7 @@ impl QueueTable {
             appended: Reg::new(record_bits),
             leaves: Reg::default(),
             leaving: Reg::new(record_bits),
+            leaving_queue: Reg::new(shape.queue_bits),
             first_unit: Wire::new(shape.unit_bits),
             unit_bits: Const::new(shape.unit_bits),
         }
@@ -109,7 +113,7 @@ impl Logic for QueueTable {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, records, fetched, first, last_byte, first_unit_table, appends, appended_to, appended);
-        clock!(self, clock, joined, leaves, leaving);
+        clock!(self, clock, joined, leaves, leaving, leaving_queue);
         self.first.d.next = self.arrival.first.val();
         self.last_byte.d.next = self.arrival.last_byte.val();
 
@@ -126,6 +130,7 @@ impl Logic for QueueTable {
         self.appended_to.d.next = 0.into();
         self.leaves.d.next = false;
         self.leaving.d.next = 0.into();
+        self.leaving_queue.d.next = 0.into();
         for q in 0..self.queues.len() {
             clock!(self, clock, queues[q]);
             self.queues[q].reset.next = self.reset.val();
@@ -142,6 +147,7 @@ impl Logic for QueueTable {
                     || (self.queues[q].occupied.val() && !(self.queues[q].alone.val() && self.wanted[q].val()));
             }
             if self.wanted[q].val() {
+                self.leaving_queue.d.next = self.leaving_queue.d.val() | q;
                 self.leaving.d.next = self.leaving.d.val() | self.queues[q].head.val();
                 self.leaves.d.next = self.leaves.d.val() || self.queues[q].occupied.val();
             }
@@ -156,6 +162,7 @@ impl Logic for QueueTable {
 
         // Read stages 1 and 2.
         self.departure.valid.next = self.leaves.q.val();
+        self.departure_queue.next = self.leaving_queue.q.val();
         self.departure.unit.next = self.leaving.q.val();
         self.departure.last_byte.next = self.leaving.q.val() >> self.unit_bits.val();
         self.records.read.next = true;

@@ -1,6 +1,6 @@
 //! The sizes and widths that the blocks are built from.
 
-use sharebuf_spec::{Buffer, Datasheet, Scheduler, WhenFull};
+use sharebuf_spec::{Datasheet, Design, Scheduler, WhenFull};
 
 use crate::kit::Num;
 
@@ -17,18 +17,27 @@ pub(crate) fn index_bits(count: usize) -> usize {
     value_bits(count.saturating_sub(1))
 }
 
-/// What follows from a design's `[buffer]` table.
+/// What follows from a design.
 pub(crate) struct Shape {
     pub inputs: usize,
     pub outputs: usize,
     pub classes: usize,
     pub queues: usize,
+    /// In the frame memory, push-out's spare ones included.
     pub units: usize,
     /// The input pool, and the rest, which the admission rule shares out.
     pub input_units: Option<usize>,
     pub queue_units: usize,
+    /// `queue_units` without the spare ones.
+    pub usable_units: usize,
     pub waits: bool,
     pub preemptive: bool,
+    pub push_out: bool,
+    pub registers: bool,
+    /// The admission rule takes its limits from the registers.
+    pub live_limits: bool,
+    /// The inputs are lines, which carry no frame boundaries.
+    pub lines: bool,
     /// Banks of the frame memory, so also words in a row and cycles between a port's turns. A power of two.
     pub banks: usize,
     pub word_bytes: usize,
@@ -65,12 +74,15 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    pub fn new(buffer: &Buffer) -> Self {
+    pub fn new(design: &Design) -> Self {
+        let (buffer, push_out) = (&design.buffer, design.policy.push_out);
         let banks = Datasheet::row_words(buffer.inputs, buffer.outputs);
         let row_bytes = banks * buffer.word_bytes();
         let unit_rows = buffer.unit_bytes / row_bytes;
         let stored_bytes = buffer.longest_frame_bytes().min(buffer.units * buffer.unit_bytes);
         let frame_units = stored_bytes.div_ceil(buffer.unit_bytes);
+        let spare_units = if push_out { 2 * banks } else { 0 };
+        let units = buffer.units + spare_units;
         let waits = buffer.when_full == WhenFull::Wait;
         let more_bits = if waits || buffer.input_units.is_some() { value_bits(frame_units) } else { 0 };
         Self {
@@ -78,9 +90,14 @@ impl Shape {
             outputs: buffer.outputs,
             classes: buffer.classes,
             queues: buffer.queues(),
-            units: buffer.units,
+            units,
             input_units: buffer.input_units,
-            queue_units: buffer.queue_units(),
+            queue_units: buffer.queue_units() + spare_units,
+            usable_units: buffer.queue_units(),
+            push_out,
+            registers: buffer.registers,
+            live_limits: buffer.registers && !push_out,
+            lines: buffer.line_buffer.is_some(),
             waits,
             preemptive: buffer.classes > 1 && buffer.scheduler == Scheduler::Preemptive,
             banks,
@@ -92,18 +109,33 @@ impl Shape {
             data_bits: buffer.data_width,
             turn_bits: index_bits(banks),
             queue_bits: index_bits(buffer.queues()),
-            unit_bits: index_bits(buffer.units),
+            unit_bits: index_bits(units),
             place_bits: index_bits(unit_rows),
-            address_bits: index_bits(buffer.units * unit_rows),
+            address_bits: index_bits(units * unit_rows),
             offset_bits: index_bits(stored_bytes.max(2 * row_bytes)),
             frame_units_bits: value_bits(frame_units),
-            count_bits: value_bits(buffer.units),
+            count_bits: value_bits(units),
             grant_bits: more_bits.max(1),
             more_bits,
             class_bits: if buffer.classes > 1 { index_bits(buffer.classes) } else { 0 },
             meta_bits: buffer.meta_bits,
             label_bits: buffer.meta_bits + if buffer.source_tag { index_bits(buffer.inputs) } else { 0 },
         }
+    }
+
+    /// Whether stored frames can be dropped.
+    pub fn evicts(&self) -> bool {
+        self.push_out || self.registers
+    }
+
+    /// Counts the units that one queue can release in a cycle: a frame's, and one that is evicted.
+    pub fn released_bits(&self) -> usize {
+        value_bits(self.frame_units + usize::from(self.evicts()))
+    }
+
+    /// Something for each queue, if it is `needed` at all.
+    pub fn per_queue_if<T>(&self, needed: bool, make: fn(&Self) -> T) -> Vec<T> {
+        (0..self.queues).filter(|_| needed).map(|_| make(self)).collect()
     }
 
     /// `tkeep` for a full word.

@@ -2,19 +2,23 @@
 
 use sharebuf_spec::Design;
 
-use crate::admission::{Admission, Decision};
+use crate::admission::{Admission, Count, Decision, Setting};
 use crate::allocator::Allocator;
 use crate::egress::{Beat, Egress};
+use crate::evictor::Evictor;
 use crate::ingress::{Ingress, Offer};
 use crate::intake::{Intake, Row};
 use crate::kit::*;
 use crate::labels::{Label, Labels};
 use crate::memory::{FrameMemory, Link, Place};
 use crate::pacer::Pacer;
-use crate::ports::{InputStream, OutputStream, Status};
+use crate::ports::{ControlPort, InputStream, OutputStream, QueueStatus, Status};
+use crate::push_out::PushOut;
 use crate::queues::{Arrival, Departure, QueueTable, Stored};
 use crate::reader::{Booking, Notice, Reader};
+use crate::registers::Registers;
 use crate::rotator::Rotator;
+use crate::scanner::Scanner;
 use crate::scheduler::Scheduler;
 use crate::shape::Shape;
 use crate::suspension::Suspension;
@@ -33,6 +37,10 @@ pub struct Top {
     pub status: Vec<Status<Out>>,
     /// Where frames leave.
     pub outputs: Vec<OutputStream<Out>>,
+    /// Per output, in a design with push-out or registers: what becomes of its stored frames.
+    pub queue_status: Vec<QueueStatus<Out>>,
+    /// One, in a design with registers.
+    pub control: Vec<ControlPort<In>>,
 
     /// The input at write stage 0, and the output a cycle before read stage 0.
     turn: Reg,
@@ -48,10 +56,14 @@ pub struct Top {
     from_banks: Rotator,
     pacers: Vec<Pacer>,
     egress: Vec<Egress>,
-    /// These three are absent without classes, preemption and sidebands.
+    /// Each of these is there only if the design needs it.
     schedulers: Vec<Scheduler>,
     suspension: Vec<Suspension>,
     labels: Vec<Labels>,
+    scanners: Vec<Scanner>,
+    evictor: Vec<Evictor>,
+    push_out: Vec<PushOut>,
+    registers: Vec<Registers>,
     ended: Vec<Reg<bool>>,
     drop: Reg,
     classes: Const,
@@ -60,13 +72,15 @@ pub struct Top {
 
 impl Top {
     pub(crate) fn new(design: &Design) -> Self {
-        let shape = &Shape::new(&design.buffer);
+        let (shape, buffer) = (&Shape::new(design), &design.buffer);
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
-            inputs: (0..shape.inputs).map(|_| InputStream::new(shape)).collect(),
+            inputs: (0..shape.inputs).map(|_| InputStream::outermost(shape)).collect(),
             status: (0..shape.inputs).map(|_| Status::new(shape)).collect(),
             outputs: (0..shape.outputs).map(|_| OutputStream::new(shape)).collect(),
+            queue_status: (0..shape.outputs).filter(|_| shape.evicts()).map(|_| QueueStatus::new(shape)).collect(),
+            control: Vec::from_iter(shape.registers.then(|| ControlPort::new(shape))),
             turn: Reg::new(shape.turn_bits),
             ingress: (0..shape.inputs).map(|_| Ingress::new(shape)).collect(),
             intake: Intake::new(shape),
@@ -79,13 +93,19 @@ impl Top {
             reader: Reader::new(shape),
             from_banks: Rotator::new(shape, 4 + shape.rotator_cycles()),
             pacers: (0..shape.outputs).map(|_| Pacer::new(shape)).collect(),
-            egress: (0..shape.outputs).map(|_| Egress::new(shape, design.buffer.release)).collect(),
+            egress: (0..shape.outputs).map(|_| Egress::new(shape, buffer.release)).collect(),
             schedulers: (0..shape.outputs)
                 .filter(|_| shape.classes > 1)
-                .map(|_| Scheduler::new(shape, &design.buffer))
+                .map(|_| Scheduler::new(shape, buffer))
                 .collect(),
             suspension: shape.preemptive.then(|| Suspension::new(shape)).into_iter().collect(),
             labels: (shape.label_bits > 0).then(|| Labels::new(shape)).into_iter().collect(),
+            scanners: (0..shape.inputs)
+                .filter_map(|_| Some(Scanner::new(shape, buffer.line_buffer.as_ref()?)))
+                .collect(),
+            evictor: Vec::from_iter(shape.evicts().then(|| Evictor::new(shape))),
+            push_out: Vec::from_iter(shape.push_out.then(|| PushOut::new(shape))),
+            registers: Vec::from_iter(shape.registers.then(|| Registers::new(shape, design))),
             ended: Reg::many(shape.inputs, 1),
             drop: Reg::new(3),
             classes: Const::new(shape.classes),
@@ -99,8 +119,9 @@ impl Top {
 
     /// After a pass over the blocks, updates those whose outputs depend on their children's.
     pub(crate) fn refresh_nested(&mut self) {
-        self.admission.update();
-        if !self.schedulers.is_empty() {
+        self.admission.refresh();
+        self.registers.iter_mut().for_each(Logic::update);
+        if !self.schedulers.is_empty() || !self.evictor.is_empty() {
             self.queue_table.update();
         }
     }
@@ -137,6 +158,12 @@ impl Logic for Top {
             self.status[i].valid.next = self.ended[i].q.val();
             self.status[i].drop.next = self.drop.q.val();
         }
+        for i in 0..self.scanners.len() {
+            clock!(self, clock, scanners[i]);
+            self.scanners[i].reset.next = self.reset.val();
+            InputStream::join(&mut self.inputs[i], &mut self.scanners[i].line);
+            InputStream::join(&mut self.scanners[i].frames, &mut self.ingress[i].stream);
+        }
         // Banks outnumber the inputs. What they are offered in the spare turns is never written.
         for i in self.ingress.len()..self.to_banks.words_in.len() {
             self.to_banks.words_in[i].next = self.ingress[0].word.val();
@@ -145,6 +172,7 @@ impl Logic for Top {
 
         self.intake.turn.next = self.turn.q.val();
         self.intake.retry.next = self.admission.decision.retry.val();
+        self.admission.pool.next = 0.into();
         Row::join(&mut self.intake.row, &mut self.admission.row);
         Row::join(&mut self.intake.row, &mut self.writer.row);
         Decision::join(&mut self.admission.decision, &mut self.allocator.decision);
@@ -170,6 +198,7 @@ impl Logic for Top {
             clock!(self, clock, pacers[j], egress[j]);
             self.pacers[j].reset.next = self.reset.val();
             self.pacers[j].turn.next = self.turn.q.val() == j;
+            self.pacers[j].yields.next = false;
             self.pacers[j].ready.next = self.outputs[j].tready.val();
             Beat::join(&mut self.egress[j].beat, &mut self.pacers[j].beat);
             Booking::join(&mut self.reader.booking, &mut self.pacers[j].booking);
@@ -212,6 +241,32 @@ impl Logic for Top {
                 }
             }
         }
+
+        for e in 0..self.evictor.len() {
+            clock!(self, clock, evictor[e]);
+            self.evictor[e].reset.next = self.reset.val();
+            self.evictor[e].turn.next = self.turn.q.val();
+            Departure::join(&mut self.queue_table.departure, &mut self.evictor[e].departure);
+            self.evictor[e].departure_queue.next = self.queue_table.departure_queue.val();
+            self.reader.departure.valid.next = self.reader.departure.valid.val() && !self.evictor[e].takes.val();
+            Link::join(&mut self.writer.link, &mut self.evictor[e].link);
+            self.evictor[e].free_to_return.next = !self.reader.sent.val();
+            if !self.reader.sent.val() {
+                self.allocator.sent.next = self.evictor[e].returns.val();
+                self.allocator.sent_unit.next = self.evictor[e].unit.val();
+            }
+            for j in 0..self.pacers.len() {
+                self.pacers[j].yields.next = self.evictor[e].claims_turn.val();
+                QueueStatus::join(&mut self.evictor[e].status[j], &mut self.queue_status[j]);
+            }
+            for q in 0..self.queue_table.wanted.len() {
+                self.evictor[e].condemned[q].next = false;
+                if self.evictor[e].victim.val() == q {
+                    self.queue_table.wanted[q].next = self.queue_table.wanted[q].val() || self.evictor[e].wants.val();
+                    self.admission.released[q].next = self.admission.released[q].val() + self.evictor[e].released.val();
+                }
+            }
+        }
         for s in 0..self.suspension.len() {
             clock!(self, clock, suspension[s]);
             self.suspension[s].reset.next = self.reset.val();
@@ -235,11 +290,54 @@ impl Logic for Top {
                 Departure::join(&mut self.suspension[s].departure, &mut self.reader.departure);
             }
         }
+        for p in 0..self.push_out.len() {
+            clock!(self, clock, push_out[p]);
+            self.push_out[p].reset.next = self.reset.val();
+            self.push_out[p].total.next = self.admission.total.val();
+            for q in 0..self.admission.counts.len() {
+                Count::join(&mut self.admission.counts[q], &mut self.push_out[p].counts[q]);
+                self.push_out[p].occupied[q].next = self.queue_table.occupied[q].val();
+                self.admission.may_overdraw[q].next = self.push_out[p].may_overdraw[q].val();
+                self.evictor[0].condemned[q].next = self.push_out[p].condemned[q].val();
+            }
+        }
+        for r in 0..self.registers.len() {
+            clock!(self, clock, registers[r]);
+            self.registers[r].reset.next = self.reset.val();
+            ControlPort::join(&mut self.control[r], &mut self.registers[r].bus);
+            Decision::join(&mut self.admission.decision, &mut self.registers[r].decision);
+            self.registers[r].dequeue.valid.next = self.queue_table.departure.valid.val();
+            self.registers[r].dequeue.queue.next = self.queue_table.departure_queue.val();
+            self.registers[r].dequeue.evicted.next = self.evictor[0].takes.val();
+            self.registers[r].total.next = self.admission.total.val();
+            self.admission.pool.next = self.registers[r].pool.val();
+            for q in 0..self.admission.counts.len() {
+                Count::join(&mut self.admission.counts[q], &mut self.registers[r].counts[q]);
+                self.registers[r].admitted[q].next = self.queue_table.joins[q].val();
+                self.evictor[0].condemned[q].next =
+                    self.evictor[0].condemned[q].val() || self.registers[r].flushing[q].val();
+            }
+            for q in 0..self.admission.settings.len() {
+                Setting::join(&mut self.registers[r].settings[q], &mut self.admission.settings[q]);
+            }
+            for n in self._classes..(self._classes + 1) {
+                for j in 0..self.egress.len() {
+                    for c in 0..self._classes {
+                        self.registers[r].sent[j * n + c].next =
+                            self.egress[j].finished.val() && self.egress[j].released_class.val() == c;
+                    }
+                }
+            }
+        }
         for l in 0..self.labels.len() {
             clock!(self, clock, labels[l]);
             Row::join(&mut self.intake.row, &mut self.labels[l].row);
             Stored::join(&mut self.queue_table.stored, &mut self.labels[l].stored);
             Departure::join(&mut self.queue_table.departure, &mut self.labels[l].departure);
+            for e in 0..self.evictor.len() {
+                self.labels[l].departure.valid.next =
+                    self.queue_table.departure.valid.val() && !self.evictor[e].takes.val();
+            }
             for j in 0..self.egress.len() {
                 Label::join(&mut self.labels[l].label, &mut self.egress[j].label);
             }

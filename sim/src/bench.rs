@@ -1,6 +1,7 @@
 //! The cycle-accurate engine: the core, a driver on every port, and the scoreboard.
 
-use sharebuf_hdl::Core;
+use rust_hdl_core::prelude::In;
+use sharebuf_hdl::{ControlPort, Core};
 use sharebuf_spec::{Buffer, Datasheet, Design, DesignError};
 
 use crate::frame::{Frame, Sent};
@@ -24,14 +25,17 @@ pub struct Bench {
 }
 
 impl Bench {
-    /// A bench with `design`'s core on it, empty and ready.
+    /// A bench with `design`'s core on it, empty and ready. It sends frames, so it leaves out any line buffers.
     ///
     /// # Errors
     /// If the hardware cannot be built as described.
     pub fn new(design: &Design) -> Result<Self, DesignError> {
+        design.buildable()?;
+        let mut design = design.clone();
+        design.buffer.line_buffer = None;
         let buffer = design.buffer.clone();
         Ok(Self {
-            core: Core::new(design)?,
+            core: Core::new(&design)?,
             row_words: Datasheet::of(&buffer).row_words,
             sources: (0..buffer.inputs).map(|_| Source::default()).collect(),
             scoreboard: Scoreboard::new(&buffer),
@@ -67,6 +71,9 @@ impl Bench {
         for (input, status) in core.status.iter().enumerate().filter(|(_, status)| status.valid.val()) {
             self.outcomes.push(self.scoreboard.reported(input, status.drop.val(), cycle)?);
         }
+        for (output, status) in core.queue_status.iter().enumerate().filter(|(_, status)| status.valid.val()) {
+            self.outcomes.extend(self.scoreboard.dequeued(output, status, cycle)?);
+        }
         for (output, port) in core.outputs.iter_mut().enumerate() {
             port.tready.next = ready >> output & 1 == 1;
             self.outcomes.extend(self.scoreboard.watch(output, port, cycle)?);
@@ -95,6 +102,11 @@ impl Bench {
     /// The core, with the inputs of the last cycle and the outputs of the next.
     pub fn core(&self) -> &Core {
         &self.core
+    }
+
+    /// The AXI4-Lite port, in a design with registers. What is driven onto it stays until it is changed.
+    pub fn control(&mut self) -> Option<&mut ControlPort<In>> {
+        self.core.control.first_mut()
     }
 
     /// The shape of the core.

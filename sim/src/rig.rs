@@ -120,12 +120,15 @@ impl<'a> Rig<'a> {
     fn count(&mut self, (sent, outcome): (Sent, Outcome), now: f64) {
         let queue = sent.frame.queue;
         let line = match outcome {
-            Outcome::Delivered { .. } => &mut self.stored[queue],
+            Outcome::Delivered { .. } | Outcome::Evicted => &mut self.stored[queue],
             Outcome::Stored | Outcome::Dropped(_) => &mut self.unreported[sent.input],
         };
         match (outcome, line.pop_front().flatten()) {
             (Outcome::Stored, arrived) => self.stored[queue].push_back(arrived),
             (_, None) => {}
+            (Outcome::Evicted, _) => {
+                self.tally.count(queue, |tally| *tally.lost.entry(sharebuf_hdl::DropCause::Refused).or_default() += 1)
+            }
             (Outcome::Dropped(cause), _) => self.tally.count(queue, |tally| *tally.lost.entry(cause).or_default() += 1),
             (Outcome::Delivered { .. }, Some(arrived)) => self.tally.count(queue, |tally| {
                 tally.delivered_frames += 1;

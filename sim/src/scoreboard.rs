@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use rust_hdl_core::prelude::Out;
-use sharebuf_hdl::{DropCause, Num, OutputStream, Word};
+use sharebuf_hdl::{DropCause, Num, OutputStream, QueueStatus, Word};
 use sharebuf_spec::{Buffer, Scheduler, WhenFull};
 
 use crate::frame::{Sent, keep, payload};
@@ -31,6 +31,8 @@ pub enum Outcome {
     Stored,
     /// Its input reported it dropped.
     Dropped(DropCause),
+    /// It was stored, and then flushed or pushed out.
+    Evicted,
     /// Its output has accepted its last beat.
     Delivered {
         /// The cycle in which the output first showed its first beat.
@@ -56,6 +58,8 @@ struct Queue {
     /// Bytes of the first that have left.
     offset: usize,
     first_out: u64,
+    /// How many of them the output has reported fetching, in a core that reports it.
+    fetched: usize,
 }
 
 /// One output.
@@ -112,6 +116,25 @@ impl Scoreboard {
             }
             _ => Err(Fault::new(cycle, format!("input {input} reports code {} for {:?}", code.0, sent.frame))),
         }
+    }
+
+    /// Takes in a report from `output`'s status port, and gives the frame that it says was evicted.
+    pub fn dequeued(
+        &mut self,
+        output: usize,
+        status: &QueueStatus<Out>,
+        cycle: u64,
+    ) -> Result<Option<(Sent, Outcome)>, Fault> {
+        let queue = self.queues.get_mut(output * self.buffer.classes + status.id.val().0 as usize);
+        let Some(queue) = queue.filter(|queue| queue.fetched < queue.due.len()) else {
+            return Err(Fault::new(cycle, format!("output {output} reports a frame from an empty queue")));
+        };
+        if !status.evicted.val() {
+            queue.fetched += 1;
+            return Ok(None);
+        }
+        self.sinks[output].frames_due -= 1;
+        Ok(queue.due.remove(queue.fetched).map(|sent| (sent, Outcome::Evicted)))
     }
 
     /// Looks at `output` in `cycle`, and gives the frame that it finishes in that cycle.
@@ -173,6 +196,7 @@ impl Scoreboard {
         }
         (queue.offset, sink.held_by) = (0, None);
         sink.frames_due -= 1;
+        queue.fetched = queue.fetched.saturating_sub(1);
         Ok(queue.due.pop_front().map(|sent| (sent, Outcome::Delivered { first_out: queue.first_out })))
     }
 }

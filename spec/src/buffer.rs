@@ -33,6 +33,18 @@ pub enum Scheduler {
     ArrivalOrder,
 }
 
+/// A buffer in front of each input, for a stream that has no frame boundaries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LineBuffer {
+    /// Its size.
+    pub bytes: usize,
+    /// This much of it makes a frame.
+    pub fill_bytes: usize,
+    /// So does whatever it holds, once the line has been idle for this long.
+    pub idle_cycles: usize,
+}
+
 /// The shape of the hardware, with every default filled in.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -73,6 +85,8 @@ pub struct Buffer {
     pub meta_bits: usize,
     /// Whether the core has an AXI4-Lite port.
     pub registers: bool,
+    /// `None` where the inputs carry frames.
+    pub line_buffer: Option<LineBuffer>,
 }
 
 impl Buffer {

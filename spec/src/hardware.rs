@@ -1,6 +1,6 @@
 //! Which designs the core can be built for.
 
-use crate::{Datasheet, Design, DesignError, WhenFull, name};
+use crate::{Datasheet, Design, DesignError, Scheduler, WhenFull, name};
 
 const MOST_PORTS: usize = 32;
 const MOST_UNITS: usize = 65_536;
@@ -11,28 +11,66 @@ const DATA_WIDTHS: [usize; 7] = [8, 16, 32, 64, 128, 256, 512];
 /// Alpha is a shift by up to this many bits, either way.
 const ALPHA_SHIFT: f64 = 7.0;
 
-/// A setting that analysis takes and the core lacks.
-struct Lacking {
-    what: &'static str,
+/// Settings that analysis takes together, and the core does not.
+struct Clash {
     /// Where a file asks for it.
     keys: &'static [&'static str],
     is_asked: fn(&Design) -> bool,
+    cause: &'static str,
     fix: &'static str,
 }
 
-#[rustfmt::skip]
-const LACKING: &[Lacking] = &[
-    Lacking { what: "push-out", keys: &["policy.scheme", "policy.push_out"], is_asked: |d| d.policy.push_out, fix: "use scheme = \"dynamic\"" },
-    Lacking { what: "input pool in wait mode", keys: &["buffer.input_units"], is_asked: |d| d.buffer.input_units.is_some() && d.buffer.when_full == WhenFull::Wait, fix: "leave input_units out: a frame that waits has its room in its queue from the start" },
-    Lacking { what: "registers", keys: &["buffer.registers"], is_asked: |d| d.buffer.registers, fix: "use registers = false" },
+const PUSH_OUT_KEYS: &[&str] = &["policy.scheme", "policy.push_out"];
+
+const CLASHES: &[Clash] = &[
+    Clash {
+        keys: &["buffer.input_units"],
+        is_asked: |design| design.buffer.input_units.is_some() && design.buffer.when_full == WhenFull::Wait,
+        cause: "in wait mode a frame has room in its queue before it starts, so it cannot be charged to an input pool",
+        fix: "leave input_units out",
+    },
+    Clash {
+        keys: PUSH_OUT_KEYS,
+        is_asked: |design| design.policy.push_out && design.buffer.when_full == WhenFull::Wait,
+        cause: "push-out loses frames, and wait mode promises not to",
+        fix: "use when_full = \"drop\"",
+    },
+    Clash {
+        keys: PUSH_OUT_KEYS,
+        is_asked: |design| design.policy.push_out && design.buffer.input_units.is_some(),
+        cause: "push-out makes room a unit at a time, and a frame leaves an input pool all at once",
+        fix: "leave input_units out",
+    },
+    Clash {
+        keys: PUSH_OUT_KEYS,
+        is_asked: |Design { buffer, policy, .. }| {
+            policy.push_out && buffer.classes > 1 && buffer.scheduler == Scheduler::ArrivalOrder
+        },
+        cause: "the list that keeps the order of arrival cannot give up a frame from its middle",
+        fix: "use another scheduler",
+    },
+    Clash {
+        keys: &["buffer.meta_bits"],
+        is_asked: |design| design.buffer.line_buffer.is_some() && design.buffer.meta_bits > 0,
+        cause: "a line has no frames of its own for your bits to go with",
+        fix: "use meta_bits = 0",
+    },
+    Clash {
+        keys: &["buffer.line_fill_bytes", "buffer.line_buffer_bytes"],
+        is_asked: |Design { buffer, .. }| {
+            buffer.line_buffer.is_some_and(|line| buffer.units > 0 && line.fill_bytes > buffer.longest_frame_bytes())
+        },
+        cause: "the frames made from a line would be oversize",
+        fix: "use a line_fill_bytes of at most max_frame_bytes",
+    },
 ];
 
 impl Design {
     /// Checks that the core can be built for every point of this design. The error names the nearest that can.
     pub fn buildable(&self) -> Result<(), DesignError> {
         name::check(&self.name).map_err(|error| self.origin.locate(&["name"], error))?;
-        if let Some(lacking) = LACKING.iter().find(|lacking| (lacking.is_asked)(self)) {
-            return self.cannot_build(lacking.keys, format!("the core has no {}", lacking.what), lacking.fix.into());
+        if let Some(clash) = CLASHES.iter().find(|clash| (clash.is_asked)(self)) {
+            return self.cannot_build(clash.keys, clash.cause.into(), clash.fix.into());
         }
         self.check_ports()?;
         self.check_units()?;

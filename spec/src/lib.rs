@@ -17,7 +17,7 @@ mod validate;
 mod word;
 mod write;
 
-pub use buffer::{Buffer, Release, Scheduler, WhenFull};
+pub use buffer::{Buffer, LineBuffer, Release, Scheduler, WhenFull};
 pub use datasheet::{Datasheet, Latency};
 pub use design::{Design, Point, Sweep, Target};
 pub use error::DesignError;

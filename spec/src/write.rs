@@ -84,6 +84,9 @@ impl Text {
         self.key_if(buffer.source_tag, "source_tag", true);
         self.key_if(buffer.meta_bits > 0, "meta_bits", buffer.meta_bits);
         self.key_if(buffer.registers, "registers", true);
+        self.optional("line_buffer_bytes", buffer.line_buffer.map(|line| line.bytes));
+        self.optional("line_fill_bytes", buffer.line_buffer.map(|line| line.fill_bytes));
+        self.optional("line_idle_cycles", buffer.line_buffer.map(|line| line.idle_cycles));
     }
 
     fn policy(&mut self, recipe: &Recipe) {

@@ -9,6 +9,7 @@ mod tally;
 use sharebuf_spec::Policy;
 
 use self::input_pool::InputPool;
+pub(crate) use self::quota::{Count, Setting};
 use self::rule::Rule;
 use self::seniority::Seniority;
 use crate::intake::Row;
@@ -20,6 +21,7 @@ bundle! {
     /// What is to be done with a row, at write stage 3.
     pub(crate) struct Decision(shape) {
         input: Num = shape.turn_bits,
+        queue: Num = shape.queue_bits,
         /// The row is dealt with; or, in wait mode, must be offered again.
         done: bool = 1,
         retry: bool = 1,
@@ -53,6 +55,12 @@ pub(crate) struct Admission {
     pub row: Row<In>,
     /// Per queue, the units that have left.
     pub released: Vec<Wire<In>>,
+    /// As [`Rule`]'s.
+    pub counts: Vec<Count<Out>>,
+    pub settings: Vec<Setting<In>>,
+    pub may_overdraw: Vec<Wire<In, bool>>,
+    pub total: Wire<Out>,
+    pub pool: Wire<In>,
     pub decision: Decision<Out>,
 
     rule: Rule,
@@ -91,7 +99,12 @@ impl Admission {
             clock: Wire::default(),
             reset: Wire::default(),
             row: Row::new(shape),
-            released: Wire::many(shape.queues, shape.frame_units_bits),
+            released: Wire::many(shape.queues, shape.released_bits()),
+            counts: shape.per_queue_if(shape.evicts(), Count::new),
+            settings: shape.per_queue_if(shape.live_limits, Setting::new),
+            may_overdraw: shape.per_queue_if(shape.push_out, |_| Wire::default()),
+            total: Wire::new(shape.count_bits),
+            pool: Wire::new(shape.count_bits),
             decision: Decision::new(shape),
             rule: Rule::new(shape, policy),
             seniority: shape.waits.then(|| Seniority::new(shape)).into_iter().collect(),
@@ -120,6 +133,14 @@ impl Admission {
         }
     }
 
+    /// Brings the outputs up to date with the children's.
+    pub fn refresh(&mut self) {
+        if !self.counts.is_empty() {
+            self.rule.update();
+        }
+        self.update();
+    }
+
     /// The units that `queue` holds.
     pub fn occupancy(&self, queue: usize) -> usize {
         self.rule.occupancy(queue)
@@ -135,6 +156,17 @@ impl Logic for Admission {
         for q in 0..self.released.len() {
             self.rule.released[q].next = self.released[q].val();
         }
+        for q in 0..self.counts.len() {
+            Count::join(&mut self.rule.counts[q], &mut self.counts[q]);
+        }
+        for q in 0..self.settings.len() {
+            Setting::join(&mut self.settings[q], &mut self.rule.settings[q]);
+        }
+        for q in 0..self.may_overdraw.len() {
+            self.rule.may_overdraw[q].next = self.may_overdraw[q].val();
+        }
+        self.rule.pool.next = self.pool.val();
+        self.total.next = self.rule.total.val();
 
         // Stage 1: a frame that is lost asks for nothing more.
         self.was_lost.next = self.lost_table.q.val() && !self.row.first.val();
@@ -169,6 +201,7 @@ impl Logic for Admission {
         self.unmet.next = self.asked.q.val() && !self.rule.request.granted.val();
         self.lost.next = self.doomed.q.val() || self.pool_refused.q.val() || (self.unmet.val() && !self.waits.val());
         self.decision.input.next = self.source.q.val();
+        self.decision.queue.next = self.queue.q.val();
         self.decision.retry.next = self.waits.val() && self.valid.q.val().get_bit(1) && self.unmet.val();
         self.decision.done.next = self.valid.q.val().get_bit(1) && !self.decision.retry.val();
         self.decision.granted.next = self.rule.request.granted.val();

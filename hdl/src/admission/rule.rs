@@ -2,7 +2,7 @@
 
 use sharebuf_spec::Policy;
 
-use super::quota::Quota;
+use super::quota::{Count, Quota, Setting};
 use super::tally::Tally;
 use crate::kit::*;
 use crate::shape::Shape;
@@ -41,6 +41,13 @@ pub(super) struct Rule {
     pub refund: Refund<In>,
     /// Per queue, the units that have left.
     pub released: Vec<Wire<In>>,
+    /// These are only for a design with registers or push-out. Per queue:
+    pub counts: Vec<Count<Out>>,
+    pub settings: Vec<Setting<In>>,
+    pub may_overdraw: Vec<Wire<In, bool>>,
+    /// Of the whole buffer: the units held, and those that no queue has reserved.
+    pub total: Wire<Out>,
+    pub pool: Wire<In>,
 
     quotas: Vec<Quota>,
     shared_tally: Tally,
@@ -58,19 +65,27 @@ pub(super) struct Rule {
 
     shared_offset: Const,
     total_offset: Const,
+    full: Const,
+    live: Const<bool>,
 }
 
 impl Rule {
     pub fn new(shape: &Shape, policy: &Policy) -> Self {
         let (units, full) = (shape.queue_units, 1 << shape.count_bits);
         let pool = policy.pool(units);
-        let totals = usize::from(pool < units && policy.limits.iter().any(|limits| limits.threshold.is_some()));
+        let has_threshold = policy.limits.iter().any(|limits| limits.threshold.is_some());
+        let totals = usize::from(shape.live_limits || (pool < units && has_threshold));
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
             request: Request::new(shape),
             refund: Refund::new(shape),
-            released: Wire::many(shape.queues, shape.frame_units_bits),
+            released: Wire::many(shape.queues, shape.released_bits()),
+            counts: shape.per_queue_if(shape.evicts(), Count::new),
+            settings: shape.per_queue_if(shape.live_limits, Setting::new),
+            may_overdraw: shape.per_queue_if(shape.push_out, |_| Wire::default()),
+            total: Wire::new(shape.count_bits),
+            pool: Wire::new(shape.count_bits),
             quotas: policy.limits.iter().map(|limits| Quota::new(shape, limits)).collect(),
             shared_tally: Tally::new(shape),
             total_tally: (0..totals).map(|_| Tally::new(shape)).collect(),
@@ -84,6 +99,8 @@ impl Rule {
             shared_grew: Reg::new(shape.grant_bits),
             shared_offset: Const::new(full - pool),
             total_offset: Const::new(full - units),
+            full: Const::new(full),
+            live: Const::new(shape.live_limits),
         }
     }
 
@@ -117,14 +134,14 @@ impl Logic for Rule {
             self.quotas[q].levels.total_grew.next = self.total_grew.q.val();
             for t in 0..self.total_level.len() {
                 self.quotas[q].levels.total.next = self.total_level[t].q.val();
-                self.total_tally[t].counts[q].next = self.quotas[q].held.val();
+                self.total_tally[t].counts[q].next = self.quotas[q].count.held.val();
             }
             self.quotas[q].released.next = self.released[q].val();
             self.quotas[q].refunded.next = 0.into();
             if self.refund.queue.val() == q {
                 self.quotas[q].refunded.next = self.refund.units.val();
             }
-            self.shared_tally.counts[q].next = self.quotas[q].shared.val();
+            self.shared_tally.counts[q].next = self.quotas[q].count.shared.val();
             self.allowed.d.next = self.allowed.d.val() || self.quotas[q].allows.val();
             self.shared_grew.d.next = self.shared_grew.d.val() | self.quotas[q].takes_shared.val();
         }
@@ -140,10 +157,25 @@ impl Logic for Rule {
         self.shared_tally.reset.next = self.reset.val();
         self.shared_tally.grew.next = self.shared_grew.q.val();
         self.shared_level.d.next = self.shared_tally.sum.val() + self.shared_offset.val() + self.shared_grew.q.val();
+        if self.live.val() {
+            self.shared_level.d.next =
+                self.shared_tally.sum.val() + self.full.val() - self.pool.val() + self.shared_grew.q.val();
+        }
+        self.total.next = self.shared_level.q.val() - self.total_offset.val();
+        for q in 0..self.counts.len() {
+            Count::join(&mut self.quotas[q].count, &mut self.counts[q]);
+        }
+        for q in 0..self.settings.len() {
+            Setting::join(&mut self.settings[q], &mut self.quotas[q].setting[0]);
+        }
+        for q in 0..self.may_overdraw.len() {
+            self.quotas[q].may_overdraw[0].next = self.may_overdraw[q].val();
+        }
         for t in 0..self.total_tally.len() {
             clock!(self, clock, total_tally[t], total_level[t]);
             self.total_tally[t].reset.next = self.reset.val();
             self.total_tally[t].grew.next = self.total_grew.q.val();
+            self.total.next = self.total_level[t].q.val() - self.total_offset.val();
             self.total_level[t].d.next =
                 self.total_tally[t].sum.val() + self.total_offset.val() + self.total_grew.q.val();
         }

@@ -48,6 +48,8 @@ impl Probe for Ports {
             (Some(("inputs", number)), _) => format!("s{number:0>2}_axis_{wire}"),
             (Some(("status", number)), _) => format!("s{number:0>2}_status_{wire}"),
             (Some(("outputs", number)), _) => format!("m{number:0>2}_axis_{wire}"),
+            (Some(("queue_status", number)), _) => format!("m{number:0>2}_status_{wire}"),
+            (Some(("control", _)), _) => format!("s_axil_{wire}"),
             (_, "clock") => "clk".to_owned(),
             (_, "reset") => "rst".to_owned(),
             _ => wire.to_owned(),

@@ -9,6 +9,7 @@ use sharebuf_spec::Design;
 use tempfile::TempDir;
 
 use crate::harness::{BENCH4, Storm, design, tool};
+use crate::lines::Lines;
 
 /// A port and its value, highest bit first.
 struct Port {
@@ -42,6 +43,18 @@ fn inputs(core: &Core) -> Vec<Port> {
     }
     let ready = core.outputs.iter().enumerate();
     ports.extend(ready.map(|(number, stream)| port(&format!("m{number:02}_axis_"), "tready", &stream.tready, true)));
+    for bus in &core.control {
+        let numbers = [("awaddr", &bus.awaddr), ("wdata", &bus.wdata), ("wstrb", &bus.wstrb), ("araddr", &bus.araddr)];
+        let flags = [
+            ("awvalid", &bus.awvalid),
+            ("wvalid", &bus.wvalid),
+            ("bready", &bus.bready),
+            ("arvalid", &bus.arvalid),
+            ("rready", &bus.rready),
+        ];
+        ports.extend(numbers.map(|(name, wire)| port("s_axil_", name, wire, true)));
+        ports.extend(flags.map(|(name, wire)| port("s_axil_", name, wire, true)));
+    }
     ports
 }
 
@@ -61,6 +74,26 @@ fn outputs(core: &Core) -> Vec<Port> {
         ports.push(port(prefix, "tlast", &stream.tlast, true));
         ports.push(port(prefix, "tid", &stream.tid, true));
         ports.push(port(prefix, "tuser", &stream.tuser, true));
+    }
+    for (number, status) in core.queue_status.iter().enumerate() {
+        let prefix = &format!("m{number:02}_status_");
+        ports.extend([
+            port(prefix, "valid", &status.valid, true),
+            port(prefix, "evicted", &status.evicted, true),
+            port(prefix, "id", &status.id, true),
+        ]);
+    }
+    for bus in &core.control {
+        let numbers = [("bresp", &bus.bresp), ("rdata", &bus.rdata), ("rresp", &bus.rresp)];
+        let flags = [
+            ("awready", &bus.awready),
+            ("wready", &bus.wready),
+            ("bvalid", &bus.bvalid),
+            ("arready", &bus.arready),
+            ("rvalid", &bus.rvalid),
+        ];
+        ports.extend(numbers.map(|(name, wire)| port("s_axil_", name, wire, true)));
+        ports.extend(flags.map(|(name, wire)| port("s_axil_", name, wire, true)));
     }
     ports
 }
@@ -109,18 +142,29 @@ endmodule
 
 /// A folder with the export, a test bench, and a storm as the Rust simulation saw it. Idle inputs are `idle`.
 fn record(design: &Design, cycles: usize, idle: &str) -> TempDir {
-    let (mut bench, mut storm) = (Bench::new(design).unwrap(), Storm::new(design, 1));
-    let (mut applied, mut seen, mut outcomes) = (String::new(), String::new(), Vec::new());
-    bench.reset();
-    for _ in 0..cycles {
-        applied += &(all_bits(&inputs(bench.core())).replace('z', idle) + "\n");
-        seen += &(all_bits(&outputs(bench.core())) + "\n");
-        outcomes.extend(storm.step(&mut bench).into_iter().map(|(_, outcome)| outcome));
+    let (mut applied, mut seen) = (String::new(), String::new());
+    let mut note = |core: &Core| {
+        applied += &(all_bits(&inputs(core)).replace('z', idle) + "\n");
+        seen += &(all_bits(&outputs(core)) + "\n");
+    };
+    if design.buffer.line_buffer.is_some() {
+        let mut lines = Lines::new(design);
+        for cycle in 0..cycles {
+            lines.step([0.5, 0.01][cycle / 300 % 2], 0.1, 0.8);
+            note(&lines.core);
+        }
+    } else {
+        let (mut bench, mut storm, mut outcomes) = (Bench::new(design).unwrap(), Storm::new(design, 1), Vec::new());
+        bench.reset();
+        for _ in 0..cycles {
+            note(bench.core());
+            outcomes.extend(storm.step(&mut bench).into_iter().map(|(_, outcome)| outcome));
+        }
+        assert!(outcomes.iter().any(|outcome| matches!(outcome, Outcome::Delivered { .. })));
+        assert!(outcomes.iter().any(|outcome| matches!(outcome, Outcome::Dropped(_))));
     }
-    assert!(outcomes.iter().any(|outcome| matches!(outcome, Outcome::Delivered { .. })));
-    assert!(outcomes.iter().any(|outcome| matches!(outcome, Outcome::Dropped(_))));
     let folder = TempDir::new().unwrap();
-    let bench = test_bench(bench.core(), cycles);
+    let bench = test_bench(&Core::new(design).unwrap(), cycles);
     let files =
         [("dut.v", verilog(design).unwrap()), ("bench.v", bench), ("inputs.txt", applied), ("outputs.txt", seen)];
     files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
@@ -179,7 +223,7 @@ shapes! {
     most_ports: "inputs = 32; outputs = 5; data_width = 8; unit_bytes = 32; units = 127", "alpha = 0.0625", 600;
     preemptive_and_waiting_with_sidebands:
         "inputs = 3; outputs = 2; classes = 3; scheduler = \"preemptive\"; unit_bytes = 16; units = 29; release = \"frame\"; \
-         when_full = \"wait\"; max_frame_bytes = 100; source_tag = true; meta_bits = 40",
+         when_full = \"wait\"; max_frame_bytes = 100; source_tag = true; meta_bits = 40; registers = true",
         "min = [0, 2, 0, 9, 0, 0]; alpha = 2", 3000;
     deficit_with_an_input_pool:
         "inputs = 5; outputs = 1; classes = 5; scheduler = \"deficit\"; weights = [1, 2, 3, 9, 1]; units = 33; input_units = 9",
@@ -187,6 +231,14 @@ shapes! {
     most_classes_in_arrival_order:
         "inputs = 2; outputs = 1; classes = 64; scheduler = \"arrival-order\"; data_width = 8; unit_bytes = 4; units = 80",
         "min = 1", 600;
+    push_out_in_rounds:
+        "inputs = 4; outputs = 2; classes = 2; scheduler = \"round-robin\"; unit_bytes = 32; units = 14; max_frame_bytes = 99",
+        "push_out = true", 3000;
+    live_limits: "outputs = 3; unit_bytes = 16; units = 21; registers = true", "alpha = 1; min = 1", 3000;
+    multiplexer:
+        "inputs = 3; outputs = 1; classes = 3; scheduler = \"arrival-order\"; data_width = 8; unit_bytes = 8; units = 7; \
+         when_full = \"wait\"; max_frame_bytes = 11; source_tag = true; line_buffer_bytes = 22; line_idle_cycles = 30",
+        "min = 1", 3000;
 }
 
 #[test]

@@ -6,7 +6,8 @@ use std::process::Command;
 use proptest::test_runner::{Config, RngSeed};
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use sharebuf_hdl::DropCause;
+use sharebuf_hdl::registers::{PerInput, PerQueue, Register};
+use sharebuf_hdl::{DropCause, Num};
 use sharebuf_sim::{Bench, Frame, Outcome, Ports, Sent};
 use sharebuf_spec::Design;
 
@@ -57,7 +58,7 @@ pub fn reports(outcomes: &[(Sent, Outcome)]) -> Vec<Option<DropCause>> {
     outcomes.iter().filter_map(report).collect()
 }
 
-/// Random frames, flaws, gaps, stalls and resets, in a mix that changes every few hundred cycles.
+/// Random frames, flaws, gaps, stalls, resets and register accesses, in a mix that changes every few hundred cycles.
 pub struct Storm {
     rng: Xoshiro256PlusPlus,
     design: Design,
@@ -66,13 +67,23 @@ pub struct Storm {
     longest: usize,
     flawed: f64,
     hot_queue: Option<usize>,
+    /// The write and the read address were accepted in the last cycle.
+    handshakes: [bool; 2],
 }
 
 impl Storm {
     pub fn new(design: &Design, seed: u64) -> Self {
         let (rng, design) = (Xoshiro256PlusPlus::seed_from_u64(seed), design.clone());
-        let mut storm =
-            Self { rng, design, offering: 0.0, ready: Vec::new(), longest: 0, flawed: 0.0, hot_queue: None };
+        let mut storm = Self {
+            rng,
+            design,
+            offering: 0.0,
+            ready: Vec::new(),
+            longest: 0,
+            flawed: 0.0,
+            hot_queue: None,
+            handshakes: [false; 2],
+        };
         storm.change();
         storm
     }
@@ -108,11 +119,44 @@ impl Storm {
         frame
     }
 
+    /// Starts an access now and then. Whatever is written, no frame may be harmed.
+    fn drive_registers(&mut self, bench: &mut Bench) {
+        let (queues, inputs, units) =
+            (self.design.buffer.queues(), self.design.buffer.inputs, self.design.buffer.units);
+        let Some(port) = bench.control() else { return };
+        (port.bready.next, port.rready.next) = self.rng.random();
+        let [write_taken, read_taken] =
+            std::mem::replace(&mut self.handshakes, [port.awready.val(), port.arready.val()]);
+        port.awvalid.next &= !write_taken;
+        port.arvalid.next &= !read_taken;
+        use PerQueue::*;
+        let which = self.pick(&[
+            Min, Min, Max, Threshold, Alpha, Flush, Peak, PeakShared, Occupancy, Admitted, Sent, Refused, Evicted,
+        ]);
+        let address = match self.rng.random_range(0..8) {
+            0 => self.rng.random_range(0..0x40),
+            1 => {
+                Register::Input(self.rng.random_range(0..=inputs), PerInput::Refused).address()
+                    + self.rng.random_range(0..0x30)
+            }
+            _ => Register::Queue(self.rng.random_range(0..queues), which).address(),
+        };
+        if !port.awvalid.val() && self.rng.random_ratio(1, 40) {
+            let most = self.pick(&[2, 16, units as u64, 2 * units as u64]);
+            (port.awvalid.next, port.awaddr.next) = (true, Num(address.into()));
+            (port.wdata.next, port.wstrb.next) = (Num(self.rng.random_range(0..=most)), Num(15));
+        } else if !port.arvalid.val() && self.rng.random_ratio(1, 40) {
+            (port.arvalid.next, port.araddr.next) = (true, Num(address.into()));
+        }
+        port.wvalid.next = port.awvalid.val();
+    }
+
     /// Runs one cycle, which is a reset now and then.
     pub fn step(&mut self, bench: &mut Bench) -> Vec<(Sent, Outcome)> {
         if self.rng.random_ratio(1, 400) {
             self.change();
         }
+        self.drive_registers(bench);
         if self.rng.random_ratio(1, 1500) {
             bench.reset();
             return Vec::new();

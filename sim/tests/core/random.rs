@@ -3,9 +3,10 @@
 use proptest::prelude::*;
 use sharebuf_hdl::DropCause;
 use sharebuf_sim::{Bench, Frame, Outcome};
-use sharebuf_spec::{Datasheet, Design, Limits, Occupancy, WhenFull};
+use sharebuf_spec::{Datasheet, Design, Limits, Occupancy, Scheduler, WhenFull};
 
-use crate::harness::{ALL, Storm, design, drain, seeded};
+use crate::harness::{ALL, Storm, design, drain, run, seeded};
+use crate::registers::Host;
 
 fn ports() -> impl Strategy<Value = usize> {
     prop_oneof![12 => 1..=4_usize, 4 => 5..=9_usize, 1 => 10..=32_usize]
@@ -40,12 +41,23 @@ fn features(outputs: usize) -> impl Strategy<Value = String> {
 fn buffers() -> impl Strategy<Value = Design> {
     let units = prop_oneof![1..=9_usize, 10..=70_usize];
     let outputs = ports().prop_flat_map(|outputs| (Just(outputs), features(outputs)));
-    (ports(), outputs, 0..7_usize, 1..=5_usize, units, prop::option::of(0.0..1.2), 0..4, 0.0..1.0).prop_map(
-        |(inputs, (outputs, features), width, rows, units, longest, mode, pool_share)| {
+    (
+        ports(),
+        outputs,
+        0..7_usize,
+        1..=5_usize,
+        units,
+        prop::option::of(0.0..1.2),
+        0..5,
+        0.0..1.0,
+        prop::bool::weighted(0.3),
+    )
+        .prop_map(|(inputs, (outputs, features), width, rows, units, longest, mode, pool_share, registers)| {
             let unit_bytes = (rows * Datasheet::row_words(inputs, outputs)) << width;
             let shape = format!("inputs = {inputs}; outputs = {outputs}; data_width = {}", 8 << width);
             let mut design = design(&format!("{shape}; unit_bytes = {unit_bytes}; units = {units}; {features}"), "");
             let buffer = &mut design.buffer;
+            buffer.registers = registers;
             buffer.max_frame_bytes =
                 longest.map(|share: f64| 1 + (share * share * (units * unit_bytes) as f64) as usize);
             if mode == 0 {
@@ -53,10 +65,11 @@ fn buffers() -> impl Strategy<Value = Design> {
                     (WhenFull::Wait, Some(buffer.longest_frame_bytes().div_ceil(3)));
             } else if mode == 1 && units > 1 {
                 buffer.input_units = Some(1 + (pool_share * (units - 1) as f64) as usize);
+            } else if mode == 2 && buffer.scheduler != Scheduler::ArrivalOrder {
+                design.policy.push_out = true;
             }
             design
-        },
-    )
+        })
 }
 
 /// Random limits, less those that the design file would refuse.
@@ -120,11 +133,14 @@ proptest! {
     #[test]
     fn no_frame_is_corrupt_no_unit_leaks_and_no_limit_is_exceeded(design in designs(), seed: u64) {
         let (mut bench, mut storm) = (Bench::new(&design).unwrap(), Storm::new(&design, seed));
+        let (buffer, push_out) = (&design.buffer, design.policy.push_out);
+        let spare_units = if push_out { 2 * Datasheet::of(buffer).row_words } else { 0 };
         let mut before = occupancies(&bench);
         for _ in 0..4000 {
             storm.step(&mut bench);
             let after = occupancies(&bench);
-            for queue in 0..after.len() {
+            prop_assert!(after.iter().sum::<usize>() <= buffer.queue_units() + spare_units );
+            for queue in (0..after.len()).filter(|_| !buffer.registers && !push_out) {
                 while before[queue] < after[queue] {
                     prop_assert!(rule_grants(&design, &before, queue), "queue {} grew from {:?}", queue, before);
                     before[queue] += 1;
@@ -133,8 +149,17 @@ proptest! {
             before = after;
         }
         drain(&mut bench);
+        if buffer.registers {
+            let port = bench.control().unwrap();
+            (port.bready.next, port.rready.next) = (true, true);
+            (port.awvalid.next, port.wvalid.next, port.arvalid.next) = (false, false, false);
+            run(&mut bench, 20, ALL);
+        }
         // Wait mode refuses nothing, and an input pool of one unit cannot serve a request in every cycle.
-        if design.buffer.when_full == WhenFull::Drop && design.buffer.input_units.is_none_or(|units| units > 1) {
+        if buffer.when_full == WhenFull::Drop && !push_out && buffer.input_units.is_none_or(|units| units > 1) {
+            if buffer.registers {
+                Host::new(&mut bench, ALL).set_limits(&design);
+            }
             fill_exactly_as_the_rule_says(&design, &mut bench, seed);
         }
     }

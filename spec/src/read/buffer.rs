@@ -3,7 +3,7 @@
 use super::table::Table;
 use super::value::Value;
 use super::{Result, quantity};
-use crate::{Buffer, Datasheet, Release, Scheduler, WhenFull, bounds};
+use crate::{Buffer, Datasheet, LineBuffer, Release, Scheduler, WhenFull, bounds};
 
 pub const KEYS: &[&str] = &[
     "outputs",
@@ -25,12 +25,16 @@ pub const KEYS: &[&str] = &[
     "source_tag",
     "meta_bits",
     "registers",
+    "line_buffer_bytes",
+    "line_fill_bytes",
+    "line_idle_cycles",
 ];
 
 const DEFAULT_DATA_WIDTH: usize = 32;
 /// The default unit is the fewest rows that hold this much.
 const DEFAULT_UNIT_BYTES: usize = 64;
 const DEFAULT_CLOCK_MHZ: f64 = 125.0;
+const DEFAULT_LINE_IDLE_CYCLES: usize = 1000;
 
 pub fn read(table: &Table) -> Result<Buffer> {
     table.allow(KEYS)?;
@@ -66,7 +70,34 @@ pub fn read(table: &Table) -> Result<Buffer> {
         source_tag: flag("source_tag")?,
         meta_bits: whole("meta_bits", 0..=bounds::META_BITS)?.unwrap_or(0),
         registers: flag("registers")?,
+        line_buffer: line_buffer(table, data_width / 8)?,
     })
+}
+
+fn line_buffer(table: &Table, word_bytes: usize) -> Result<Option<LineBuffer>> {
+    let whole_words = |value: Value, most: usize| {
+        let bytes = value.whole(1..=most)?;
+        if bytes.is_multiple_of(word_bytes) {
+            return Ok(bytes);
+        }
+        let fix = format!("use {}", bytes.next_multiple_of(word_bytes));
+        Err(value.error("a line carries whole words", format!("a word has {word_bytes} bytes"), fix))
+    };
+    let Some(bytes) = table.optional("line_buffer_bytes", |value| whole_words(value, bounds::UNIT_BYTES))? else {
+        let unused = |value: Value| -> Result<()> {
+            Err(value.error("this key would have no effect", "there are no line buffers", "add line_buffer_bytes = 64"))
+        };
+        table.optional("line_fill_bytes", unused)?;
+        table.optional("line_idle_cycles", unused)?;
+        return Ok(None);
+    };
+    let fill_bytes = table.optional("line_fill_bytes", |value| whole_words(value, bytes))?;
+    let idle_cycles = table.optional("line_idle_cycles", |value| value.whole(1..=i32::MAX as usize))?;
+    Ok(Some(LineBuffer {
+        bytes,
+        fill_bytes: fill_bytes.unwrap_or((bytes / 2).next_multiple_of(word_bytes).max(word_bytes)),
+        idle_cycles: idle_cycles.unwrap_or(DEFAULT_LINE_IDLE_CYCLES),
+    }))
 }
 
 fn data_width(value: Value) -> Result<usize> {

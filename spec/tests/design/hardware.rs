@@ -34,14 +34,18 @@ fn a_refusal_points_at_its_line_and_names_the_nearest() {
 }
 
 #[test]
-fn a_setting_that_the_core_lacks_is_refused() {
-    let settings = [
-        "max_frame_bytes = 64\nwhen_full = 'wait'\ninput_units = 8",
-        "registers = true",
-        "[policy]\npush_out = true",
+fn settings_that_cannot_work_together_are_refused_with_the_reason() {
+    let clashes = [
+        ("max_frame_bytes = 64\nwhen_full = 'wait'\ninput_units = 8", "input pool"),
+        ("input_units = 8\n[policy]\npush_out = true", "a unit at a time"),
+        ("classes = 2\nscheduler = 'arrival-order'\n[policy]\npush_out = true", "order of arrival"),
+        ("line_buffer_bytes = 64\nmeta_bits = 1", "no frames of its own"),
+        ("max_frame_bytes = 31\nline_buffer_bytes = 64", "oversize"),
+        ("classes = 9", "classes = 8"),
+        ("meta_bits = 57", "meta_bits = 56"),
     ];
-    for lines in settings {
-        assert_refused(with(lines).buildable(), format!("{BASE}{lines}").lines().count(), "the core has no");
+    for (lines, reason) in clashes {
+        assert_refused(with(lines).buildable(), format!("{BASE}{lines}").lines().count(), reason);
     }
 }
 
