@@ -42,6 +42,8 @@ pub(crate) struct Pacer {
 
     /// Pieces booked that have not begun to leave.
     pieces: Reg,
+    /// A bit each for stages 1 and 2: a piece may have been started, and is not yet among `pieces`.
+    unbooked: Reg,
     sending_piece: Reg<bool>,
     stalled: Reg<bool>,
     /// The port has stalled since a piece last began without a wait.
@@ -79,6 +81,7 @@ impl Pacer {
             fetching_piece: Reg::default(),
             rows: Reg::new(value_bits(PORT_ROWS)),
             pieces: Reg::new(value_bits(PORT_ROWS)),
+            unbooked: Reg::new(2),
             sending_piece: Reg::default(),
             stalled: Reg::default(),
             wary: Reg::default(),
@@ -97,14 +100,15 @@ impl Pacer {
 impl Logic for Pacer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, fetching_piece, pieces, sending_piece, stalled, wary);
+        dff_setup!(self, clock, fetching_piece, pieces, unbooked, sending_piece, stalled, wary);
         clock!(self, clock, stages, starts, resumes, rows);
         self.stages.d.next = (self.stages.q.val() << 1) | self.turn.val();
         self.booking_is_own.next = self.stages.q.val().get_bit(2);
         self.notice_is_own.next = (self.stages.q.val() >> self.notice_stage.val()).any();
         self.start.next = self.starts.q.val();
         self.resume.next = self.resumes.q.val();
-        self.may_choose.next = !self.cautious.val() || !self.wary.q.val() || self.pieces.q.val() == 0;
+        self.may_choose.next =
+            !self.cautious.val() || !self.wary.q.val() || (self.pieces.q.val() == 0 && self.unbooked.q.val() == 0);
 
         self.has_room.next = self.turn.val() && self.rows.q.val() < self.port_rows.val();
         self.starts.d.next =
@@ -120,6 +124,7 @@ impl Logic for Pacer {
 
         self.begins.next = self.taken.val() && !self.sending_piece.q.val();
         if self.cautious.val() {
+            self.unbooked.d.next = (self.unbooked.q.val() << 1) | self.starts.q.val();
             self.pieces.d.next =
                 self.pieces.q.val() + (self.booked.val() && !self.fetching_piece.q.val()) - self.begins.val();
             self.stalled.d.next = self.beat.valid.val() && !self.ready.val();
