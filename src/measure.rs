@@ -1,6 +1,7 @@
 //! Runs a design's points on the core, for `simulate` and `check`.
 
 pub mod layout;
+pub mod periodic;
 
 use clap::Args;
 use serde::Serialize;
@@ -29,22 +30,27 @@ pub struct LengthArgs {
 pub struct Plan<'a> {
     points: &'a [Point],
     frames: Vec<u64>,
+    units_per_tick: u64,
 }
 
 impl<'a> Plan<'a> {
     /// Refuses a design that cannot be run, before any work is done. `points` are those of `design`.
     pub fn new(design: &Design, points: &'a [Point], length: &LengthArgs) -> Result<Self> {
-        Simulation::accepts(design)?;
+        if !periodic::needs_size(design) {
+            Simulation::accepts(design)?;
+        }
         if length.frames.is_some() && matches!(design.traffic, Some(Traffic::Capture(_))) {
             return Err(Failure::new("a capture always runs whole; leave --frames out, or cut it with `editcap`"));
         }
         let default = |point: &Point| Simulation::default_frames(&point.design, points.len());
         let frames = points.iter().map(|point| length.frames.map_or_else(|| default(point), |frames| frames as u64));
-        Ok(Self { points, frames: frames.collect() })
+        let plan = Self { points, frames: frames.collect(), units_per_tick: periodic::units_per_tick(design) };
+        sweep::across_cores(points, |index, _| Ok(plan.simulation(index).map(drop)?))?;
+        Ok(plan)
     }
 
     pub fn simulation(&self, index: usize) -> std::result::Result<Simulation<'a>, RunError> {
-        Simulation::new(&self.points[index].design, self.frames[index])
+        Simulation::with_units_per_tick(&self.points[index].design, self.frames[index], self.units_per_tick)
     }
 
     /// Runs every point under one progress bar, and prints their warnings.
@@ -75,6 +81,11 @@ pub struct MeasuredPoint {
     /// Each figure as a list for the queues, and with `overall_` in front for the whole buffer.
     #[serde(flatten)]
     figures: serde_json::Map<String, serde_json::Value>,
+    /// `periodic`, per queue: the most messages held at once, and those lost in the worst-case pattern.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub buffers: Vec<u64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub worst_case_lost_frames: Vec<u64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     warnings: Vec<String>,
     #[serde(skip)]
@@ -96,15 +107,31 @@ impl MeasuredPoint {
             run.queues.iter().enumerate().map(of_queue).collect()
         };
         let tally = Tally::sum(runs);
-        let in_cycles = !matches!(design.traffic, Some(Traffic::Poisson(_)));
+        let in_cycles = matches!(design.traffic, Some(Traffic::Frames(_) | Traffic::Capture(_)));
         let cycle_seconds = in_cycles.then(|| 1e-6 / design.buffer.clock_mhz);
+        let mut measurement = Measurement::new(design, &runs.iter().map(counts).collect::<Vec<_>>());
+        let (mut buffers, mut worst_case_lost_frames) = (Vec::new(), Vec::new());
+        match (&design.traffic, &tally.slots) {
+            (Some(Traffic::Bursts(traffic)), _) => {
+                let slots = runs.iter().filter_map(|run| run.slots.as_ref());
+                let units: Vec<_> = slots.map(|slots| (slots.lost_units, slots.offered_units)).collect();
+                measurement.add_overflow(traffic, &units);
+            }
+            (Some(Traffic::Periodic(_)), Some(slots)) => {
+                buffers.clone_from(&slots.peak_frames);
+                worst_case_lost_frames = runs[0].queues.iter().map(QueueTally::lost_frames).collect();
+            }
+            _ => {}
+        }
         Self {
             load_scale: point.load_scale,
             units: design.buffer.units,
             cycles: tally.cycles,
             simulated_cycles: tally.simulated_cycles,
             settled: simulation.settles(),
-            measurement: Measurement::new(design, &runs.iter().map(counts).collect::<Vec<_>>()),
+            measurement,
+            buffers,
+            worst_case_lost_frames,
             figures: figures(&tally, cycle_seconds),
             warnings: simulation.warnings(),
             tally,
@@ -115,6 +142,11 @@ impl MeasuredPoint {
     /// The counts of a queue, or for `None` of the whole buffer.
     pub fn counts(&self, queue: Option<usize>) -> &QueueTally {
         queue.map_or(&self.tally.overall, |queue| &self.tally.queues[queue])
+    }
+
+    /// The whole buffer's overflow, as a cell of its row. Only `bursts` have one.
+    pub fn overflow_cell(&self, queue: Option<usize>) -> String {
+        table::estimate(self.measurement.overflow.filter(|_| queue.is_none()), self.measurement.overflow_interval)
     }
 
     /// Its blocking and its mean occupancy, as cells of a table.
@@ -130,8 +162,8 @@ impl MeasuredPoint {
                 (all.overall_mean_queue, all.overall_mean_queue_interval),
             ],
         };
-        // A capture runs once, and has no sampling error to show.
-        let is_sampled = all.replications > 1 && self.counts(queue).offered_frames > 0;
+        // A capture runs once, and has no sampling error to show. Nor are `periodic` patterns a sample.
+        let is_sampled = all.replications > 1 && self.buffers.is_empty() && self.counts(queue).offered_frames > 0;
         figures.map(|(value, interval)| table::estimate(Some(value), is_sampled.then_some(interval)))
     }
 }

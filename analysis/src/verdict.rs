@@ -3,6 +3,7 @@
 //! Pool each point's replications into a [`Measurement`], then hand all points to [`judge`] at once, so that it can
 //! correct for the number of comparisons.
 
+mod bound;
 pub(crate) mod estimate;
 mod measurement;
 #[cfg(test)]
@@ -12,6 +13,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+pub use self::bound::{Bound, Extremes};
 use self::estimate::{REPORTED_TAIL, Reach};
 use self::measurement::Estimates;
 pub use self::measurement::{Counts, Measurement};
@@ -70,6 +72,12 @@ pub enum Measure {
     Blocking,
     /// The mean number of units held.
     MeanQueue,
+    /// `bursts`: the share of units lost.
+    Overflow,
+    /// `periodic`: the most messages held at once.
+    Buffers,
+    /// `periodic`: the longest stay of a message.
+    WorstResponse,
 }
 
 /// A figure that differs by more than noise can explain.
@@ -91,8 +99,12 @@ impl fmt::Display for Mismatch {
         let place = self.queue.map_or("the whole buffer".to_owned(), |queue| format!("queue {queue}"));
         let (predicted, measured) = (self.predicted, self.measured);
         match self.measure {
+            Measure::Blocking if predicted == 0.0 => write!(formatter, "{place}: blocking is {measured:.3e}, not 0"),
             Measure::Blocking => write!(formatter, "{place}: blocking is {measured:.3e}, not {predicted:.3e}"),
             Measure::MeanQueue => write!(formatter, "{place}: mean occupancy is {measured:.4}, not {predicted:.4}"),
+            Measure::Overflow => write!(formatter, "{place}: overflow is {measured:.3e}, not {predicted:.3e}"),
+            Measure::Buffers => write!(formatter, "{place}: the most messages held is {measured}, not {predicted}"),
+            Measure::WorstResponse => write!(formatter, "{place}: the worst response is {measured}, not {predicted}"),
         }
     }
 }
@@ -133,7 +145,8 @@ pub fn judge(points: &[(&Prediction, &Measurement)]) -> Result<Judgement, Analys
         }
     }
     // Two measures for each queue and for the whole buffer, each of which can be too high or too low.
-    let sides: usize = points.iter().map(|(_, measurement)| 4 * (measurement.queues.len() + 1)).sum();
+    let figures = |measured: &Measurement| 2 * (measured.queues.len() + 1) + usize::from(measured.overflow.is_some());
+    let sides: usize = points.iter().map(|(_, measurement)| 2 * figures(measurement)).sum();
     let tail = FALSE_ALARM / sides as f64;
     let points: Vec<_> = points.iter().map(|(predicted, measured)| judge_point(predicted, measured, tail)).collect();
     Ok(Judgement { verdict: Verdict::of_all(points.iter().map(|point| point.verdict)), points })
@@ -149,7 +162,14 @@ fn judge_point(prediction: &Prediction, measurement: &Measurement, tail: f64) ->
     };
     let queues = measurement.queues.iter().enumerate();
     let queue_verdicts: Vec<_> = queues.map(|(queue, measured)| judge.verdict(Some(queue), measured)).collect();
-    let overall = judge.verdict(None, &measurement.overall);
+    let mut overall = judge.verdict(None, &measurement.overall);
+    if let Some(share) = &measurement.lost_units {
+        let known = judge.mismatches.len();
+        judge.compare(Measure::Overflow, None, Figure { value: share.value(), interval: share.interval(judge.reach) });
+        if judge.mismatches.len() > known {
+            overall = Verdict::Disagree;
+        }
+    }
     // A queue that cannot lose says nothing about the losses of the others.
     let lossless = |queue| judge.expected(Measure::Blocking, Some(queue)).is_some_and(|range| range.is_zero());
     let all_lossless = (0..queue_verdicts.len()).all(lossless);
@@ -273,6 +293,9 @@ fn predicted(prediction: &Prediction, measure: Measure, queue: Option<usize>) ->
         (Measure::MeanQueue, Some(queue)) => of_queue(&prediction.mean_queue, &prediction.mean_queue_interval, queue),
         (Measure::Blocking, None) => (prediction.overall_blocking, prediction.overall_blocking_interval),
         (Measure::MeanQueue, None) => (prediction.overall_mean_queue, prediction.overall_mean_queue_interval),
+        // A sampled overflow comes with no interval to judge it by.
+        (Measure::Overflow, None) => (prediction.overflow.filter(|_| prediction.exact), None),
+        (Measure::Overflow | Measure::Buffers | Measure::WorstResponse, _) => (None, None),
     };
     value.map(|value| Figure { value, interval: interval.unwrap_or([value; 2]) })
 }

@@ -17,11 +17,9 @@ pub enum RunError {
     /// The design has no traffic.
     #[error("there is no traffic to simulate; add a [traffic] table, or give a capture with --capture")]
     NoTraffic,
-    /// The traffic model has no driver.
-    #[error(
-        "`{0}` traffic cannot be run on the hardware; use `sharebuf predict` for it, or the model poisson, frames or capture"
-    )]
-    Model(&'static str),
+    /// The traffic cannot be run on this core, or not in reasonable time.
+    #[error("{0}")]
+    Unfit(String),
     /// The capture cannot be read.
     #[error(transparent)]
     Capture(#[from] CaptureError),

@@ -84,7 +84,12 @@ impl<'a> Rig<'a> {
     }
 
     pub fn send(&mut self, input: usize, queue: usize, bytes: usize, arrived: Arrived) {
-        self.bench.send(input, Frame::new(queue, bytes.min(self.most_bytes)));
+        self.send_frame(input, Frame::new(queue, bytes), arrived);
+    }
+
+    pub fn send_frame(&mut self, input: usize, frame: Frame, arrived: Arrived) {
+        let Frame { queue, bytes, .. } = frame;
+        self.bench.send(input, Frame { bytes: bytes.min(self.most_bytes), ..frame });
         self.unreported[input].push_back(arrived);
         if arrived.is_some() {
             self.tally.count(queue, |tally| {

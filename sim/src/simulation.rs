@@ -5,13 +5,14 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use sharebuf_hdl::Core;
-use sharebuf_spec::{Buffer, Capture, Design, Frames, Poisson, Traffic};
+use sharebuf_spec::{Buffer, Bursts, Capture, Design, Frames, Messages, Poisson, Traffic, WhenFull};
 use sharebuf_traffic::{Arrival, FrameArrivals, Replay, Steps, generator};
 
 use crate::line::{Line, mean};
+use crate::periodic::{Pattern, Sources};
 use crate::rig::{Halt, Rig};
 use crate::waveform::Waveform;
-use crate::{RunError, Tally, free, stepped, warm_up};
+use crate::{RunError, Tally, bursts, free, messages, stepped, warm_up};
 
 /// Independent runs of random traffic, whose spread gives the intervals.
 const REPLICATIONS: u64 = 16;
@@ -29,27 +30,45 @@ const MOST_STEPS_PER_FRAME: f64 = 1000.0;
 const DEFAULT_SECONDS: f64 = 45.0;
 const SHARING_POINTS: [usize; 2] = [4, 20];
 
+/// `periodic` traffic gets this many times less.
+const PERIODIC_THRIFT: f64 = 4.0;
+
 #[derive(Clone, Copy, Debug)]
 enum Model<'a> {
     Poisson(&'a Poisson),
+    Bursts(&'a Bursts),
+    Periodic(Sources<'a>),
+    Messages(&'a Messages),
     Frames(&'a Frames),
     Capture(&'a Capture),
 }
 
 impl<'a> Model<'a> {
-    fn of(design: &'a Design) -> Result<Self, RunError> {
+    fn of(design: &'a Design, units_per_tick: u64) -> Result<Self, RunError> {
         match design.traffic.as_ref().ok_or(RunError::NoTraffic)? {
             Traffic::Poisson(traffic) => Ok(Self::Poisson(traffic)),
             Traffic::Frames(traffic) => Ok(Self::Frames(traffic)),
             Traffic::Capture(capture) => Ok(Self::Capture(capture)),
-            other => Err(RunError::Model(other.model())),
+            other if design.buffer.when_full == WhenFull::Wait => Err(RunError::Unfit(format!(
+                "`{}` traffic cannot be held back on the hardware; use when_full = \"drop\", or `frames` traffic",
+                other.model()
+            ))),
+            other if design.policy.push_out => Err(RunError::Unfit(format!(
+                "`{}` traffic cannot be run on the hardware with push-out; use another scheme, or `poisson` or `frames` \
+                 traffic",
+                other.model()
+            ))),
+            Traffic::Bursts(traffic) => Ok(Self::Bursts(traffic)),
+            Traffic::Periodic(traffic) => Ok(Self::Periodic(Sources { traffic, units_per_tick })),
+            Traffic::Messages(traffic) => Ok(Self::Messages(traffic)),
         }
     }
 }
 
 /// One point of a design, ready to be run on the core.
 ///
-/// `poisson` traffic is stepped; `frames` traffic and captures run freely.
+/// `frames` traffic and captures run freely, and the other models are stepped. The first replication of `periodic`
+/// traffic is its worst case, and the others are sporadic.
 #[derive(Clone, Debug)]
 pub struct Simulation<'a> {
     design: &'a Design,
@@ -67,17 +86,25 @@ impl<'a> Simulation<'a> {
     /// # Errors
     /// If the core cannot be built, or cannot be given this traffic.
     pub fn accepts(design: &Design) -> Result<(), RunError> {
-        Model::of(design)?;
+        Model::of(design, 1)?;
         Ok(design.buildable()?)
     }
 
     /// Plans to offer about `frames` frames in all, warm-up included. A capture runs once, whole, whatever `frames` is.
     ///
     /// # Errors
-    /// As [`Self::accepts`].
+    /// As [`Self::accepts`], or if this point's traffic would take too long.
     pub fn new(design: &'a Design, frames: u64) -> Result<Self, RunError> {
+        Self::with_units_per_tick(design, frames, 1)
+    }
+
+    /// As [`Self::new`], with a tick of `periodic` traffic sending this many units, and its messages as much longer.
+    ///
+    /// # Errors
+    /// As [`Self::new`].
+    pub fn with_units_per_tick(design: &'a Design, frames: u64, units_per_tick: u64) -> Result<Self, RunError> {
         Self::accepts(design)?;
-        let model = Model::of(design)?;
+        let model = Model::of(design, units_per_tick.max(1))?;
         let each = frames.max(1) as f64 / REPLICATIONS as f64;
         let (length, needed) = match model {
             Model::Poisson(traffic) => {
@@ -88,6 +115,19 @@ impl<'a> Simulation<'a> {
             Model::Frames(traffic) => {
                 let cycles = each / free::frame_rate(&design.buffer, traffic);
                 (cycles.min(free::MOST_CYCLES / 2.0), warm_up::frames(design, traffic))
+            }
+            Model::Bursts(traffic) => {
+                bursts::accepts(traffic)?;
+                ((each / bursts::frame_rate(traffic)).min(bursts::MOST_SLOTS), warm_up::bursts(design, traffic))
+            }
+            Model::Messages(traffic) => {
+                messages::accepts(&design.buffer)?;
+                let time = each / traffic.arrival_rates.iter().sum::<f64>();
+                (time.min(f64::MAX), warm_up::messages(design, traffic))
+            }
+            Model::Periodic(sources) => {
+                sources.accepts(&design.buffer, seconds_per_cycle(&design.buffer))?;
+                return Ok(Self { design, model, frames, counted: 0.0..f64::INFINITY, shortfall: 0.0 });
             }
             Model::Capture(_) => {
                 return Ok(Self { design, model, frames, counted: 0.0..f64::INFINITY, shortfall: 0.0 });
@@ -101,12 +141,18 @@ impl<'a> Simulation<'a> {
     ///
     /// It is worked out from the design, never timed, so that one seed gives one result on any machine.
     pub fn default_frames(design: &Design, points: usize) -> u64 {
-        let cycles_per_frame = match Model::of(design) {
+        let cycles_per_frame = match Model::of(design, 1) {
             Ok(Model::Poisson(traffic)) => stepped::cycles_per_frame(&design.buffer, traffic),
             Ok(Model::Frames(traffic)) => free::cycles_per_frame(&design.buffer, traffic),
+            Ok(Model::Bursts(traffic)) => bursts::cycles_per_frame(&design.buffer, traffic),
+            // The worst case decides, so the sporadic patterns get less time than a sample would.
+            Ok(Model::Periodic(sources)) => PERIODIC_THRIFT * sources.cycles_per_frame(&design.buffer),
+            Ok(Model::Messages(traffic)) => messages::cycles_per_frame(&design.buffer, traffic),
             Ok(Model::Capture(_)) | Err(_) => return 0,
         };
-        let seconds = DEFAULT_SECONDS / points.clamp(SHARING_POINTS[0], SHARING_POINTS[1]) as f64;
+        // A message costs several steps, and a quarter of the time is too little for a node to settle.
+        let least_points = if matches!(design.traffic, Some(Traffic::Messages(_))) { 1 } else { SHARING_POINTS[0] };
+        let seconds = DEFAULT_SECONDS / points.clamp(least_points, SHARING_POINTS[1]) as f64;
         ((seconds / seconds_per_cycle(&design.buffer) / cycles_per_frame) as u64).max(REPLICATIONS)
     }
 
@@ -166,6 +212,15 @@ impl<'a> Simulation<'a> {
         let inputs = 0..buffer.inputs;
         let result = match self.model {
             Model::Poisson(traffic) => stepped::run(rig, buffer, traffic, [0, 1].map(stream), counted),
+            Model::Bursts(traffic) => bursts::run(rig, buffer, traffic, [0, 1].map(stream), counted),
+            Model::Periodic(sources) => {
+                let pattern = if replication == 0 { Pattern::WorstCase } else { Pattern::Sporadic(stream(0)) };
+                sources.run(rig, buffer, pattern, stream(1), self.frames.div_ceil(REPLICATIONS))
+            }
+            Model::Messages(traffic) => {
+                let source = |input| sharebuf_traffic::messages(traffic, input, stream(input));
+                messages::run(rig, buffer, traffic, inputs.map(source).collect(), counted)
+            }
             Model::Frames(traffic) => {
                 let source = |input| FrameArrivals::of_inputs(traffic, buffer, [input], stream(input)).map(Ok);
                 free::run(rig, buffer, inputs.map(source).collect(), counted, true)

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use sharebuf_hdl::DropCause;
 
+use crate::SlotTally;
+
 /// What one run counted after its warm-up. Times are in the traffic model's unit.
 ///
 /// The run ends drained, so every frame that it counts as offered is also counted as delivered or as lost.
@@ -20,6 +22,8 @@ pub struct Tally {
     pub cycles: u64,
     /// Those that were simulated. In the others nothing could change.
     pub simulated_cycles: u64,
+    /// Only for `bursts` and `periodic` traffic.
+    pub slots: Option<SlotTally>,
 }
 
 /// The counts of a queue, or of the whole buffer.
@@ -60,6 +64,7 @@ impl Tally {
             sum.cycles += run.cycles;
             sum.simulated_cycles += run.simulated_cycles;
         }
+        sum.slots = SlotTally::sum(runs);
         sum
     }
 

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use sharebuf_spec::{Design, Frames, Limits, Poisson};
+use sharebuf_spec::{Bursts, Design, Frames, Limits, Messages, Poisson};
 
 use crate::line::{Line, mean};
 
@@ -88,8 +88,39 @@ pub(crate) fn frames(design: &Design, traffic: &Frames) -> f64 {
     lines.fold(slowest_queue(design, &walks, frame_units), f64::max)
 }
 
+/// In slots. A class is taken to be as slow as its whole output.
+pub(crate) fn bursts(design: &Design, traffic: &Bursts) -> f64 {
+    let length = traffic.mean_burst_length;
+    let arrival_rate = traffic.burst_rate * length / design.buffer.outputs as f64;
+    let walk = Walk {
+        arrival_rate,
+        service_rate: 1.0,
+        arrival_variance: 2.0 * length - 1.0,
+        service_variance: 0.0,
+        memory: length,
+    };
+    slowest_queue(design, &vec![walk; design.buffer.queues()], 1.0)
+}
+
+/// In the unit of the rates. The senders start in their steady state, so only the buffer counts.
+pub(crate) fn messages(design: &Design, traffic: &Messages) -> f64 {
+    let walk = |arrival_rate, line_rate: f64| {
+        let service_rate = line_rate / traffic.mean_length;
+        Walk { arrival_rate, service_rate, arrival_variance: 1.0, service_variance: 1.0, memory: 0.0 }
+    };
+    let (rates, classes) = (|| traffic.arrival_rates.iter(), design.buffer.classes);
+    let routed = |queue: usize| {
+        let rate = rates().zip(&traffic.routing).map(|(rate, shares)| rate * shares[queue / classes]).sum();
+        walk(if queue.is_multiple_of(classes) { rate } else { 0.0 }, traffic.output_rates[queue / classes])
+    };
+    let walks: Vec<_> = (0..design.buffer.queues()).map(routed).collect();
+    let slowest_line = traffic.input_rates.iter().copied().fold(f64::INFINITY, f64::min);
+    slowest_queue(design, &walks, crate::messages::mean_units(traffic))
+        .max(RELAXATIONS * traffic.mean_length / slowest_line)
+}
+
 fn slowest_queue(design: &Design, walks: &[Walk], frame_units: f64) -> f64 {
-    let (units, limits) = (design.buffer.units, &design.policy.limits);
+    let (units, limits) = (design.buffer.queue_units(), &design.policy.limits);
     let pool = design.policy.pool(units);
     // Overloaded queues that together can fill the pool trade it back and forth, as slowly as at a load of 1.
     // A dynamic threshold pulls each back to its share.

@@ -1,6 +1,7 @@
 //! `sharebuf check`: the hardware against its prediction.
 
 mod expected;
+mod periodic;
 mod text;
 
 use std::path::PathBuf;
@@ -9,12 +10,13 @@ use clap::Args;
 use serde::Serialize;
 use sharebuf_analysis::verdict::{self, Mismatch, Verdict};
 use sharebuf_analysis::{Method, predict};
+use sharebuf_spec::{Scheduler, Traffic};
 use sharebuf_traffic::CaptureSummary;
 
 use super::predict::PredictedPoint;
 use crate::args::{DesignArgs, MethodArgs, RunArgs, survey_capture};
 use crate::describe::PortRate;
-use crate::failure::{Outcome, Result};
+use crate::failure::{Failure, Outcome, Result};
 use crate::measure::{LengthArgs, MeasuredPoint, Plan, layout};
 use crate::{output, sweep};
 
@@ -66,6 +68,18 @@ impl CheckedPoint<'_> {
 impl Check {
     pub fn run(self) -> Result<Outcome> {
         let design = self.design.load()?;
+        match design.traffic {
+            Some(Traffic::Periodic(_)) => return periodic::run(&self, &design),
+            Some(Traffic::Bursts(_))
+                if design.buffer.classes > 1 && design.buffer.scheduler != Scheduler::ArrivalOrder =>
+            {
+                return Err(Failure::new(
+                    "the core chooses a class one slot before the model of `bursts` does, so the two differ; use \
+                     scheduler = \"arrival-order\", or `sharebuf simulate` alone",
+                ));
+            }
+            _ => {}
+        }
         let points = design.points();
         let plan = Plan::new(&design, &points, &self.length)?;
         let capture = survey_capture(&design)?;

@@ -9,6 +9,7 @@ use sharebuf_spec::{Design, Sweep};
 
 use crate::describe::{self, PortRate};
 use crate::failure::{Failure, Outcome, Result};
+use crate::measure::periodic;
 use crate::{files, output};
 
 /// Write the core as one self-contained Verilog file
@@ -36,6 +37,9 @@ struct Report<'a> {
 impl Export {
     pub fn run(self) -> Result<Outcome> {
         let mut design = Design::load(&self.file)?;
+        if periodic::needs_size(&design) {
+            periodic::refuse_unsized(&design)?;
+        }
         if !design.sweep.units.is_empty() && design.buffer.units > 0 {
             output::warn(format!("the sweep's sizes are not exported, only [buffer]'s {} units", design.buffer.units));
         }

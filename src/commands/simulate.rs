@@ -11,7 +11,7 @@ use sharebuf_traffic::CaptureSummary;
 use crate::args::{DesignArgs, RunArgs, survey_capture, within};
 use crate::describe::PortRate;
 use crate::failure::{Outcome, Result};
-use crate::measure::{CAUSES, LengthArgs, MeasuredPoint, Plan, layout};
+use crate::measure::{CAUSES, LengthArgs, MeasuredPoint, Plan, layout, periodic};
 use crate::table::{NONE, number};
 use crate::{files, output, sweep};
 
@@ -44,7 +44,7 @@ struct Report<'a> {
 impl Simulate {
     pub fn run(self) -> Result<Outcome> {
         let design = self.design.load()?;
-        let points = design.points();
+        let points = periodic::sized_points(&design)?;
         let plan = Plan::new(&design, &points, &self.length)?;
         let capture = survey_capture(&design)?;
         PortRate::of(&design.buffer).warn_if_slow(&design.buffer);
@@ -90,7 +90,9 @@ fn cells(point: &MeasuredPoint, queue: Option<usize>) -> Vec<(&'static str, Stri
     }
     cells.extend([
         ("blocking", blocking),
+        ("overflow", point.overflow_cell(queue)),
         ("mean queue", mean_queue),
+        ("peak buffers", queue.and_then(|queue| point.buffers.get(queue)).map_or(NONE.to_owned(), u64::to_string)),
         ("peak queue", counts.peak_units.to_string()),
         ("mean delay", delay(counts.mean_delay())),
         ("max delay", delay(counts.max_delay)),

@@ -12,7 +12,13 @@ const MOST_CURVES: usize = 4;
 
 /// The lines above the tables of a run: the design, its capture, and how much was simulated.
 pub fn heading(design: &Design, capture: Option<&CaptureSummary>, measured: &[MeasuredPoint]) -> String {
-    let how = if matches!(design.traffic, Some(Traffic::Poisson(_))) { "stepped" } else { "free-running" };
+    let how = match design.traffic {
+        Some(Traffic::Poisson(_)) => "stepped",
+        Some(Traffic::Bursts(_)) => "stepped by slots",
+        Some(Traffic::Periodic(_)) => "worst-case and sporadic patterns",
+        Some(Traffic::Messages(_)) => "at line timing",
+        _ => "free-running",
+    };
     let frames: u64 = measured.iter().map(|point| point.tally.overall.offered_frames).sum();
     let cycles: u64 = measured.iter().map(|point| point.simulated_cycles).sum();
     let mut lines = vec![describe::design(design)];
@@ -30,7 +36,9 @@ pub fn curves(
     cells: impl Fn(usize, Option<usize>) -> Vec<(&'static str, String)>,
 ) -> String {
     let queues = design.buffer.queues();
-    let shown = if queues > 1 && (points.len() == 1 || queues <= MOST_CURVES) { queues } else { 0 };
+    // What `periodic` traffic needs is told by class alone.
+    let by_class = matches!(design.traffic, Some(Traffic::Periodic(_)));
+    let shown = if by_class || queues > 1 && (points.len() == 1 || queues <= MOST_CURVES) { queues } else { 0 };
     let swept = |is_empty: bool, value: String| if is_empty { NONE.to_owned() } else { value };
     let mut table = Table::default();
     for queue in (0..shown).map(Some).chain([None]) {

@@ -5,6 +5,7 @@ mod check;
 mod command_line;
 mod export;
 mod harness;
+mod papers;
 mod predict;
 mod simulate;
 mod sizing;

@@ -155,11 +155,6 @@ fn a_run_that_fails_leaves_the_old_waveform() {
 fn what_the_hardware_cannot_run_is_refused_with_the_fix() {
     let cases = [
         (BUFFER.to_owned(), "", "--capture"),
-        (
-            format!("{BUFFER}[traffic]\nmodel = 'bursts'\nburst_rate = 0.1\nmean_burst_length = 2"),
-            "",
-            "sharebuf predict",
-        ),
         (format!("{BUFFER}[policy]\nalpha = 3\n{POISSON}"), "", "│ alpha = 3"),
         (format!("[buffer]\noutputs = 2\n{POISSON}"), "", "no size"),
         (format!("{BUFFER}{POISSON}"), "--frames 0", "give a number"),

@@ -6,7 +6,7 @@
 //! the flow up. That gives the states from the bottom up, with no subtraction. Lengths have no memory, so all that
 //! matters of the lower levels is the weight of the bursts that reach past them, and the work is linear in the size.
 
-use sharebuf_spec::{Bursts, Design, Rejection};
+use sharebuf_spec::{Bursts, Design, Rejection, Release};
 
 use super::sharing::Sharing;
 use super::wide::{Wide, running_sums};
@@ -37,6 +37,10 @@ impl<'a> Multiplexer<'a> {
         require(
             traffic.rejection == Rejection::Partial || sharing.longest_frame >= capacity,
             "it does not model bursts that fit the queue but are too long for `max_frame_bytes` or `input_units`",
+        )?;
+        require(
+            traffic.rejection == Rejection::Partial || design.buffer.release == Release::Unit,
+            "for whole bursts it needs `release = \"unit\"`",
         )?;
         require(traffic.burst_rate <= 1e6, "it handles up to a million bursts per slot")?;
         Ok(Self { design, traffic, capacity })

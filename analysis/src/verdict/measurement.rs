@@ -1,7 +1,7 @@
 //! What independent replications measured, with intervals.
 
 use serde::Serialize;
-use sharebuf_spec::{Design, Rejection, Size, Traffic};
+use sharebuf_spec::{Bursts, Design, Rejection, Size, Traffic};
 
 use super::estimate::{Average, REPORTED_TAIL, Reach, Share};
 
@@ -45,6 +45,14 @@ pub struct Measurement {
     pub overall_mean_queue: f64,
     /// Its interval.
     pub overall_mean_queue_interval: [f64; 2],
+    /// `bursts`: the share of offered units that was lost.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overflow: Option<f64>,
+    /// Its interval.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub overflow_interval: Option<[f64; 2]>,
+    #[serde(skip)]
+    pub(crate) lost_units: Option<Share>,
     /// The number of replications.
     pub replications: usize,
     #[serde(skip)]
@@ -60,6 +68,19 @@ impl Measurement {
     /// of the runs of losses that the design's traffic suggests.
     pub fn new(design: &Design, replications: &[Vec<Counts>]) -> Self {
         Self::weighted(design, replications, &vec![1.0; replications.len()])
+    }
+
+    /// Adds the overflow of `traffic`, from each replication's lost and offered units.
+    pub fn add_overflow(&mut self, traffic: &Bursts, units: &[(u64, u64)]) {
+        let units: Vec<_> = units.iter().map(|&(lost, offered)| (lost as f64, offered as f64)).collect();
+        let share = match traffic.rejection {
+            Rejection::Partial => self.overall.blocking,
+            // The bursts that are lost are the long ones, about twice the mean.
+            Rejection::Whole => Share::new(&units, 2.0 * (2.0 * traffic.mean_burst_length + self.overall_mean_queue)),
+        };
+        self.overflow = Some(share.value());
+        self.overflow_interval = Some(share.interval(Reach::new(self.replications, REPORTED_TAIL)));
+        self.lost_units = Some(share);
     }
 
     /// As [`Self::new`], for replications that lasted for different `times`.
@@ -80,6 +101,9 @@ impl Measurement {
             overall_blocking_interval: overall.blocking.interval(reach),
             overall_mean_queue: overall.mean_queue.value(),
             overall_mean_queue_interval: overall.mean_queue.interval(reach),
+            overflow: None,
+            overflow_interval: None,
+            lost_units: None,
             replications: replications.len(),
             queues,
             overall,

@@ -6,7 +6,7 @@ use sharebuf_spec::Point;
 
 use super::{CheckedPoint, PredictedPoint};
 use crate::sweep;
-use crate::table::{estimate, number};
+use crate::table::{NONE, estimate, number, optional};
 
 /// More mismatches than this are only counted.
 const MOST_MISMATCHES: usize = 12;
@@ -42,9 +42,15 @@ pub fn cells(point: &CheckedPoint, queue: Option<usize>) -> Vec<(&'static str, S
         [(value, interval), _] => estimate(value, interval),
     };
     let [blocking, mean_queue] = point.measured.cells(queue);
+    // Where every frame is one unit, overflow would only repeat blocking.
+    let in_units = point.measured.tally.slots.as_ref().map(|slots| slots.offered_units);
+    let has_overflow =
+        queue.is_none() && in_units.is_some_and(|units| units > point.measured.counts(None).offered_frames);
     vec![
         ("predicted blocking", predicted(0)),
         ("measured blocking", blocking),
+        ("predicted overflow", if has_overflow { optional(prediction.overflow) } else { NONE.to_owned() }),
+        ("measured overflow", if has_overflow { point.measured.overflow_cell(queue) } else { NONE.to_owned() }),
         ("predicted queue", predicted(1)),
         ("measured queue", mean_queue),
         ("verdict", queue.map_or(point.verdict, |queue| point.queue_verdicts[queue]).to_string()),
