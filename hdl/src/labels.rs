@@ -23,7 +23,7 @@ pub(crate) struct Labels {
     pub label: Label<Out>,
 
     arriving: Delay,
-    table: Ram,
+    entries: Ram,
     valid: Delay<bool>,
     leaving: Delay,
     tag_bits: Const,
@@ -38,7 +38,7 @@ impl Labels {
             departure: Departure::new(shape),
             label: Label::new(shape),
             arriving: Delay::new(shape.label_bits, 5),
-            table: Ram::new(shape.label_bits, shape.units),
+            entries: Ram::new(shape.label_bits, shape.units),
             valid: Delay::new(1, 1 + shape.rotator_cycles()),
             leaving: Delay::new(shape.label_bits, shape.rotator_cycles()),
             tag_bits: Const::new(shape.label_bits - shape.meta_bits),
@@ -49,18 +49,18 @@ impl Labels {
 impl Logic for Labels {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, arriving, table, valid, leaving);
+        clock!(self, clock, arriving, entries, valid, leaving);
         self.arriving.d.next = self.row.meta.val() << self.tag_bits.val();
         if self.tag_bits.val().any() {
             self.arriving.d.next = self.arriving.d.val() | self.row.input.val();
         }
-        self.table.write.next = self.stored.valid.val();
-        self.table.write_at.next = self.stored.unit.val();
-        self.table.d.next = self.arriving.q.val();
+        self.entries.write.next = self.stored.valid.val();
+        self.entries.write_at.next = self.stored.unit.val();
+        self.entries.d.next = self.arriving.q.val();
 
-        self.table.read.next = true;
-        self.table.read_at.next = self.departure.unit.val();
-        self.leaving.d.next = self.table.q.val();
+        self.entries.read.next = true;
+        self.entries.read_at.next = self.departure.unit.val();
+        self.leaving.d.next = self.entries.q.val();
         self.valid.d.next = self.departure.valid.val();
         self.label.valid.next = self.valid.q.val();
         self.label.bits.next = self.leaving.q.val();

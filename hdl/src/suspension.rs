@@ -21,7 +21,7 @@ pub(crate) struct Suspension {
     pub remainder: Departure<In>,
     pub departure: Departure<Out>,
 
-    table: Ram,
+    entries: Ram,
     suspends: Reg<bool>,
     queue: Reg,
     restores: Reg<bool>,
@@ -39,7 +39,7 @@ impl Suspension {
             restored_queue: Wire::new(shape.queue_bits),
             remainder: Departure::new(shape),
             departure: Departure::new(shape),
-            table: Ram::new(shape.unit_bits + shape.offset_bits, shape.queues),
+            entries: Ram::new(shape.unit_bits + shape.offset_bits, shape.queues),
             suspends: Reg::default(),
             queue: Reg::new(shape.queue_bits),
             restores: Reg::default(),
@@ -51,18 +51,18 @@ impl Suspension {
 impl Logic for Suspension {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, table, suspends, queue, restores);
+        clock!(self, clock, entries, suspends, queue, restores);
         self.suspends.d.next = self.suspend.val();
         self.queue.d.next = self.suspended_queue.val();
         self.restores.d.next = self.restore.val() && !self.reset.val();
-        self.table.read.next = true;
-        self.table.read_at.next = self.restored_queue.val();
+        self.entries.read.next = true;
+        self.entries.read_at.next = self.restored_queue.val();
 
-        self.table.write.next = self.suspends.q.val();
-        self.table.write_at.next = self.queue.q.val();
-        self.table.d.next = (self.remainder.last_byte.val() << self.unit_bits.val()) | self.remainder.unit.val();
+        self.entries.write.next = self.suspends.q.val();
+        self.entries.write_at.next = self.queue.q.val();
+        self.entries.d.next = (self.remainder.last_byte.val() << self.unit_bits.val()) | self.remainder.unit.val();
         self.departure.valid.next = self.restores.q.val();
-        self.departure.unit.next = self.table.q.val();
-        self.departure.last_byte.next = self.table.q.val() >> self.unit_bits.val();
+        self.departure.unit.next = self.entries.q.val();
+        self.departure.last_byte.next = self.entries.q.val() >> self.unit_bits.val();
     }
 }

@@ -67,7 +67,7 @@ pub(crate) struct Registers {
     pub pool: Wire<Out>,
 
     port: Port,
-    global: GlobalBank,
+    global_bank: GlobalBank,
     input_banks: Vec<InputBank>,
     queue_banks: Vec<QueueBank>,
     limits: Vec<LimitRegisters>,
@@ -110,7 +110,7 @@ impl Registers {
             total: Wire::new(shape.count_bits),
             pool: Wire::new(shape.count_bits),
             port: Port::new(shape),
-            global: GlobalBank::new(shape, design),
+            global_bank: GlobalBank::new(shape, design),
             input_banks: (0..shape.inputs).map(|_| InputBank::new(shape)).collect(),
             queue_banks: (0..shape.queues).map(|_| QueueBank::new(shape, design)).collect(),
             limits: design.policy.limits.iter().map(|limits| LimitRegisters::new(shape, limits)).collect(),
@@ -139,7 +139,7 @@ impl Registers {
 impl Logic for Registers {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, port, global, value, kind, objection, units_written, at_min, new_minima, new_pool);
+        clock!(self, clock, port, global_bank, value, kind, objection, units_written, at_min, new_minima, new_pool);
         dff_setup!(self, clock, minima, current_pool);
         self.port.reset.next = self.reset.val();
         ControlPort::join(&mut self.bus, &mut self.port.bus);
@@ -157,11 +157,11 @@ impl Logic for Registers {
             self.units_written.d.next = self.port.data.val();
         }
 
-        self.global.offset.next = self.access.offset.val();
-        self.global.selected.next = self.bank.val() == 0;
-        self.global.total.next = self.total.val();
-        self.value.d.next = self.global.reply.value.val();
-        self.kind.d.next = self.global.reply.kind.val();
+        self.global_bank.offset.next = self.access.offset.val();
+        self.global_bank.selected.next = self.bank.val() == 0;
+        self.global_bank.total.next = self.total.val();
+        self.value.d.next = self.global_bank.reply.value.val();
+        self.kind.d.next = self.global_bank.reply.kind.val();
         for i in 0..self.input_banks.len() {
             clock!(self, clock, input_banks[i]);
             self.input_banks[i].reset.next = self.reset.val();

@@ -180,6 +180,6 @@ pub fn tool(folder: &Path, program: &str, arguments: &[&str]) -> String {
     let output = Command::new(program).args(arguments).current_dir(folder).output();
     let output = output.unwrap_or_else(|error| panic!("cannot run {program}: {error}; scripts/test installs it"));
     let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    assert!(output.status.success(), "{program} failed:\n{text}");
+    assert!(output.status.success(), "{program} failed:\n{text:.3000}");
     text
 }
