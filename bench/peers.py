@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-import ciw  # type: ignore[import-untyped]
+import ciw
 import numpy as np
-from scipy import sparse  # type: ignore[import-untyped]
+from scipy import sparse
 
 # Power iteration stops once a step moves less probability than this, which leaves blocking right to about 1e-7.
 CONVERGED = 1e-10

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use serde::Serialize;
+use sharebuf_analysis::Prediction;
 use sharebuf_spec::{Buffer, Datasheet, Design, Traffic};
 use sharebuf_traffic::CaptureSummary;
 
@@ -35,6 +36,16 @@ pub fn design(design: &Design) -> String {
         line += &format!("\ntraffic: {}, with times in {time}", traffic.model());
     }
     line
+}
+
+/// How a result was worked out, and whether that is exact.
+pub fn method(prediction: &Prediction) -> String {
+    let kind = match (prediction.exact, prediction.events) {
+        (true, _) => "exact",
+        (false, Some(_)) => "simulated",
+        (false, None) => "approximate",
+    };
+    format!("{} ({kind})", prediction.method)
 }
 
 /// A capture's totals.

@@ -39,4 +39,4 @@ pub use self::core::Core;
 pub use kit::{Num, Side, Value, Wire, Word};
 pub use ports::{ControlPort, DropCause, InputStream, OutputStream, QueueStatus, Status};
 pub use top::Top;
-pub use verilog::verilog;
+pub use verilog::{exported_port, verilog};

@@ -81,7 +81,7 @@ impl Shape {
         let unit_rows = buffer.unit_bytes / row_bytes;
         let stored_bytes = buffer.longest_frame_bytes().min(buffer.units * buffer.unit_bytes);
         let frame_units = stored_bytes.div_ceil(buffer.unit_bytes);
-        let spare_units = if push_out { 2 * banks } else { 0 };
+        let spare_units = design.spare_units();
         let units = buffer.units + spare_units;
         let waits = buffer.when_full == WhenFull::Wait;
         let more_bits = if waits || buffer.input_units.is_some() { value_bits(frame_units) } else { 0 };

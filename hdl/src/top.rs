@@ -145,6 +145,7 @@ impl Logic for Top {
             self.turn.d.next = 0.into();
         }
 
+        // The inputs.
         for i in 0..self.ingress.len() {
             clock!(self, clock, ingress[i], ended[i]);
             self.ingress[i].reset.next = self.reset.val();
@@ -170,6 +171,7 @@ impl Logic for Top {
         }
         self.drop.d.next = self.admission.decision.drop.val();
 
+        // The write pipeline.
         self.intake.turn.next = self.turn.q.val();
         self.intake.retry.next = self.admission.decision.retry.val();
         self.admission.pool.next = 0.into();
@@ -188,6 +190,7 @@ impl Logic for Top {
             self.from_banks.words_in[k].next = self.memory.words_out[k].val();
         }
 
+        // The read pipeline, and the outputs.
         Departure::join(&mut self.queue_table.departure, &mut self.reader.departure);
         Place::join(&mut self.reader.read_at, &mut self.memory.read_at);
         self.reader.next_unit.next = self.memory.next_unit.val();
@@ -242,6 +245,7 @@ impl Logic for Top {
             }
         }
 
+        // The evictor shares the queue table and the free list with the outputs.
         for e in 0..self.evictor.len() {
             clock!(self, clock, evictor[e]);
             self.evictor[e].reset.next = self.reset.val();
@@ -267,6 +271,8 @@ impl Logic for Top {
                 }
             }
         }
+
+        // A preempted frame leaves the reader, and comes back as if from its queue.
         for s in 0..self.suspension.len() {
             clock!(self, clock, suspension[s]);
             self.suspension[s].reset.next = self.reset.val();
@@ -290,6 +296,8 @@ impl Logic for Top {
                 Departure::join(&mut self.suspension[s].departure, &mut self.reader.departure);
             }
         }
+
+        // Push-out and the registers each tell the evictor which queues must lose frames.
         for p in 0..self.push_out.len() {
             clock!(self, clock, push_out[p]);
             self.push_out[p].reset.next = self.reset.val();
@@ -329,6 +337,8 @@ impl Logic for Top {
                 }
             }
         }
+
+        // The sidebands.
         for l in 0..self.labels.len() {
             clock!(self, clock, labels[l]);
             Row::join(&mut self.intake.row, &mut self.labels[l].row);

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use rust_hdl_core::prelude::{Atom, AtomKind, Block, Probe, VCDValue};
-use sharebuf_hdl::Core;
+use sharebuf_hdl::{Core, exported_port};
 use sharebuf_spec::Design;
 use vcd::{IdCode, TimescaleUnit, Value};
 
@@ -14,8 +14,8 @@ use vcd::{IdCode, TimescaleUnit, Value};
 pub(crate) struct Waveform<'a> {
     writer: vcd::Writer<&'a mut dyn Write>,
     clock: IdCode,
-    /// In the order in which [`Signals`] finds them, each with the value last written.
-    signals: Vec<(IdCode, Vec<Value>)>,
+    /// In the order in which [`Signals`] finds them, each with the value last written. `None` is a port left out.
+    signals: Vec<Option<(IdCode, Vec<Value>)>>,
     /// In picoseconds.
     half_period: u64,
     falling_edge: u64,
@@ -26,19 +26,23 @@ impl<'a> Waveform<'a> {
     /// Writes the header, for a waveform of at most `cycles` simulated cycles.
     pub fn new(design: &Design, core: &Core, cycles: u64, out: &'a mut dyn Write) -> io::Result<Self> {
         let mut found = Vec::new();
-        Signals::visit(core, |place, atom| found.push((place.path(), atom.bits())));
+        Signals::visit(core, |place, atom| found.push(place.path(atom).map(|path| (path, atom.bits()))));
         let mut writer = vcd::Writer::new(out);
         writer.version(concat!("sharebuf ", env!("CARGO_PKG_VERSION")))?;
         writer.timescale(1, TimescaleUnit::PS)?;
         writer.add_module(&design.name)?;
         let clock = writer.add_wire(1, "clk")?;
         let (mut open, mut signals): (&[String], _) = (&[], Vec::new());
-        for ((scopes, name), bits) in &found {
+        for signal in &found {
+            let Some(((scopes, name), bits)) = signal else {
+                signals.push(None);
+                continue;
+            };
             let shared = open.iter().zip(scopes).take_while(|(open, wanted)| open == wanted).count();
             open[shared..].iter().try_for_each(|_| writer.upscope())?;
             scopes[shared..].iter().try_for_each(|scope| writer.add_module(scope))?;
             open = scopes;
-            signals.push((writer.add_wire(*bits as u32, name)?, Vec::new()));
+            signals.push(Some((writer.add_wire(*bits as u32, name)?, Vec::new())));
         }
         (0..=open.len()).try_for_each(|_| writer.upscope())?;
         writer.enddefinitions()?;
@@ -68,7 +72,7 @@ impl<'a> Waveform<'a> {
     fn write_changes(&mut self, core: &Core, of_inputs: bool) -> io::Result<()> {
         let (mut signals, mut result) = (self.signals.iter_mut(), Ok(()));
         Signals::visit(core, |_, atom| {
-            let Some((code, last)) = signals.next() else { return };
+            let Some(Some((code, last))) = signals.next() else { return };
             if result.is_err() || (atom.kind() == AtomKind::InputParameter) != of_inputs {
                 return;
             }
@@ -99,17 +103,10 @@ struct Place<'a> {
 
 impl Place<'_> {
     /// Its scopes and its name. Ports are named as in the exported Verilog, and a register's output as the register.
-    fn path(&self) -> (Vec<String>, String) {
+    fn path(&self, atom: &dyn Atom) -> Option<(Vec<String>, String)> {
         let mut scopes: Vec<String> = self.blocks.iter().map(|block| block.replace('$', "_")).collect();
-        let wire = self.wire;
-        let name = scopes.pop().unwrap_or_else(|| match self.bundle.and_then(|bundle| bundle.split_once('$')) {
-            Some(("inputs", number)) => format!("s{number:0>2}_axis_{wire}"),
-            Some(("outputs", number)) => format!("m{number:0>2}_axis_{wire}"),
-            Some((bundle, number)) => format!("s{number:0>2}_{bundle}_{wire}"),
-            None if wire == "reset" => "rst".to_owned(),
-            None => wire.to_owned(),
-        });
-        (scopes, name)
+        let name = scopes.pop().or_else(|| exported_port(self.bundle, self.wire, atom))?;
+        Some((scopes, name))
     }
 }
 

@@ -78,6 +78,11 @@ impl Design {
         self.validate()
     }
 
+    /// The units that the core's memory has beyond `units`. With push-out, arrivals take them while an eviction goes on.
+    pub fn spare_units(&self) -> usize {
+        if self.policy.push_out { 2 * Datasheet::row_words(self.buffer.inputs, self.buffer.outputs) } else { 0 }
+    }
+
     fn cannot_build(&self, keys: &[&str], cause: String, fix: String) -> Result<(), DesignError> {
         let fix = format!("{fix}; `predict`, `size` and `tune` take the design as it is");
         self.refuse(keys, "this design cannot be built", cause, fix)

@@ -67,7 +67,7 @@ impl SchemeResult {
         let fifo_units = fifos.filter(|fifos| fifos.meets() && found.meets()).and_then(design_of);
         let best = found.best.as_ref().zip(design_of(found)).map(|(best, design)| Candidate {
             prediction: best.prediction.clone(),
-            block_rams: block_rams(&design.buffer),
+            block_rams: block_rams(&design),
             saving: fifo_units.map(|fifos| 1.0 - design.buffer.units as f64 / fifos.buffer.units as f64),
             design,
         });

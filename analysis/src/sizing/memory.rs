@@ -1,6 +1,6 @@
 //! What a buffer's frame memory costs on an FPGA.
 
-use sharebuf_spec::{Buffer, Datasheet};
+use sharebuf_spec::{Datasheet, Design};
 
 /// The shapes, as (depth, width in bits), of an 18 Kibit block RAM with one read and one write port.
 const SHAPES: [(usize, usize); 6] = [(512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1)];
@@ -9,9 +9,10 @@ const SHAPES: [(usize, usize); 6] = [(512, 36), (1024, 18), (2048, 9), (4096, 4)
 pub const BLOCK_RAM_KIBIT: usize = 18;
 
 /// The block RAMs of a shared frame memory: a row's worth of banks, each one word wide. Links and tables are extra.
-pub(super) fn block_rams(buffer: &Buffer) -> usize {
+pub(super) fn block_rams(design: &Design) -> usize {
+    let buffer = &design.buffer;
     let banks = Datasheet::row_words(buffer.inputs, buffer.outputs);
-    let words = (buffer.units * buffer.unit_bytes).div_ceil(buffer.word_bytes());
+    let words = ((buffer.units + design.spare_units()) * buffer.unit_bytes).div_ceil(buffer.word_bytes());
     banks * blocks(words.div_ceil(banks), buffer.data_width)
 }
 

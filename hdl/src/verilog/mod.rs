@@ -1,12 +1,14 @@
 //! The core as one Verilog file.
 
-mod tidy;
+mod modules;
+mod procedure;
 mod top_module;
 
 use rust_hdl_core::prelude::{Block, ModuleDefines};
 use sharebuf_spec::{Design, DesignError};
 
-use self::tidy::distinct_modules;
+use self::modules::distinct_modules;
+pub use self::top_module::exported_port;
 use self::top_module::top_module;
 use crate::Core;
 

@@ -5,17 +5,33 @@ use rust_hdl_core::prelude::{Atom, AtomKind, Block, Probe, TypeKind};
 use super::{ROOT, plain};
 use crate::Core;
 
+/// The name by which tools recognise the core's port `wire`, in `bundle`. `None` if the design has no use for it.
+#[doc(hidden)]
+pub fn exported_port(bundle: Option<&str>, wire: &str, signal: &dyn Atom) -> Option<String> {
+    let name = match (bundle.and_then(|bundle| bundle.split_once('$')), wire) {
+        (Some(("inputs", number)), _) => format!("s{number:0>2}_axis_{wire}"),
+        (Some(("status", number)), _) => format!("s{number:0>2}_status_{wire}"),
+        (Some(("outputs", number)), _) => format!("m{number:0>2}_axis_{wire}"),
+        (Some(("queue_status", number)), _) => format!("m{number:0>2}_status_{wire}"),
+        (Some(("control", _)), _) => format!("s_axil_{wire}"),
+        (_, "clock") => "clk".to_owned(),
+        (_, "reset") => "rst".to_owned(),
+        _ => wire.to_owned(),
+    };
+    (!matches!(signal.descriptor().kind, TypeKind::Bits(0))).then_some(name)
+}
+
 /// A port of the exported top module.
 struct Port {
-    name: String,
+    /// `None` for a feature that the design lacks.
+    name: Option<String>,
     /// The same port of the RustHDL block.
     inner: String,
     is_input: bool,
-    /// 0 for a feature that the design lacks, whose port is left out.
     bits: usize,
 }
 
-/// Collects the outermost block's ports, under the names by which tools recognise them.
+/// Collects the outermost block's ports.
 #[derive(Default)]
 struct Ports {
     depth: usize,
@@ -44,19 +60,9 @@ impl Probe for Ports {
         if self.depth > 1 || !signal.kind().is_parameter() {
             return;
         }
-        let name = match (self.bundle.as_deref().and_then(|bundle| bundle.split_once('$')), wire) {
-            (Some(("inputs", number)), _) => format!("s{number:0>2}_axis_{wire}"),
-            (Some(("status", number)), _) => format!("s{number:0>2}_status_{wire}"),
-            (Some(("outputs", number)), _) => format!("m{number:0>2}_axis_{wire}"),
-            (Some(("queue_status", number)), _) => format!("m{number:0>2}_status_{wire}"),
-            (Some(("control", _)), _) => format!("s_axil_{wire}"),
-            (_, "clock") => "clk".to_owned(),
-            (_, "reset") => "rst".to_owned(),
-            _ => wire.to_owned(),
-        };
         let inner = self.bundle.as_ref().map_or(wire.to_owned(), |bundle| format!("{bundle}${wire}"));
-        let bits = if matches!(signal.descriptor().kind, TypeKind::Bits(0)) { 0 } else { signal.bits() };
-        self.found.push(Port { name, inner, is_input: signal.kind() == AtomKind::InputParameter, bits });
+        let name = exported_port(self.bundle.as_deref(), wire, signal);
+        self.found.push(Port { name, inner, is_input: signal.kind() == AtomKind::InputParameter, bits: signal.bits() });
     }
 }
 
@@ -65,14 +71,13 @@ pub(super) fn top_module(name: &str, core: &Core) -> String {
     core.accept(ROOT, &mut ports);
     let declare = |port: &Port| {
         let range = if port.bits > 1 { format!("[{}:0]", port.bits - 1) } else { String::new() };
-        format!("    {} wire {range:7} {}", if port.is_input { "input " } else { "output" }, port.name)
+        Some(format!("    {} wire {range:7} {}", if port.is_input { "input " } else { "output" }, port.name.as_ref()?))
     };
-    let connect = |port: &Port| match (port.bits, port.is_input) {
-        (0, true) => format!("        .{}(1'b0)", plain(&port.inner)),
-        (0, false) => format!("        .{}()", plain(&port.inner)),
-        _ => format!("        .{}({})", plain(&port.inner), port.name),
+    let connect = |port: &Port| {
+        let unused = if port.is_input { "1'b0" } else { "" };
+        format!("        .{}({})", plain(&port.inner), port.name.as_deref().unwrap_or(unused))
     };
-    let declarations = ports.found.iter().filter(|port| port.bits > 0).map(declare).collect::<Vec<_>>().join(",\n");
+    let declarations = ports.found.iter().filter_map(declare).collect::<Vec<_>>().join(",\n");
     let connections = ports.found.iter().map(connect).collect::<Vec<_>>().join(",\n");
     format!("module {name} (\n{declarations}\n);\n    {name}__{ROOT} core (\n{connections}\n    );\nendmodule\n")
 }

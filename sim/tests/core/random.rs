@@ -134,12 +134,12 @@ proptest! {
     fn no_frame_is_corrupt_no_unit_leaks_and_no_limit_is_exceeded(design in designs(), seed: u64) {
         let (mut bench, mut storm) = (Bench::new(&design).unwrap(), Storm::new(&design, seed));
         let (buffer, push_out) = (&design.buffer, design.policy.push_out);
-        let spare_units = if push_out { 2 * Datasheet::of(buffer).row_words } else { 0 };
+
         let mut before = occupancies(&bench);
         for _ in 0..4000 {
             storm.step(&mut bench);
             let after = occupancies(&bench);
-            prop_assert!(after.iter().sum::<usize>() <= buffer.queue_units() + spare_units );
+            prop_assert!(after.iter().sum::<usize>() <= buffer.queue_units() + design.spare_units() );
             for queue in (0..after.len()).filter(|_| !buffer.registers && !push_out) {
                 while before[queue] < after[queue] {
                     prop_assert!(rule_grants(&design, &before, queue), "queue {} grew from {:?}", queue, before);

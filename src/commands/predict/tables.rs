@@ -4,6 +4,7 @@ use sharebuf_analysis::Prediction;
 use sharebuf_spec::Design;
 
 use super::PredictedPoint;
+use crate::describe::method;
 use crate::table::{NONE, Table, estimate, optional};
 
 /// A curve has a column for each queue up to this many, and beyond it one for the worst.
@@ -34,15 +35,6 @@ fn method_line(prediction: &Prediction) -> String {
     let states = prediction.states.map(|states| format!(", {states} states"));
     let events = prediction.events.map(|events| format!(", {events} events"));
     format!("method: {}{}", method(prediction), states.or(events).unwrap_or_default())
-}
-
-fn method(prediction: &Prediction) -> String {
-    let kind = match (prediction.exact, prediction.events) {
-        (true, _) => "exact",
-        (false, Some(_)) => "simulated",
-        (false, None) => "approximate",
-    };
-    format!("{} ({kind})", prediction.method)
 }
 
 fn by_queue(design: &Design, prediction: &Prediction) -> Table {

@@ -1,9 +1,9 @@
 //! The tables of `size` and `tune`.
 
-use sharebuf_analysis::Prediction;
 use sharebuf_analysis::sizing::{Answer, BLOCK_RAM_KIBIT, SchemeResult};
 use sharebuf_spec::{Design, Limits};
 
+use crate::describe::method;
 use crate::table::{self, NONE, Table, estimate};
 
 /// The schemes side by side, then each one's limits, then what the reader should know.
@@ -44,15 +44,6 @@ fn worst(figures: &[f64], intervals: &[[f64; 2]]) -> String {
     let upper = |queue: usize| intervals.get(queue).map_or(figures[queue], |[_, high]| *high);
     let queue = (0..figures.len()).max_by(|&a, &b| upper(a).total_cmp(&upper(b)));
     estimate(queue.map(|queue| figures[queue]), queue.and_then(|queue| intervals.get(queue).copied()))
-}
-
-fn method(prediction: &Prediction) -> String {
-    let kind = match (prediction.exact, prediction.events) {
-        (true, _) => "exact",
-        (false, Some(_)) => "simulated",
-        (false, None) => "approximate",
-    };
-    format!("{} ({kind})", prediction.method)
 }
 
 /// The keys of a `[policy]` table, on one line.

@@ -143,7 +143,7 @@ impl Lattice {
 
     /// `None` if there are more levels than `most`.
     pub fn count(&self, most: usize) -> Option<Count> {
-        if self.inner_box() > most as f64 {
+        if self.holds_box_above(most as f64) {
             return None;
         }
         let mut count = Count { levels: 0, band: 0 };
@@ -157,23 +157,25 @@ impl Lattice {
         (count.levels <= most).then_some(count)
     }
 
-    /// The number of levels in some box of reachable ones. It exposes most chains that are far too large at once.
-    fn inner_box(&self) -> f64 {
-        let mut corner = vec![0; self.axes.len()];
+    /// Whether some box of reachable levels has more than `most`. It exposes most chains that are far too large at once.
+    fn holds_box_above(&self, most: f64) -> bool {
+        let (mut corner, mut levels) = (vec![0; self.axes.len()], 1.0);
         let mut scratch = Vec::new();
         let mut growing: Vec<usize> = (0..corner.len()).collect();
         while !growing.is_empty() {
             growing.retain(|&axis| {
                 let before = corner[axis];
                 corner[axis] += 1 + before / 4;
-                let fits = self.contains(&corner, &mut scratch);
-                if !fits {
+                let grows = levels <= most && self.contains(&corner, &mut scratch);
+                if grows {
+                    levels = (levels / f64::from(before + 1)).round() * f64::from(corner[axis] + 1);
+                } else {
                     corner[axis] = before;
                 }
-                fits
+                grows
             });
         }
-        corner.iter().map(|&frames| f64::from(frames + 1)).product()
+        levels > most
     }
 }
 
