@@ -182,6 +182,7 @@ fn figures(tally: &Tally, cycle_seconds: Option<f64>) -> serde_json::Map<String,
     for (name, cause) in CAUSES {
         add(&format!("{name}_frames"), &|queue| queue.lost.get(&cause).copied().unwrap_or(0).into());
     }
+    add("pushed_out_frames", &|queue| queue.pushed_out_frames.into());
     add("peak_queue", &|queue| queue.peak_units.into());
     add("delay", &|queue| queue.mean_delay().into());
     add("max_delay", &|queue| queue.max_delay.into());

@@ -11,6 +11,7 @@ mod node;
 mod output;
 mod periodic;
 mod poisson;
+mod prefetch;
 mod report;
 mod sampling;
 mod sources;

@@ -34,6 +34,10 @@ impl Pace {
         self.words += 1;
         self.due = self.start + self.words as f64 * line.word_time;
     }
+
+    fn starting_at(start: f64) -> Self {
+        Self { start, words: 0, due: start }
+    }
 }
 
 /// An input's line. It reads one frame ahead, so that frames that wait for it take no memory.
@@ -119,20 +123,22 @@ impl<S: Iterator<Item = Result<Arrival, CaptureError>>> FreeRun<'_, S> {
         self.rig.cycle() as f64
     }
 
-    /// Runs one cycle, and says whether any port moved a beat.
+    /// Runs one cycle, and says whether any port moved a beat or gave a report, or an eviction may be going on.
     fn cycle(&mut self) -> Result<bool, Halt> {
         let now = self.now();
         self.watch(1.0);
         let (offering, entered) = self.drive_inputs(now)?;
         let (ready, left) = self.drive_outputs(now);
+        let held = self.rig.pushes_out.then(|| self.rig.occupancy());
         self.rig.step(offering, ready, now)?;
+        let evicts = held.is_some_and(|held| held != self.rig.occupancy());
         for (sent, outcome) in &self.rig.outcomes {
             if let Outcome::Delivered { .. } = outcome {
-                let pace = &mut self.outputs[sent.frame.queue];
-                (pace.words, pace.due) = (0, pace.start + self.line.busy(sent.frame.bytes));
+                let pace = &mut self.outputs[sent.frame.queue / self.rig.bench.buffer().classes];
+                *pace = Pace::starting_at(pace.due + self.line.gap(sent.frame.bytes));
             }
         }
-        Ok(entered || left)
+        Ok(entered || left || evicts || !self.rig.outcomes.is_empty())
     }
 
     /// The inputs that offer a beat, and whether any is accepted.
@@ -144,7 +150,7 @@ impl<S: Iterator<Item = Result<Arrival, CaptureError>>> FreeRun<'_, S> {
                     continue;
                 };
                 self.rig.send(index, queue, bytes, (time >= self.counted.start).then_some(time));
-                input.pace = Pace { start: time, words: 0, due: time };
+                input.pace = Pace::starting_at(time);
                 input.read_ahead(&self.line, self.counted.end)?;
             }
             if input.pace.is_due(now) {
@@ -164,9 +170,9 @@ impl<S: Iterator<Item = Result<Arrival, CaptureError>>> FreeRun<'_, S> {
         for (index, pace) in self.outputs.iter_mut().enumerate().filter(|(_, pace)| pace.is_due(now)) {
             ready |= 1 << index;
             if self.rig.bench.core().outputs[index].tvalid.val() {
-                if pace.words == 0 {
-                    // Frames that follow back to back keep the fraction of a cycle, or the line would run slow.
-                    pace.start = if now - pace.due < 1.0 { pace.due } else { now };
+                // Words that follow back to back keep the fraction of a cycle, or the line would run slow.
+                if now - pace.due >= 1.0 {
+                    *pace = Pace::starting_at(now);
                 }
                 pace.advance(&self.line);
                 moved = true;
@@ -178,7 +184,9 @@ impl<S: Iterator<Item = Result<Arrival, CaptureError>>> FreeRun<'_, S> {
     /// When a line next has a word to give, or room for one that is stored. Minus infinity if none ever will.
     fn next_beat(&self) -> f64 {
         let bench = &self.rig.bench;
-        let inputs = self.inputs.iter().enumerate().filter_map(|(index, input)| match bench.waiting(index) {
+        // At rest, an input that is not ready is held until an output makes room.
+        let inputs = self.inputs.iter().enumerate().filter(|&(index, _)| bench.core().inputs[index].tready.val());
+        let inputs = inputs.filter_map(|(index, input)| match bench.waiting(index) {
             0 => input.next.map(|next| next.time),
             _ => Some(input.pace.due),
         });
@@ -215,6 +223,8 @@ mod tests {
 
     use super::*;
 
+    const PUSH_OUT: &str = "[policy]\npush_out = true";
+
     fn tally(design: &Design, cycles: f64, skips: bool) -> Tally {
         let (buffer, Some(Traffic::Frames(traffic))) = (&design.buffer, &design.traffic) else { unreachable!() };
         let source = |input| FrameArrivals::of_inputs(traffic, buffer, [input], generator(1, &[input as u64])).map(Ok);
@@ -235,6 +245,21 @@ mod tests {
             let (quick, slow) = (tally(&design, 1e5, true), tally(&design, 1e5, false));
             assert!(quick.simulated_cycles < slow.simulated_cycles * 4 / 5, "{keys}");
             assert_eq!(quick.overall.lost.len(), 2, "{keys}");
+            assert_eq!(Tally { simulated_cycles: slow.simulated_cycles, ..quick }, slow, "{keys}");
+        }
+    }
+
+    #[test]
+    fn skipping_changes_no_result_with_any_scheduler_held_inputs_or_push_out() {
+        let schedulers = ["preemptive", "deficit", "arrival-order"].map(|name| format!("scheduler = '{name}'"));
+        for keys in schedulers.iter().map(String::as_str).chain(["when_full = 'wait'", "input_units = 6", PUSH_OUT]) {
+            let text = format!(
+                "[buffer]\ninputs = 3\noutputs = 1\nclasses = 2\nunits = 14\nunit_bytes = 16\nmax_frame_bytes = 90\n\
+                 line_rate = '35 Mbit/s'\n{keys}\n[traffic]\nmodel = 'frames'\nload = 0.3\nframe_bytes = [5, 20, 90]"
+            );
+            let design = Design::parse(&text).unwrap();
+            let (quick, slow) = (tally(&design, 5e4, true), tally(&design, 5e4, false));
+            assert!(quick.simulated_cycles < slow.simulated_cycles * 9 / 10, "{keys}");
             assert_eq!(Tally { simulated_cycles: slow.simulated_cycles, ..quick }, slow, "{keys}");
         }
     }

@@ -32,6 +32,11 @@ impl Line {
         self.on_wire(bytes).max(words.next_multiple_of(self.row_words) as f64).max(last_word + 1.0)
     }
 
+    /// The part of `busy` that is left once every word has had its time. It is negative for a last word that is not full.
+    pub fn gap(&self, bytes: usize) -> f64 {
+        self.busy(bytes) - bytes.div_ceil(self.word_bytes) as f64 * self.word_time
+    }
+
     /// Frames per cycle that a `load` of 1 stands for.
     pub fn full_rate(&self, traffic: &Frames) -> f64 {
         mean(traffic, |bytes| self.on_wire(bytes)).recip()

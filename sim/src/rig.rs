@@ -30,12 +30,13 @@ pub(crate) type Arrived = Option<f64>;
 pub(crate) struct Rig<'a> {
     pub bench: Bench,
     pub datasheet: Datasheet,
+    pub pushes_out: bool,
     pub tally: Tally,
     /// What became of frames in the last cycle.
     pub outcomes: Vec<(Sent, Outcome)>,
-    /// Per input, the frames that await their report; per queue, those stored.
+    /// Per input, the frames that await their report; per queue, those stored, with their serial numbers.
     unreported: Vec<VecDeque<Arrived>>,
-    stored: Vec<VecDeque<Arrived>>,
+    stored: Vec<VecDeque<(u64, Arrived)>>,
     /// The core has seen enough of a longer frame to drop it, and ignores the rest.
     most_bytes: usize,
     skipped_cycles: u64,
@@ -55,6 +56,7 @@ impl<'a> Rig<'a> {
         Ok(Self {
             bench: Bench::new(design)?,
             datasheet,
+            pushes_out: design.policy.push_out,
             tally: Tally::new(buffer.queues()),
             outcomes: Vec::new(),
             unreported: vec![VecDeque::new(); buffer.inputs],
@@ -72,15 +74,23 @@ impl<'a> Rig<'a> {
         self.bench.cycle() + self.skipped_cycles
     }
 
+    /// The units that the core counts, over all queues.
+    pub fn occupancy(&self) -> usize {
+        (0..self.stored.len()).map(|queue| self.bench.core().occupancy(queue)).sum()
+    }
+
     /// Lets `cycles` pass unsimulated. The core must be at rest, and they must be whole rounds of the ports' turns.
     pub fn skip(&mut self, cycles: u64) {
         self.skipped_cycles += cycles;
     }
 
-    /// Cycles without a beat on any port after which only the turn still changes: by then a frame has reached its
+    /// Cycles without a beat or a report on any port after which only the turn still changes: by then a frame has reached its
     /// output, the output has fetched ahead all it can, and every count is up to date.
     pub fn cycles_to_rest(datasheet: &Datasheet) -> u64 {
-        (datasheet.worst.forward + 5 * datasheet.row_words + datasheet.worst.release) as u64
+        let Datasheet { row_words, port_rows, credit_rounds, best, worst, .. } = *datasheet;
+        // A held frame needs two turns to take room, and may have a second row waiting behind its first.
+        let admit = worst.release + 3 * best.retry;
+        (admit + worst.forward + credit_rounds + (port_rows + 1) * row_words) as u64
     }
 
     pub fn send(&mut self, input: usize, queue: usize, bytes: usize, arrived: Arrived) {
@@ -124,16 +134,19 @@ impl<'a> Rig<'a> {
 
     fn count(&mut self, (sent, outcome): (Sent, Outcome), now: f64) {
         let queue = sent.frame.queue;
-        let line = match outcome {
-            Outcome::Delivered { .. } | Outcome::Evicted => &mut self.stored[queue],
-            Outcome::Stored | Outcome::Dropped(_) => &mut self.unreported[sent.input],
-        };
-        match (outcome, line.pop_front().flatten()) {
-            (Outcome::Stored, arrived) => self.stored[queue].push_back(arrived),
-            (_, None) => {}
-            (Outcome::Evicted, _) => {
-                self.tally.count(queue, |tally| *tally.lost.entry(sharebuf_hdl::DropCause::Refused).or_default() += 1)
+        let arrived = match outcome {
+            Outcome::Stored | Outcome::Dropped(_) => self.unreported[sent.input].pop_front(),
+            // An evicted frame stands behind those that the output has fetched.
+            Outcome::Delivered { .. } | Outcome::Evicted => {
+                let stored = &mut self.stored[queue];
+                let place = stored.iter().position(|&(serial, _)| serial == sent.serial);
+                place.and_then(|place| stored.remove(place)).map(|(_, arrived)| arrived)
             }
+        };
+        match (outcome, arrived.flatten()) {
+            (Outcome::Stored, arrived) => self.stored[queue].push_back((sent.serial, arrived)),
+            (_, None) => {}
+            (Outcome::Evicted, _) => self.tally.count(queue, |tally| tally.pushed_out_frames += 1),
             (Outcome::Dropped(cause), _) => self.tally.count(queue, |tally| *tally.lost.entry(cause).or_default() += 1),
             (Outcome::Delivered { .. }, Some(arrived)) => self.tally.count(queue, |tally| {
                 tally.delivered_frames += 1;
@@ -151,8 +164,13 @@ impl<'a> Rig<'a> {
 
     /// Ends a run whose frames have all been delivered or dropped.
     pub fn finish(mut self) -> Result<Tally, Halt> {
-        for _ in 0..self.datasheet.worst.release {
-            self.step(0, 0, self.tally.time)?;
+        // An evicted frame may still be freeing its units.
+        let mut before = usize::MAX;
+        while before == usize::MAX || (1..before).contains(&self.occupancy()) {
+            before = self.occupancy();
+            for _ in 0..self.datasheet.worst.release {
+                self.step(0, 0, self.tally.time)?;
+            }
         }
         if let Some(queue) = (0..self.stored.len()).find(|&queue| self.bench.core().occupancy(queue) > 0) {
             return Err(Fault::new(self.cycle(), format!("queue {queue} holds units, and no frame")).into());

@@ -86,7 +86,9 @@ impl<'a> Simulation<'a> {
     /// # Errors
     /// If the core cannot be built, or cannot be given this traffic.
     pub fn accepts(design: &Design) -> Result<(), RunError> {
-        Model::of(design, 1)?;
+        if let Model::Poisson(_) = Model::of(design, 1)? {
+            stepped::accepts(&design.buffer)?;
+        }
         Ok(design.buildable()?)
     }
 

@@ -40,6 +40,8 @@ pub struct QueueTally {
     pub delivered_bytes: u64,
     /// Frames that an input reported dropped, by cause.
     pub lost: BTreeMap<DropCause, u64>,
+    /// Frames that were stored and then evicted.
+    pub pushed_out_frames: u64,
     /// The most units held at once.
     pub peak_units: usize,
     /// The longest stay of a delivered frame.
@@ -98,7 +100,7 @@ impl Tally {
 impl QueueTally {
     /// Frames lost for any cause.
     pub fn lost_frames(&self) -> u64 {
-        self.lost.values().sum()
+        self.lost.values().sum::<u64>() + self.pushed_out_frames
     }
 
     /// The mean stay of a delivered frame, or 0 if there was none.
@@ -117,6 +119,7 @@ impl QueueTally {
         self.delivered_frames += other.delivered_frames;
         self.delivered_bytes += other.delivered_bytes;
         other.lost.iter().for_each(|(&cause, frames)| *self.lost.entry(cause).or_default() += frames);
+        self.pushed_out_frames += other.pushed_out_frames;
         self.peak_units = self.peak_units.max(other.peak_units);
         self.max_delay = self.max_delay.max(other.max_delay);
         self.total_delay += other.total_delay;

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use sharebuf_spec::{Bursts, Design, Frames, Limits, Messages, Poisson};
+use sharebuf_spec::{Bursts, Design, Frames, Limits, Messages, Poisson, WhenFull};
 
 use crate::line::{Line, mean};
 
@@ -54,13 +54,13 @@ pub(crate) fn poisson(design: &Design, traffic: &Poisson) -> f64 {
         });
         Walk {
             arrival_rate,
-            service_rate: traffic.service_rates[queue],
+            service_rate: traffic.service_rates[queue / design.buffer.classes],
             arrival_variance: 1.0 + 2.0 * arrival_rate * off_per_on * memory,
             service_variance: 1.0,
             memory,
         }
     };
-    let walks: Vec<_> = (0..design.buffer.queues()).map(walk).collect();
+    let walks = with_other_classes((0..design.buffer.queues()).map(walk).collect(), design.buffer.classes);
     // A full buffer favours short frames, so those say how many it can hold.
     let sizes = traffic.frame_units.iter().filter(|size| size.share > 0.0);
     slowest_queue(design, &walks, sizes.map(|size| size.length).min().unwrap_or(1) as f64)
@@ -82,7 +82,7 @@ pub(crate) fn frames(design: &Design, traffic: &Frames) -> f64 {
     let routed = |queue: usize| {
         walk(rates().zip(&traffic.routing).map(|(rate, shares)| rate.min(busy.recip()) * shares[queue]).sum())
     };
-    let walks: Vec<_> = (0..buffer.queues()).map(routed).collect();
+    let walks = with_other_classes((0..buffer.queues()).map(routed).collect(), buffer.classes);
     let frame_units = mean(traffic, |bytes| bytes.min(buffer.longest_frame_bytes()).div_ceil(buffer.unit_bytes) as f64);
     let lines = rates().map(|rate| walk(rate).warm_up(f64::INFINITY));
     lines.fold(slowest_queue(design, &walks, frame_units), f64::max)
@@ -134,9 +134,23 @@ fn slowest_queue(design: &Design, walks: &[Walk], frame_units: f64) -> f64 {
             let others = rivals.iter().filter(|&&other| other != queue).map(|&other| walks[other].load());
             walk.arrival_rate = (walk.arrival_rate / others.fold(1.0, f64::max)).max(walk.service_rate);
         }
-        walk.warm_up(reach(&limits[queue], pool) / frame_units + 1.0)
+        let inside = walk.warm_up(reach(&limits[queue], pool) / frame_units + 1.0);
+        // In wait mode the queue goes on in front of the inputs, without limit.
+        let backs_up = design.buffer.when_full == WhenFull::Wait && walk.load() < 1.0;
+        if backs_up { walk.warm_up(f64::INFINITY) } else { inside }
     };
     (0..walks.len()).map(warm_up).fold(0.0, f64::max)
+}
+
+/// A class moves as slowly as its whole output. In an overloaded output, a scheduler may leave any class at a load of 1.
+fn with_other_classes(walks: Vec<Walk>, classes: usize) -> Vec<Walk> {
+    let widen = |(queue, walk): (usize, &Walk)| {
+        let output = &walks[queue - queue % classes..][..classes];
+        let total: f64 = output.iter().map(|class| class.arrival_rate).sum();
+        let is_shared = walk.arrival_rate > 0.0 && total > walk.arrival_rate;
+        if is_shared { Walk { arrival_rate: total.min(walk.service_rate), ..*walk } } else { *walk }
+    };
+    walks.iter().enumerate().map(widen).collect()
 }
 
 /// About the most units that a queue can hold.

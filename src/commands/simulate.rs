@@ -88,6 +88,9 @@ fn cells(point: &MeasuredPoint, queue: Option<usize>) -> Vec<(&'static str, Stri
     if point.tally.overall.lost.keys().any(|&cause| cause != CAUSES[0].1) {
         cells.extend(CAUSES.map(|(name, cause)| (name, counts.lost.get(&cause).unwrap_or(&0).to_string())));
     }
+    if point.tally.overall.pushed_out_frames > 0 {
+        cells.push(("pushed out", counts.pushed_out_frames.to_string()));
+    }
     cells.extend([
         ("blocking", blocking),
         ("overflow", point.overflow_cell(queue)),

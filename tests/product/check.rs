@@ -16,7 +16,7 @@ fn small() -> String {
 }
 
 #[track_caller]
-fn assert_agrees(design: &str, flags: &str) -> Value {
+pub fn assert_agrees(design: &str, flags: &str) -> Value {
     let ran = Folder::with(design).run(&format!("check a.toml --json {flags}"));
     let json: Value = serde_json::from_str(&ran.stdout).expect(&ran.stderr);
     let point = &json["points"][0];

@@ -4,6 +4,7 @@ mod captures;
 mod check;
 mod command_line;
 mod export;
+mod features;
 mod harness;
 mod papers;
 mod predict;

@@ -12,12 +12,18 @@ pub(super) enum Event {
     ReleaseInput { units: u32 },
     /// An input's frame has ended, or has turned out to be oversize.
     End { input: u16 },
+    /// A held input takes room.
+    Retry,
+    /// A deficit scheduler charges units of the frame that it is fetching, and may refill.
+    Charge { output: u16, units: u32 },
     /// An input's oldest whole frame reaches its output.
     Forward { input: u16 },
-    /// An output can send again.
+    /// An output can choose what it sends next.
     Send { output: u16 },
     /// An input's frame asks for its next unit.
     Claim { input: u16 },
+    /// Push-out looks for a frame to evict.
+    Evict,
 }
 
 /// Each entry is one integer, since comparing entries is most of a simulation's work. From the top it holds the time,
@@ -35,9 +41,12 @@ impl Agenda {
             Event::Release { queue, units } => (0, queue, units),
             Event::ReleaseInput { units } => (1, 0, units),
             Event::End { input } => (2, input, 0),
-            Event::Forward { input } => (3, input, 0),
-            Event::Send { output } => (4, output, 0),
-            Event::Claim { input } => (5, input, 0),
+            Event::Retry => (3, 0, 0),
+            Event::Charge { output, units } => (4, output, units),
+            Event::Forward { input } => (5, input, 0),
+            Event::Send { output } => (6, output, 0),
+            Event::Claim { input } => (7, input, 0),
+            Event::Evict => (8, 0, 0),
         };
         let entry = u128::from(time.to_bits()) << 64 | kind << 48 | u128::from(place) << 32 | u128::from(units);
         self.entries.push(Reverse(entry));
@@ -51,9 +60,12 @@ impl Agenda {
             0 => Event::Release { queue: place, units },
             1 => Event::ReleaseInput { units },
             2 => Event::End { input: place },
-            3 => Event::Forward { input: place },
-            4 => Event::Send { output: place },
-            _ => Event::Claim { input: place },
+            3 => Event::Retry,
+            4 => Event::Charge { output: place, units },
+            5 => Event::Forward { input: place },
+            6 => Event::Send { output: place },
+            7 => Event::Claim { input: place },
+            _ => Event::Evict,
         };
         Some((f64::from_bits((entry >> 64) as u64), event))
     }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use sharebuf_spec::{Buffer, WhenFull};
+use sharebuf_spec::{Buffer, Datasheet, WhenFull};
 
 use super::node::Node;
 use super::output::Frame;
@@ -14,6 +14,8 @@ const LONGEST_BACKLOG: usize = 1 << 16;
 pub(super) struct Door {
     /// A frame of more units is oversize, or cannot pass through `input_units`.
     longest: usize,
+    /// The units that an oversize frame asks for before it gives itself away.
+    oversize_asks: usize,
     /// In wait mode, each input's waiting frames with their queues. Empty in drop mode.
     inputs: Vec<VecDeque<(usize, Frame)>>,
     backlog: usize,
@@ -26,7 +28,10 @@ impl Door {
     pub fn new(buffer: &Buffer) -> Self {
         let longest = buffer.max_frame_bytes.map_or(usize::MAX, |bytes| bytes.div_ceil(buffer.unit_bytes));
         let inputs = if buffer.when_full == WhenFull::Wait { buffer.inputs } else { 0 };
+        let row_bytes = Datasheet::row_words(buffer.inputs, buffer.outputs) * buffer.word_bytes();
+        let whole_rows = buffer.max_frame_bytes.map_or(0, |bytes| bytes - bytes % row_bytes);
         Self {
+            oversize_asks: if buffer.input_units.is_some() { 0 } else { whole_rows.div_ceil(buffer.unit_bytes) },
             longest: longest.min(buffer.input_units.unwrap_or(usize::MAX)),
             inputs: vec![VecDeque::new(); inputs],
             backlog: 0,
@@ -46,6 +51,11 @@ impl Door {
             return true;
         }
         node.count_offered(queue, &frame);
+        // It is lost anyway, but what it pushes out stays lost too.
+        let evicts = node.push_out && units > self.longest && self.oversize_asks > 0;
+        if evicts && node.claim(queue, self.oversize_asks, frame.born) {
+            node.free(queue, self.oversize_asks, frame.born);
+        }
         let admitted = units <= self.longest && node.claim(queue, units, frame.born);
         if admitted {
             node.enqueue(queue, frame);

@@ -1,9 +1,14 @@
 //! Frames that take time to arrive and to leave: `messages`, `frames` and `capture` traffic.
 
+mod evicting;
+mod sending;
+mod waiting;
+
 use std::collections::VecDeque;
 
-use sharebuf_spec::{Design, Release, Scheduler, WhenFull};
+use sharebuf_spec::{Design, Scheduler, WhenFull};
 
+use self::sending::Port;
 use super::agenda::{Agenda, Event};
 use super::node::Node;
 use super::output::Frame;
@@ -17,13 +22,26 @@ struct Input<S> {
     source: S,
     queue: usize,
     frame: Frame,
+    /// When the frame starts on the line, and its times from then.
+    starts: f64,
     span: Span,
+    /// Its times from `frame.born`, which is later if the input has been held.
+    catching_up: Span,
     /// The units that the frame has so far.
     taken: u32,
     /// When the line can start another frame.
     free_at: f64,
     /// Whole frames on their way to their outputs, with their queues.
     forwarding: VecDeque<(usize, Frame)>,
+}
+
+impl<S> Input<S> {
+    /// When the frame gets as far as `point`.
+    #[inline]
+    fn reaches(&self, point: impl Fn(&Span) -> f64) -> f64 {
+        let on_line = self.starts + point(&self.span);
+        if self.frame.born > self.starts { on_line.max(self.frame.born + point(&self.catching_up)) } else { on_line }
+    }
 }
 
 /// One run of a buffer whose inputs each draw on a source `S`.
@@ -33,8 +51,7 @@ pub(super) struct LineRun<S> {
     agenda: Agenda,
     now: f64,
     inputs: Vec<Input<S>>,
-    /// Per output, whether a `Send` is on the agenda.
-    sending: Vec<bool>,
+    ports: Vec<Port>,
     /// The units of `input_units` that are free.
     input_pool: Option<usize>,
     /// The units of the longest frame, which wait mode sets aside before a frame starts.
@@ -42,7 +59,11 @@ pub(super) struct LineRun<S> {
     waits: bool,
     /// The inputs that are held, longest first, each with the time since when.
     held: VecDeque<(usize, f64)>,
-    preemptive: bool,
+    /// Whether a `Retry` is on the agenda, and an `Evict`.
+    retrying: bool,
+    evicting: bool,
+    /// `None` with one class.
+    scheduler: Option<Scheduler>,
     frames_begun: u64,
 }
 
@@ -53,11 +74,15 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
             source,
             queue: 0,
             frame: Frame::default(),
+            starts: 0.0,
             span: Span::default(),
+            catching_up: Span::default(),
             taken: 0,
             free_at: 0.0,
             forwarding: VecDeque::new(),
         };
+        // Reading ahead shows only where it settles which frame goes next, or which can be evicted.
+        let prefetch = timing.prefetch.filter(|_| buffer.classes > 1 || design.policy.push_out);
         let mut run = Self {
             node: Node::new(design),
             longest_units: timing.units(timing.longest).max(1),
@@ -65,11 +90,13 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
             agenda: Agenda::default(),
             now: 0.0,
             inputs: sources.into_iter().map(idle).collect(),
-            sending: vec![false; buffer.outputs],
+            ports: vec![Port::new(prefetch); buffer.outputs],
             input_pool: buffer.input_units,
             waits: buffer.when_full == WhenFull::Wait,
             held: VecDeque::new(),
-            preemptive: buffer.scheduler == Scheduler::Preemptive && buffer.classes > 1,
+            retrying: false,
+            evicting: false,
+            scheduler: (buffer.classes > 1).then_some(buffer.scheduler),
             frames_begun: 0,
         };
         (0..run.inputs.len()).for_each(|input| run.next_frame(input));
@@ -87,15 +114,19 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
             self.now = time;
             self.node.meter.tally.events += 1;
             match event {
-                Event::Release { queue, units } => self.node.free(queue.into(), units as usize, time),
+                Event::Release { queue, units } => self.release(queue.into(), units as usize),
                 Event::ReleaseInput { units } => self.release_input(units),
                 Event::End { input } => self.end(input.into()),
+                Event::Retry => self.retry(),
+                Event::Evict => self.evict(),
+                Event::Charge { output, units } => self.charge(output.into(), units),
                 Event::Forward { input } => self.reach_output(input.into()),
                 Event::Send { output } => self.send(output.into()),
                 Event::Claim { input } => self.claim(input.into()),
             }
-            if matches!(event, Event::Release { .. } | Event::ReleaseInput { .. } | Event::End { .. }) {
-                self.resume_held();
+            let frees_room = matches!(event, Event::Release { .. } | Event::ReleaseInput { .. } | Event::End { .. });
+            if frees_room && !self.held.is_empty() {
+                self.announce_room();
             }
         }
         self.node.meter.close(self.now)
@@ -106,16 +137,19 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
         let line = &mut self.inputs[input];
         let Some(Offer { time, queue, length }) = line.source.next() else { return };
         let begin = time.max(line.free_at);
-        self.node.meter.tally.note_lag(time, begin);
         line.queue = queue;
+        line.starts = self.timing.align(begin);
         line.span = self.timing.on_input(input, length);
-        line.frame =
-            Frame { born: self.timing.align(begin), length, units: self.timing.units(length), ..Frame::default() };
+        let mut born = line.starts;
+        if self.waits {
+            born = born.max(line.frame.born + line.catching_up.busy);
+            line.catching_up = self.timing.catching_up(input, length);
+        }
+        self.node.meter.tally.note_lag(time, begin + (born - line.starts));
+        line.frame = Frame { born, length, units: self.timing.units(length), ..Frame::default() };
         line.taken = 0;
         line.free_at = begin + line.span.busy;
-        // Wait mode must know of room before the frame starts.
-        let first_row = if self.waits { 0.0 } else { line.span.first_row_of(0) };
-        let claim = line.frame.born + first_row + self.timing.claim;
+        let claim = line.reaches(|span| span.first_row_of(0)) + self.timing.claim;
         self.agenda.add(claim.max(self.now), Event::Claim { input: input as u16 });
     }
 
@@ -128,47 +162,41 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
                 return self.discard_arriving(input);
             }
             if self.waits {
-                self.held.push_back((input, self.now));
-                return self.resume_held();
+                return self.ask_for_room(input);
             }
         }
         self.take_unit(input);
     }
 
     fn take_unit(&mut self, input: usize) {
-        let line = &mut self.inputs[input];
-        match (&mut self.input_pool, self.waits) {
-            (None, true) => self.node.meter.change(line.queue, 1, self.now),
-            (Some(_), true) => self.node.meter.change_input(1, self.now),
-            (None, false) if self.node.claim(line.queue, 1, self.now) => {}
+        match (self.input_pool, self.waits) {
+            (_, true) => {}
+            (None, false) if self.claim_unit(self.inputs[input].queue) => {}
             (Some(free @ 1..), false) => {
-                *free -= 1;
+                self.input_pool = Some(free - 1);
                 self.node.meter.change_input(1, self.now);
             }
             (_, false) => return self.discard_arriving(input),
         }
+        let line = &mut self.inputs[input];
         line.taken += 1;
-        let (after, event) = if line.taken < line.frame.units.min(self.longest_units) {
-            (line.span.first_row_of(line.taken), Event::Claim { input: input as u16 })
+        let (time, event) = if line.taken < line.frame.units.min(self.longest_units) {
+            (line.reaches(|span| span.first_row_of(line.taken)), Event::Claim { input: input as u16 })
         } else if line.frame.length > self.timing.longest {
-            (self.timing.until_oversize(&line.span), Event::End { input: input as u16 })
+            (line.reaches(|span| self.timing.until_oversize(span)), Event::End { input: input as u16 })
         } else if self.waits || self.input_pool.is_some() {
-            (line.span.padded, Event::End { input: input as u16 })
+            (line.reaches(|span| span.padded), Event::End { input: input as u16 })
         } else {
-            let last_word = line.frame.born + line.span.last;
+            let last_word = line.starts + line.span.last;
             return self.forward(input, last_word);
         };
-        self.agenda.add((line.frame.born + self.timing.claim + after).max(self.now), event);
+        self.agenda.add((time + self.timing.claim).max(self.now), event);
     }
 
     fn end(&mut self, input: usize) {
         let Input { queue, frame, taken, .. } = self.inputs[input];
         if self.waits {
-            let unused = (self.longest_units - taken) as usize;
-            match &mut self.input_pool {
-                Some(free) => *free += unused,
-                None => self.node.store.give_back(queue, unused),
-            }
+            self.return_units(queue, self.longest_units - taken);
         }
         if frame.length > self.timing.longest {
             self.discard_arriving(input);
@@ -194,45 +222,15 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
         moved
     }
 
+    /// Occupancy is the queue's own count, which falls before admission knows of it.
+    fn release(&mut self, queue: usize, units: usize) {
+        self.node.free(queue, units, self.now);
+        self.node.meter.discount(queue, units, self.timing.total_lag);
+    }
+
     fn release_input(&mut self, units: u32) {
         self.input_pool = self.input_pool.map(|free| free + units as usize);
         self.node.meter.change_input(-(units as isize), self.now);
-    }
-
-    /// Lets the held inputs go on where there is room, those that have waited longest first.
-    fn resume_held(&mut self) {
-        let mut place = 0;
-        while let Some(&(input, since)) = self.held.get(place) {
-            let starting = self.inputs[input].taken == 0;
-            let has_room = if starting { self.set_aside(input) } else { self.leave_input_pool(input) };
-            if !has_room {
-                place += 1;
-                continue;
-            }
-            self.held.remove(place);
-            let (line, wait) = (&mut self.inputs[input], self.now - since);
-            line.free_at += wait;
-            if starting {
-                line.frame.born += wait;
-                self.node.meter.tally.wait.record(wait);
-                self.take_unit(input);
-            } else {
-                self.forward_ended(input);
-                // That freed input units, which an input that was passed over may be waiting for.
-                place = 0;
-            }
-        }
-    }
-
-    /// An input does not know a frame's length when it starts, so it makes sure of room for the longest.
-    fn set_aside(&mut self, input: usize) -> bool {
-        let (queue, units) = (self.inputs[input].queue, self.longest_units as usize);
-        match &mut self.input_pool {
-            Some(free) if *free >= units => *free -= units,
-            None if self.node.store.grants(queue, units) => self.node.store.take(queue, units),
-            _ => return false,
-        }
-        true
     }
 
     fn discard_arriving(&mut self, input: usize) {
@@ -244,6 +242,12 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
     fn discard(&mut self, input: usize) {
         let Input { queue, frame, taken: units, .. } = self.inputs[input];
         self.node.count_lost(queue, &frame);
+        self.return_units(queue, units);
+        self.next_frame(input);
+    }
+
+    /// Frees units that an arriving frame will not use.
+    fn return_units(&mut self, queue: usize, units: u32) {
         if units > 0 {
             let event = match self.input_pool {
                 Some(_) => Event::ReleaseInput { units },
@@ -251,7 +255,6 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
             };
             self.agenda.add(self.now + self.timing.discard, event);
         }
-        self.next_frame(input);
     }
 
     /// Forwards a frame whose last row has been decided on just now.
@@ -265,50 +268,6 @@ impl<S: Iterator<Item = Offer>> LineRun<S> {
         line.forwarding.push_back((line.queue, line.frame));
         self.agenda.add((last_word + self.timing.forward).max(self.now), Event::Forward { input: input as u16 });
         self.next_frame(input);
-    }
-
-    fn reach_output(&mut self, input: usize) {
-        let Some((queue, frame)) = self.inputs[input].forwarding.pop_front() else { return };
-        self.node.enqueue(queue, frame);
-        let output = self.node.output_of(queue);
-        if !self.sending[output] {
-            self.send(output);
-        }
-    }
-
-    /// Starts an output on its next frame, or on its next unit if frames can be preempted.
-    fn send(&mut self, output: usize) {
-        let port = &mut self.node.outputs[output];
-        if port.on_port().is_some_and(|class| port.front(class).unsent() == 0) {
-            port.finish();
-        }
-        let chosen = port.choose();
-        self.sending[output] = chosen.is_some();
-        let Some(class) = chosen else { return };
-        let frame = port.front(class);
-        let already = frame.sent;
-        frame.sent = if self.preemptive { already + 1 } else { frame.units };
-        let frame = *frame;
-
-        let queue = self.node.queue(output, class);
-        let span = self.timing.on_output(output, frame.length);
-        // When the frame would have started, had it never been interrupted.
-        let start = self.now - f64::from(already) * span.unit;
-        let mut release = |units, after: f64| {
-            let time = (start + after + self.timing.release).max(self.now);
-            self.agenda.add(time, Event::Release { queue: queue as u16, units });
-        };
-        match self.node.release {
-            Release::Unit => (already..frame.sent).for_each(|unit| release(1, span.end_of(unit + 1))),
-            Release::Frame if frame.unsent() == 0 => release(frame.units, span.last),
-            Release::Frame => {}
-        }
-        let mut free_at = self.now + span.unit;
-        if frame.unsent() == 0 {
-            self.node.count_delivered(queue, &frame, start + span.last);
-            free_at = (start + span.busy).max(self.now);
-        }
-        self.agenda.add(free_at, Event::Send { output: output as u16 });
     }
 }
 

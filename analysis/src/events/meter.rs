@@ -8,7 +8,7 @@ struct Gauge {
     since: f64,
 }
 
-/// The units in use, and the tally of the stretch under way. Units that wait mode has only set aside are not in use.
+/// The units in use, and the tally of the stretch under way. Units that wait mode has set aside are in use.
 #[derive(Clone, Debug)]
 pub(super) struct Meter {
     pub tally: Tally,
@@ -34,6 +34,13 @@ impl Meter {
         *gauge = Gauge { units: gauge.units.wrapping_add_signed(change), since: now };
         tally.peak = tally.peak.max(gauge.units);
         self.change_total(change);
+    }
+
+    /// Takes back `time` for which `queue` was counted as holding `units`.
+    #[inline]
+    pub fn discount(&mut self, queue: usize, units: usize, time: f64) {
+        let area = &mut self.tally.queues[queue].area;
+        *area = (*area - units as f64 * time).max(0.0);
     }
 
     /// The pool of `input_units` holds `change` more units from `now` on.

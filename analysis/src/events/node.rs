@@ -15,7 +15,7 @@ pub(super) struct Node {
     /// Each queue's output and class, which saves a division on every event.
     places: Vec<(usize, usize)>,
     classes: usize,
-    push_out: bool,
+    pub push_out: bool,
 }
 
 impl Node {
@@ -114,8 +114,9 @@ impl Node {
         self.meter.tally.delivered_length += frame.length;
     }
 
+    /// Takes `count` units for `queue` without asking.
     #[inline]
-    fn hold(&mut self, queue: usize, count: usize, now: f64) {
+    pub fn hold(&mut self, queue: usize, count: usize, now: f64) {
         self.store.take(queue, count);
         self.meter.change(queue, count as isize, now);
     }
@@ -137,12 +138,24 @@ impl Node {
 
     fn evict_for(&mut self, queue: usize, now: f64) {
         let Some(victim) = self.store.victim(queue) else { return };
-        let (output, class) = self.places[victim];
-        let Some(frame) = self.outputs[output].evict(class) else { return };
-        self.free(victim, frame.units as usize, now);
-        self.count_lost(victim, &frame);
-        let tally = &mut self.meter.tally.queues[victim];
+        if let Some(frame) = self.evict(victim, now) {
+            self.free(victim, frame.units as usize, now);
+        }
+    }
+
+    pub fn can_evict(&self, queue: usize) -> bool {
+        let (output, class) = self.places[queue];
+        self.outputs[output].evictable(class).is_some()
+    }
+
+    /// Loses `queue`'s oldest frame that has not begun to leave. Its units are still to be freed.
+    pub fn evict(&mut self, queue: usize, now: f64) -> Option<Frame> {
+        let (output, class) = self.places[queue];
+        let frame = self.outputs[output].evict(class)?;
+        self.count_lost(queue, &frame);
+        let tally = &mut self.meter.tally.queues[queue];
         tally.pushed_out += 1;
         tally.evicted_stay += now - frame.born;
+        Some(frame)
     }
 }

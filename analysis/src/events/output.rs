@@ -34,9 +34,9 @@ impl Frame {
 struct Class {
     /// Each with its rank in the order of arrival. A frame stays at the front until it has left.
     frames: VecDeque<(u64, Frame)>,
-    /// Deficit scheduler: the units granted in each round, and those not yet spent.
-    weight: u64,
-    credit: u64,
+    /// Deficit scheduler: the units granted in each round, and those not yet spent. A debt is negative.
+    weight: i64,
+    credit: i64,
 }
 
 #[derive(Clone, Debug)]
@@ -47,13 +47,15 @@ pub(super) struct Output {
     on_port: Option<usize>,
     /// The class that was last given a turn.
     turn: usize,
+    /// Deficit scheduler: the units of its frame that this class has yet to pay for.
+    unpaid: u32,
 }
 
 impl Output {
     pub fn new(buffer: &Buffer) -> Self {
-        let weight = |class| buffer.weights.get(class).map_or(1, |&weight: &usize| weight.max(1) as u64);
+        let weight = |class| buffer.weights.get(class).map_or(1, |&weight: &usize| weight.max(1) as i64);
         let classes = (0..buffer.classes).map(|class| Class { weight: weight(class), ..Class::default() }).collect();
-        Self { scheduler: buffer.scheduler, classes, arrivals: 0, on_port: None, turn: buffer.classes - 1 }
+        Self { scheduler: buffer.scheduler, classes, arrivals: 0, on_port: None, turn: buffer.classes - 1, unpaid: 0 }
     }
 
     /// Appends a frame, and returns the number of frames in its class.
@@ -97,17 +99,39 @@ impl Output {
 
     /// Removes a class's oldest frame that has not begun to leave.
     pub fn evict(&mut self, class: usize) -> Option<Frame> {
-        let begun = self.on_port == Some(class) || self.classes[class].frames.front()?.1.sent > 0;
-        self.remove(class, usize::from(begun))
+        self.remove(class, self.evictable(class)?)
+    }
+
+    /// The place of that frame, if there is one.
+    pub fn evictable(&self, class: usize) -> Option<usize> {
+        let frames = &self.classes[class].frames;
+        let begun = self.on_port == Some(class) || frames.front()?.1.sent > 0;
+        Some(usize::from(begun)).filter(|&place| place < frames.len())
+    }
+
+    /// Deficit scheduler: charges up to `units` more of the frame last chosen. The next choice charges the rest.
+    pub fn charge(&mut self, units: u32) {
+        let units = units.min(self.unpaid);
+        self.unpaid -= units;
+        self.classes[self.turn].credit -= i64::from(units);
+    }
+
+    /// Deficit scheduler: each class with a waiting frame gains its weight until one has credit. Returns the rounds.
+    pub fn refill(&mut self) -> u32 {
+        let on_port = self.on_port;
+        let waits = |number: usize, class: &Class| class.frames.len() > usize::from(on_port == Some(number));
+        let waiting = self.classes.iter().enumerate().filter(|(number, class)| waits(*number, class));
+        let rounds = waiting.map(|(_, class)| (class.weight - class.credit).max(0) / class.weight).min().unwrap_or(0);
+        for (_, class) in self.classes.iter_mut().enumerate().filter(|(number, class)| waits(*number, class)) {
+            class.credit += rounds * class.weight;
+        }
+        rounds as u32
     }
 
     #[inline]
     fn remove(&mut self, class: usize, place: usize) -> Option<Frame> {
         let class = &mut self.classes[class];
         let (_, frame) = if place == 0 { class.frames.pop_front() } else { class.frames.remove(place) }?;
-        if class.frames.is_empty() {
-            class.credit = 0;
-        }
         Some(frame)
     }
 
@@ -119,24 +143,22 @@ impl Output {
                 let fronts = self.classes.iter().zip(0..).filter_map(|(class, n)| Some((class.frames.front()?.0, n)));
                 fronts.min().map(|(_, class)| class)
             }
-            Scheduler::RoundRobin => self.pass_turn(),
-            Scheduler::Deficit => loop {
-                let class = &mut self.classes[self.turn];
-                let cost = class.frames.front().map(|(_, frame)| u64::from(frame.units));
-                if let Some(left) = cost.and_then(|cost| class.credit.checked_sub(cost)) {
-                    class.credit = left;
-                    break Some(self.turn);
-                }
-                let next = self.pass_turn()?;
-                self.classes[next].credit += self.classes[next].weight;
-            },
+            Scheduler::RoundRobin => self.pass_turn(|_| true),
+            Scheduler::Deficit => {
+                self.charge(self.unpaid);
+                self.refill();
+                let class = self.pass_turn(|class| class.credit > 0)?;
+                self.unpaid = self.front(class).units;
+                self.charge(1);
+                Some(class)
+            }
         }
     }
 
-    /// Gives the turn to the next class that has a frame.
-    fn pass_turn(&mut self) -> Option<usize> {
+    /// Gives the turn to the next class that has a frame and `may_send` it.
+    fn pass_turn(&mut self, may_send: impl Fn(&Class) -> bool) -> Option<usize> {
         let mut order = (self.turn + 1..self.classes.len()).chain(0..=self.turn);
-        self.turn = order.find(|&class| !self.classes[class].frames.is_empty())?;
+        self.turn = order.find(|&class| !self.classes[class].frames.is_empty() && may_send(&self.classes[class]))?;
         Some(self.turn)
     }
 }

@@ -56,12 +56,21 @@ impl Store {
         self.set(queue, self.held[queue] - count);
     }
 
-    /// The queue that push-out takes from on behalf of `queue`: the lowest-numbered of the longest, in a full buffer.
+    /// The queue that push-out takes from on behalf of `queue`, in a full buffer.
     ///
     /// The new unit counts in its own queue first, and loses a tie.
     pub fn victim(&self, queue: usize) -> Option<usize> {
-        let (longest, &held) = self.held.iter().enumerate().rev().max_by_key(|&(_, held)| held)?;
-        (self.total >= self.units && held >= self.held[queue] + 2).then_some(longest)
+        Some(self.longest()).filter(|&longest| self.total >= self.units && self.held[longest] >= self.held[queue] + 2)
+    }
+
+    /// The lowest-numbered of the longest queues.
+    pub fn longest(&self) -> usize {
+        (0..self.held.len()).rev().max_by_key(|&queue| self.held[queue]).unwrap_or(0)
+    }
+
+    /// The units by which the total is above the size.
+    pub fn overdraft(&self) -> usize {
+        self.total.saturating_sub(self.units)
     }
 
     #[inline]

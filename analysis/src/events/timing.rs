@@ -2,6 +2,8 @@
 
 use sharebuf_spec::{Buffer, Datasheet, Latency, Messages};
 
+use super::prefetch::Prefetch;
+
 /// A frame's time on a port, counted from its first word.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Span {
@@ -58,6 +60,21 @@ pub(super) struct Timing {
     pub forward: f64,
     pub release: f64,
     pub discard: f64,
+    /// The part of `release` and `discard` in which a unit has left its queue's count, and not yet the total.
+    pub total_lag: f64,
+    pub retry: f64,
+    /// `None` where an output chooses a frame only when it can send it.
+    pub prefetch: Option<Prefetch>,
+    /// `None` where push-out makes room at once.
+    pub eviction: Option<Eviction>,
+}
+
+/// How the core pushes frames out, as the [`Datasheet`] gives it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Eviction {
+    pub spare_units: usize,
+    pub latency: f64,
+    pub unit_time: f64,
 }
 
 impl Timing {
@@ -75,6 +92,10 @@ impl Timing {
             forward: 0.0,
             release: 0.0,
             discard: 0.0,
+            total_lag: 0.0,
+            retry: 0.0,
+            prefetch: None,
+            eviction: None,
         }
     }
 
@@ -93,6 +114,14 @@ impl Timing {
             forward: latency.forward as f64,
             release: latency.release as f64,
             discard: latency.discard as f64,
+            total_lag: latency.release.saturating_sub(datasheet.best.release) as f64,
+            retry: latency.retry as f64,
+            prefetch: Some(Prefetch::new(buffer, datasheet, latency)),
+            eviction: Some(Eviction {
+                spare_units: datasheet.spare_units,
+                latency: latency.evict as f64,
+                unit_time: datasheet.evict_unit as f64,
+            }),
         }
     }
 
@@ -127,6 +156,14 @@ impl Timing {
         self.span(length, |inputs, _| inputs[input])
     }
 
+    /// A frame that has been held back, and enters as fast as its input can take it.
+    pub fn catching_up(&self, input: usize, length: f64) -> Span {
+        match self.ports {
+            Ports::Ideal { .. } => self.on_input(input, length),
+            Ports::Core { word_bytes, row_words, .. } => self.in_words(length, word_bytes, row_words, 0.0, 0.0),
+        }
+    }
+
     #[inline]
     pub fn on_output(&self, output: usize, length: f64) -> Span {
         self.span(length, |_, outputs| outputs[output])
@@ -141,23 +178,28 @@ impl Timing {
                 Span { unit, word: 0.0, row: 0.0, last, padded: last, busy: last }
             }
             Ports::Core { word_bytes, row_words, byte_time, overhead } => {
-                let (word_bytes, row_words) = (word_bytes as f64, row_words as f64);
-                // A port moves at most a word in a cycle, however fast its line is.
-                let word = (word_bytes * byte_time).max(1.0);
-                let words = round_up(length / word_bytes).max(1.0);
-                let padded = round_up(words / row_words) * row_words;
-                let last = (words - 1.0) * word;
-                let busy = ((length + overhead) * byte_time).max(padded).max(last + 1.0);
-                let (unit, row) = (self.unit_length / word_bytes * word, (row_words - 1.0) * word);
-                Span { unit, word, row, last, padded: last + padded - words, busy }
+                self.in_words(length, word_bytes, row_words, byte_time, overhead)
             }
         }
+    }
+
+    #[inline]
+    fn in_words(&self, length: f64, word_bytes: usize, row_words: usize, byte_time: f64, overhead: f64) -> Span {
+        let (word_bytes, row_words) = (word_bytes as f64, row_words as f64);
+        // A port moves at most a word in a cycle, however fast its line is.
+        let word = (word_bytes * byte_time).max(1.0);
+        let words = round_up(length / word_bytes).max(1.0);
+        let padded = round_up(words / row_words) * row_words;
+        let last = (words - 1.0) * word;
+        let busy = ((length + overhead) * byte_time).max(padded).max(last + 1.0);
+        let (unit, row) = (self.unit_length / word_bytes * word, (row_words - 1.0) * word);
+        Span { unit, word, row, last, padded: last + padded - words, busy }
     }
 }
 
 /// `ceil` for values that are not negative. Baseline x86-64 has no instruction for it, and the library call is slow.
 #[inline]
-fn round_up(value: f64) -> f64 {
+pub(super) fn round_up(value: f64) -> f64 {
     let whole = value as i64 as f64;
     if whole < value { (whole + 1.0).max(value) } else { whole }
 }

@@ -32,7 +32,8 @@ fn with_latency(design: &Design, [claim, forward, release, discard]: [usize; 4],
     let mut datasheet = Datasheet::of(&design.buffer);
     let latency: &mut Latency = &mut datasheet.worst;
     (latency.claim, latency.forward, latency.release, latency.discard) = (claim, forward, release, discard);
-    datasheet.row_words = 4;
+    (latency.fetch, latency.evict) = (forward.min(8), 1);
+    (datasheet.row_words, datasheet.best) = (4, datasheet.worst);
     LineRun::new(design, Timing::core(&design.buffer, &datasheet, datasheet.worst), trace(frames).sources()).drain()
 }
 
@@ -135,11 +136,21 @@ fn each_scheduler_sends_in_its_own_order() {
     assert_eq!(departures("scheduler = 'priority'"), sums([144 + 160, 128 + 176, 192 + 208]));
     assert_eq!(departures("scheduler = 'arrival-order'"), sums([192 + 208, 128 + 160, 144 + 176]));
     assert_eq!(departures("scheduler = 'round-robin'"), sums([160 + 208, 128 + 176, 144 + 192]));
-    // Class 1 has spent its four units. Class 2 may send one, class 0 both, and then class 1 has its next turn.
-    let deficit = departures("scheduler = 'deficit'; weights = [2, 4, 1]");
-    assert_eq!(deficit, sums([160 + 176, 128 + 192, 144 + 208]));
+    // The first round takes a cycle. Class 2 gains a unit on arriving, and class 1 has one left. Once both are spent,
+    // classes 2 and 0 gain theirs.
+    let deficit = departures("scheduler = 'deficit'; weights = [2, 5, 1]");
+    assert_eq!(deficit, sums([193 + 209, 129 + 161, 145 + 177]));
     // Class 0's frames are whole at 90 and 106, and take the unit boundaries at 96 and 112.
     assert_eq!(departures("scheduler = 'preemptive'"), sums([112 + 128, 160 + 176, 192 + 208]));
+}
+
+#[test]
+fn a_stalled_output_chooses_before_the_frame_on_its_port_has_left() {
+    // A word takes 4 cycles. Class 1's first frame leaves from 61 to 121, and its second is chosen at 74, once the
+    // port has room for a row. Class 0's frame is whole at 91, so it waits for both.
+    let design = switch("outputs = 1; classes = 2; units = 8; clock_mhz = 125; line_rate = '1 Gbit/s'", "");
+    let class_0_at = |time| delays(&replay(&design, &[(0, 0, 1, 64), (1, 1, 1, 64), (time, 2, 0, 64)]))[0];
+    assert_eq!((class_0_at(10), class_0_at(30)), (185.0 - 10.0, 249.0 - 30.0));
 }
 
 #[test]
@@ -171,18 +182,19 @@ fn an_input_pool_loses_frames_on_the_way_in_and_at_their_last_word() {
 
 #[test]
 fn in_wait_mode_an_input_starts_only_with_room_for_the_longest_frame() {
-    // A frame of one unit sets two aside, so each waits until the one before has left: 32 cycles.
+    // A frame of one unit sets two aside, so each waits until the one before has left. They ask at 3, and get
+    // room at 3, 32 and 61.
     let design = switch("outputs = 1; units = 2; when_full = 'wait'; max_frame_bytes = 128", "");
     let tally = replay(&design, &[0, 1, 2].map(|input| (0, input, 0, 64)));
-    assert_eq!((lost(&tally), delays(&tally), tally.wait.sum), (vec![0], vec![3.0 * 31.0], 32.0 + 64.0));
+    assert_eq!((lost(&tally), delays(&tally), tally.wait.sum), (vec![0], vec![3.0 * 31.0], 29.0 + 58.0));
 }
 
 #[test]
 fn waiting_inputs_take_turns() {
     let design = switch("outputs = 2; units = 1; when_full = 'wait'; max_frame_bytes = 64", "");
     let tally = replay(&design, &[(0, 0, 0, 64), (0, 0, 0, 64), (0, 0, 0, 64), (1, 1, 1, 64)]);
-    // Input 1 goes second, at 32. Input 0 is held from 16 to 64, and from 80 to 96.
-    assert_eq!(tally.wait.sum, 31.0 + 48.0 + 16.0);
+    // Input 1 is held from 4 to 32, and goes second. Input 0 is held from 19 to 61, and from 77 to 90.
+    assert_eq!(tally.wait.sum, 28.0 + 42.0 + 13.0);
 }
 
 proptest! {
@@ -211,7 +223,8 @@ proptest! {
         let tally = with_latency(&design, latency, &frames);
         let all = tally.overall();
         prop_assert_eq!((all.offered, all.delivered + all.lost), (frames.len() as u64, frames.len() as u64));
-        prop_assert!(tally.peak <= design.buffer.units);
+        let spare = if design.policy.push_out { Datasheet::of(&design.buffer).spare_units } else { 0 };
+        prop_assert!(tally.peak <= design.buffer.units + spare);
         if buffer.contains("wait") {
             prop_assert_eq!(all.lost, frames.iter().filter(|frame| frame.3 > 250).count() as u64);
         }
