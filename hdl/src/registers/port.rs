@@ -146,3 +146,27 @@ impl Logic for Port {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use sharebuf_spec::Design;
+
+    use super::*;
+
+    fn read(port: &mut Port, kind: Kind, value: u64) -> u64 {
+        (port.reply.kind.next, port.reply.value.next) = (kind.into(), Num(value));
+        (port.bus.arvalid.next, port.bus.rready.next, port.clock.next.clk) = (true, true, true);
+        port.update_all();
+        port.bus.arvalid.next = false;
+        (0..STEPS + 2).for_each(|_| port.update_all());
+        port.bus.rdata.val().0
+    }
+
+    #[test]
+    fn a_counters_high_word_is_as_it_was_when_the_low_one_was_read() {
+        let mut port = Port::new(&Shape::new(&Design::parse("[buffer]\noutputs = 1\nunits = 1").unwrap()));
+        assert_eq!(read(&mut port, Kind::Counter, 0x7_ffff_ffff), 0xffff_ffff);
+        assert_eq!(read(&mut port, Kind::Read, 5), 5);
+        assert_eq!(read(&mut port, Kind::HighWord, 0x8_0000_0000), 7);
+    }
+}
