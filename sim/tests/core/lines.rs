@@ -93,5 +93,7 @@ fn a_frame_ends_at_the_fill_threshold_or_after_the_idle_time() {
     ));
     (0..29).for_each(|_| lines.step(1.0, 0.0, 1.0));
     (0..400).for_each(|_| lines.step(0.0, 0.0, 1.0));
-    let [(12, _), (12, 0..80), (5, 329..370)] = lines.frames[..] else { panic!("{:?}", lines.frames) };
+    // The last byte enters in cycle 28. After the idle time come 3 cycles to scan, 4 for the other bytes on each port,
+    // and the core's latency of 13 to 22.
+    let [(12, _), (12, 0..80), (5, 352..=361)] = lines.frames[..] else { panic!("{:?}", lines.frames) };
 }
