@@ -166,6 +166,10 @@ impl<'a> Simulation<'a> {
     /// What the reader should know before trusting the result.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::new();
+        if self.design.buffer.line_buffer.is_some() {
+            warnings
+                .push("the run sends whole frames to the core behind the line buffers, and leaves those out".into());
+        }
         if !self.settles() {
             let needed = 1.05 * self.shortfall * self.frames as f64;
             let fix = if needed < 1e12 {
