@@ -80,7 +80,7 @@ impl Design {
 
     /// The units that the core's memory has beyond `units`. With push-out, arrivals take them while an eviction goes on.
     pub fn spare_units(&self) -> usize {
-        if self.policy.push_out { 2 * Datasheet::row_words(self.buffer.inputs, self.buffer.outputs) } else { 0 }
+        if self.policy.push_out { Datasheet::of(&self.buffer).spare_units } else { 0 }
     }
 
     fn cannot_build(&self, keys: &[&str], cause: String, fix: String) -> Result<(), DesignError> {

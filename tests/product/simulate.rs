@@ -100,7 +100,7 @@ fn inputs_that_cannot_keep_up_are_a_warning() {
 fn ports_by_cycle(text: &[u8]) -> Vec<HashMap<String, String>> {
     let mut parser = Parser::new(text);
     let header = parser.parse_header().unwrap();
-    assert!(header.find_var(&["a", "admission", "quotas_1", "excess"]).is_some());
+    assert!(header.find_var(&["a", "admission", "rule", "quotas_1", "excess"]).is_some());
     let names: HashMap<_, _> = (header.find_scope(&["a"]).unwrap().children.iter())
         .filter_map(|item| if let vcd::ScopeItem::Var(var) = item { Some((var.code, &var.reference)) } else { None })
         .collect();

@@ -33,7 +33,7 @@ impl Guarantee {
         let Some(Traffic::Periodic(traffic)) = &problem.design.traffic else { return Ok(None) };
         let mut no_size = problem.design_with(&Setting::open(Scheme::Cs, 0, problem.queues()), Scheme::Cs);
         no_size.buffer.units = 0;
-        let prediction = match problem.request.method {
+        let mut prediction = match problem.request.method {
             Some(Method::Events) => return Ok(None),
             Some(method) => run(&no_size, method, &Options::default())?,
             None => match run(&no_size, Method::BusyPeriod, &Options::default()) {
@@ -43,6 +43,13 @@ impl Guarantee {
         };
         if prediction.bounded != Some(true) {
             return Ok(None);
+        }
+        if traffic.preemption_delay == 0 && traffic.periods.len() > 1 {
+            prediction.warnings.push(
+                "these sizes are for preemption without delay, and the core preempts a unit late; \
+                 to size for the core, set preemption_delay = 1"
+                    .into(),
+            );
         }
         Self::new(traffic, prediction, no_size.buffer.release).map(Some)
     }

@@ -73,7 +73,7 @@ impl Lines {
 
 #[test]
 fn every_lines_stream_is_rebuilt_from_the_output_of_the_example() {
-    let design = Design::load(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/multiplexer.toml")).unwrap();
+    let design = Design::load(Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/multiplexer.toml")).unwrap();
     let mut lines = Lines::new(&design);
     for (offering, turning, ready) in
         [(0.05, 0.01, 1.0), (0.9, 0.02, 0.6), (0.001, 0.0, 1.0), (0.3, 0.5, 0.9), (0.0, 0.0, 1.0)]
