@@ -220,7 +220,7 @@ shapes! {
         "inputs = 5; outputs = 3; data_width = 16; unit_bytes = 48; units = 37; max_frame_bytes = 333; release = \"frame\"",
         "min = [4, 0, 2]; max = [20, 37, 9]; threshold = [30, 25, 37]; alpha = [2, 0.25, 128]", 4000;
     widest_partitioned: "inputs = 2; outputs = 3; data_width = 512; units = 16", "min = [4, 5, 7]; max = [4, 5, 7]", 2000;
-    most_ports: "inputs = 32; outputs = 5; data_width = 8; unit_bytes = 32; units = 127", "alpha = 0.0625", 600;
+    most_ports: "inputs = 32; outputs = 5; data_width = 8; unit_bytes = 32; units = 127", "alpha = 0.0625", 1500;
     preemptive_and_waiting_with_sidebands:
         "inputs = 3; outputs = 2; classes = 3; scheduler = \"preemptive\"; unit_bytes = 16; units = 29; release = \"frame\"; \
          when_full = \"wait\"; max_frame_bytes = 100; source_tag = true; meta_bits = 40; registers = true",
