@@ -17,7 +17,8 @@ mod egress;
 mod evictor;
 mod ingress;
 mod intake;
-mod kit;
+#[doc(hidden)]
+pub mod kit;
 mod labels;
 mod memory;
 mod pacer;
@@ -39,4 +40,4 @@ pub use self::core::Core;
 pub use kit::{Num, Side, Value, Wire, Word};
 pub use ports::{ControlPort, DropCause, InputStream, OutputStream, QueueStatus, Status};
 pub use top::Top;
-pub use verilog::{exported_port, verilog};
+pub use verilog::{ExportedPort, exported_modules, exported_port, exported_ports, verilog};

@@ -1,7 +1,9 @@
 //! One file for each command.
 
+mod board;
 mod check;
 mod export;
+mod merge;
 mod predict;
 mod simulate;
 mod sizing;
@@ -18,6 +20,8 @@ pub enum Command {
     Size(sizing::Size),
     Tune(sizing::Tune),
     Export(export::Export),
+    Board(board::Board),
+    Merge(merge::Merge),
 }
 
 impl Command {
@@ -29,6 +33,8 @@ impl Command {
             Self::Size(command) => command.run(),
             Self::Tune(command) => command.run(),
             Self::Export(command) => command.run(),
+            Self::Board(command) => command.run(),
+            Self::Merge(command) => command.run(),
         }
     }
 }

@@ -1,12 +1,18 @@
 //! The whole product from outside: files and arguments in; text, files and an exit status out.
 
+mod boards;
 mod captures;
 mod check;
 mod command_line;
+mod engines;
 mod export;
 mod features;
 mod harness;
+mod input;
+mod outside_bench;
 mod papers;
 mod predict;
+mod proofs;
+mod silicon;
 mod simulate;
 mod sizing;

@@ -11,7 +11,7 @@ use rust_hdl_core::ast::{
 use rust_hdl_core::prelude::{Atom, Block, Logic, Probe, Verilog};
 
 /// A probe that hands every block on to another, with its logic unrolled.
-pub(crate) struct Lowering<'a>(pub &'a mut dyn Probe);
+pub struct Lowering<'a>(pub &'a mut dyn Probe);
 
 impl Probe for Lowering<'_> {
     fn visit_start_scope(&mut self, name: &str, node: &dyn Block) {

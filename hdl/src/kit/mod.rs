@@ -15,12 +15,10 @@ mod value;
 mod wire;
 
 pub(crate) use bundle::bundle;
-pub(crate) use lower::Lowering;
-pub(crate) use ram::Ram;
-pub(crate) use register::{Delay, Reg, clock, dff_setup};
-pub(crate) use rust_hdl_core::prelude::{
-    Block, Clock, In, Local, Logic, LogicBlock, Out, ast, block, hdl_gen, logic, probe,
-};
+pub use lower::Lowering;
+pub use ram::Ram;
+pub use register::{Delay, Reg, clock, dff_setup};
+pub use rust_hdl_core::prelude::{Block, Clock, In, Local, Logic, LogicBlock, Out, ast, block, hdl_gen, logic, probe};
 pub use value::{Num, Value, Word};
-pub(crate) use wire::Const;
+pub use wire::Const;
 pub use wire::{Side, Wire};

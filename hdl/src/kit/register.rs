@@ -8,7 +8,9 @@ use super::wire::Pin;
 /// Clocks these registers, and has each keep its value unless a later statement sets `d`.
 ///
 /// `#[hdl_gen]` knows this macro and [`clock`] by name. Unlike RustHDL's own, they take `field[index]`.
-macro_rules! dff_setup {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __dff_setup {
     ($block:ident, $clock:ident, $($field:ident $([$index:expr])?),+ $(,)?) => {{
         $(
             $block.$field$([$index])?.clock.next = $block.$clock.val();
@@ -18,16 +20,18 @@ macro_rules! dff_setup {
 }
 
 /// Clocks these children.
-macro_rules! clock_children {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __clock {
     ($block:ident, $clock:ident, $($field:ident $([$index:expr])?),+ $(,)?) => {{
         $($block.$field$([$index])?.clock.next = $block.$clock.val();)+
     }};
 }
 
-pub(crate) use {clock_children as clock, dff_setup};
+pub use {__clock as clock, __dff_setup as dff_setup};
 
 /// A register. It has no reset of its own: the block that holds it assigns one.
-pub(crate) struct Reg<T: Value = super::Num> {
+pub struct Reg<T: Value = super::Num> {
     pub clock: Pin<Clock>,
     pub d: Pin<T>,
     pub q: Pin<T>,
@@ -80,7 +84,7 @@ impl<T: Value> Logic for Reg<T> {
 /// A shift register: `q` is what `d` was a fixed number of cycles ago.
 ///
 /// With as many cycles as there are banks it is a table of one entry per port, which needs no multiplexer.
-pub(crate) struct Delay<T: Value = super::Num> {
+pub struct Delay<T: Value = super::Num> {
     pub clock: Pin<Clock>,
     pub d: Pin<T>,
     pub q: Pin<T>,

@@ -143,7 +143,7 @@ impl Value for Word {
 }
 
 /// A value that a RAM can hold, in only as many 64-bit lanes as its width needs.
-pub(crate) trait Stored: Value {
+pub trait Stored: Value {
     fn load(lanes: &[u64]) -> Self;
 }
 

@@ -43,7 +43,8 @@ pub struct Wire<D: Side, T: Value = Num> {
 }
 
 impl<D: Side, T: Value> Wire<D, T> {
-    pub(crate) fn new(bits: usize) -> Self {
+    #[doc(hidden)]
+    pub fn new(bits: usize) -> Self {
         Self { next: T::default(), mask: mask(bits), bits: bits as u16, connected: false, side: PhantomData }
     }
 
@@ -58,7 +59,8 @@ impl<D: Side, T: Value> Wire<D, T> {
         self.bits.into()
     }
 
-    pub(crate) fn many(count: usize, bits: usize) -> Vec<Self> {
+    #[doc(hidden)]
+    pub fn many(count: usize, bits: usize) -> Vec<Self> {
         (0..count).map(|_| Self::new(bits)).collect()
     }
 }
@@ -96,7 +98,7 @@ impl<D: Side, T: Value> Block for Wire<D, T> {
 
 /// A port of a primitive, which knows the width and cuts the value to it.
 #[derive(Default)]
-pub(crate) struct Pin<T> {
+pub struct Pin<T> {
     pub next: T,
 }
 
@@ -117,7 +119,7 @@ impl<T> Logic for Pin<T> {
 }
 
 /// A number or a flag that is fixed when the core is built. It becomes a `localparam`.
-pub(crate) struct Const<T = Num>(T);
+pub struct Const<T = Num>(T);
 
 impl<T: Value> Const<T> {
     pub fn new(value: impl Into<T>) -> Self {

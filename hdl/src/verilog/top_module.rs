@@ -22,13 +22,14 @@ pub fn exported_port(bundle: Option<&str>, wire: &str, signal: &dyn Atom) -> Opt
 }
 
 /// A port of the exported top module.
-struct Port {
+#[doc(hidden)]
+pub struct Port {
     /// `None` for a feature that the design lacks.
-    name: Option<String>,
+    pub name: Option<String>,
     /// The same port of the RustHDL block.
-    inner: String,
-    is_input: bool,
-    bits: usize,
+    pub inner: String,
+    pub is_input: bool,
+    pub bits: usize,
 }
 
 /// Collects the outermost block's ports.
@@ -66,9 +67,16 @@ impl Probe for Ports {
     }
 }
 
-pub(super) fn top_module(name: &str, core: &Core) -> String {
+/// The ports of `core`, in the order of its top module.
+#[doc(hidden)]
+pub fn exported_ports(core: &Core) -> Vec<Port> {
     let mut ports = Ports::default();
     core.accept(ROOT, &mut ports);
+    ports.found
+}
+
+pub(super) fn top_module(name: &str, core: &Core) -> String {
+    let ports = exported_ports(core);
     let declare = |port: &Port| {
         let range = if port.bits > 1 { format!("[{}:0]", port.bits - 1) } else { String::new() };
         Some(format!("    {} wire {range:7} {}", if port.is_input { "input " } else { "output" }, port.name.as_ref()?))
@@ -77,7 +85,7 @@ pub(super) fn top_module(name: &str, core: &Core) -> String {
         let unused = if port.is_input { "1'b0" } else { "" };
         format!("        .{}({})", plain(&port.inner), port.name.as_deref().unwrap_or(unused))
     };
-    let declarations = ports.found.iter().filter_map(declare).collect::<Vec<_>>().join(",\n");
-    let connections = ports.found.iter().map(connect).collect::<Vec<_>>().join(",\n");
+    let declarations = ports.iter().filter_map(declare).collect::<Vec<_>>().join(",\n");
+    let connections = ports.iter().map(connect).collect::<Vec<_>>().join(",\n");
     format!("module {name} (\n{declarations}\n);\n    {name}__{ROOT} core (\n{connections}\n    );\nendmodule\n")
 }

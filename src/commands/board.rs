@@ -1,0 +1,15 @@
+//! `sharebuf board`.
+
+use clap::Args;
+
+use crate::failure::{Failure, Outcome, Result};
+
+#[derive(Args)]
+#[command(hide = true)]
+pub struct Board {}
+
+impl Board {
+    pub fn run(self) -> Result<Outcome> {
+        Err(Failure::new("this command is not built yet"))
+    }
+}

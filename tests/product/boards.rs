@@ -1,0 +1,1 @@
+//! `sharebuf board`.

@@ -1,0 +1,1 @@
+//! Engines, precision and shards.
