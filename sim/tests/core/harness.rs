@@ -60,6 +60,8 @@ pub fn reports(outcomes: &[(Sent, Outcome)]) -> Vec<Option<DropCause>> {
 
 /// Random frames, flaws, gaps, stalls, resets and register accesses, in a mix that changes every few hundred cycles.
 pub struct Storm {
+    /// The mean number of cycles between resets.
+    pub reset_interval: u32,
     rng: Xoshiro256PlusPlus,
     design: Design,
     offering: f64,
@@ -75,6 +77,7 @@ impl Storm {
     pub fn new(design: &Design, seed: u64) -> Self {
         let (rng, design) = (Xoshiro256PlusPlus::seed_from_u64(seed), design.clone());
         let mut storm = Self {
+            reset_interval: 1500,
             rng,
             design,
             offering: 0.0,
@@ -157,7 +160,7 @@ impl Storm {
             self.change();
         }
         self.drive_registers(bench);
-        if self.rng.random_ratio(1, 1500) {
+        if self.rng.random_ratio(1, self.reset_interval) {
             bench.reset();
             return Vec::new();
         }
