@@ -62,6 +62,7 @@ pub struct Request {
 
 impl Request {
     /// The values that `effort` may take.
+    #[doc(hidden)]
     pub const EFFORTS: std::ops::RangeInclusive<f64> = 0.01..=1e4;
 }
 

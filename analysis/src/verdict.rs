@@ -13,6 +13,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+#[doc(hidden)]
 pub use self::bound::{Bound, Extremes};
 use self::estimate::{REPORTED_TAIL, Reach};
 use self::measurement::Estimates;

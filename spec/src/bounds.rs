@@ -11,6 +11,7 @@ pub const UNITS: usize = 1 << 24;
 pub const FRAME_BYTES: usize = 1 << 24;
 pub const FRAME_UNITS: usize = 1 << 16;
 pub const META_BITS: usize = 1024;
+pub const IDLE_CYCLES: usize = i32::MAX as usize;
 /// Different lengths in a mix of frames.
 pub const MIX_LENGTHS: usize = 16_384;
 pub const TICKS: usize = 1_000_000_000_000_000_000;

@@ -79,6 +79,7 @@ impl Design {
     }
 
     /// The units that the core's memory has beyond `units`. With push-out, arrivals take them while an eviction goes on.
+    #[doc(hidden)]
     pub fn spare_units(&self) -> usize {
         if self.policy.push_out { Datasheet::of(&self.buffer).spare_units } else { 0 }
     }

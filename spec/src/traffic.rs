@@ -143,6 +143,7 @@ pub struct Capture {
 
 impl Capture {
     /// The values that `load` may have.
+    #[doc(hidden)]
     pub const LOADS: RangeInclusive<f64> = 1e-6..=1000.0;
 
     /// The capture in `file`, at its own timing.

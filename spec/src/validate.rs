@@ -8,6 +8,7 @@ const ROUNDING: f64 = 1e-9;
 
 impl Design {
     /// Checks that every point has a size. A file may leave it out, for `size` to find.
+    #[doc(hidden)]
     pub fn require_size(&self) -> Result<(), DesignError> {
         if self.buffer.units > 0 || !self.sweep.units.is_empty() {
             return Ok(());

@@ -29,6 +29,7 @@ impl FrameArrivals {
     }
 
     /// The arrivals at some inputs. Inputs are independent, so each may have a stream and a generator of its own.
+    #[doc(hidden)]
     pub fn of_inputs(
         traffic: &Frames,
         buffer: &Buffer,

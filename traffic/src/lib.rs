@@ -9,9 +9,15 @@ mod random;
 mod steps;
 
 pub use arrival::Arrival;
-pub use bursts::{Burst, bursts};
 pub use capture::{CaptureError, CaptureSummary, OddTimestamps, Replay};
 pub use frames::FrameArrivals;
-pub use messages::{Message, messages};
-pub use random::{Choice, Generator, generator, geometric};
-pub use steps::{Step, Steps};
+pub use random::{Generator, generator};
+
+// What `events` and the hardware's benches share, so that both draw the same traffic.
+#[doc(hidden)]
+pub use {
+    bursts::{Burst, bursts},
+    messages::{Message, messages},
+    random::{Choice, geometric},
+    steps::{Step, Steps},
+};

@@ -71,6 +71,7 @@ impl Measurement {
     }
 
     /// Adds the overflow of `traffic`, from each replication's lost and offered units.
+    #[doc(hidden)]
     pub fn add_overflow(&mut self, traffic: &Bursts, units: &[(u64, u64)]) {
         let units: Vec<_> = units.iter().map(|&(lost, offered)| (lost as f64, offered as f64)).collect();
         let share = match traffic.rejection {

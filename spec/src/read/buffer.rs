@@ -92,7 +92,7 @@ fn line_buffer(table: &Table, word_bytes: usize) -> Result<Option<LineBuffer>> {
         return Ok(None);
     };
     let fill_bytes = table.optional("line_fill_bytes", |value| whole_words(value, bytes))?;
-    let idle_cycles = table.optional("line_idle_cycles", |value| value.whole(1..=i32::MAX as usize))?;
+    let idle_cycles = table.optional("line_idle_cycles", |value| value.whole(1..=bounds::IDLE_CYCLES))?;
     Ok(Some(LineBuffer {
         bytes,
         fill_bytes: fill_bytes.unwrap_or((bytes / 2).next_multiple_of(word_bytes).max(word_bytes)),

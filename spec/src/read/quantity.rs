@@ -11,6 +11,11 @@ const MOST_BYTES: usize = bounds::UNITS * bounds::UNIT_BYTES;
 pub fn bytes(value: Value) -> Result<usize> {
     let Some(text) = value.as_string() else { return value.whole(1..=MOST_BYTES) };
     let (number, unit) = split(value, text, "\"32 KiB\"")?;
+    // "1.500 KiB" is a plain fraction, but nobody gives bytes to three decimals.
+    let digits = text.trim().trim_end_matches(unit).trim();
+    if digits.ends_with(".000") || unit.len() <= 1 {
+        value.no_grouping_point(digits)?;
+    }
     let lower = unit.to_ascii_lowercase();
     let power = ["k", "m", "g"].iter().position(|prefix| lower.starts_with(prefix)).map_or(0, |index| index + 1);
     let bytes = match &lower[power.min(1)..] {

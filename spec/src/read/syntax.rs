@@ -24,7 +24,16 @@ pub fn explain(error: &toml::de::Error, text: &str) -> DesignError {
     } else if !value.starts_with(['[', '"', '\'']) && has_comma_in_number(value) {
         ("this number has a decimal comma or a thousands separator", COMMA_FIX)
     } else if value.ends_with('%') {
-        ("a share is not written in per cent", "write 0.8 for 80%")
+        ("a share is not written in per cent", PER_CENT_FIX)
+    } else if value.starts_with(|c: char| c.is_ascii_digit())
+        && value.chars().all(|c| c.is_ascii_digit() || matches!(c, ' ' | '\'' | '.'))
+        && (value.contains([' ', '\'']) || value.matches('.').count() > 1)
+    {
+        ("this number has a thousands separator, or is several numbers", COMMA_FIX)
+    } else if value.contains('^') || value.contains(['*', '×']) {
+        ("a value cannot be a calculation", "write the number itself: 1e-6 for 10^-6, 1024 for 2^10")
+    } else if value.contains(['−', '–']) {
+        ("this line has a typographic minus", "use a plain one: 1e-6")
     } else if value.starts_with('.') || value.ends_with('.') {
         ("a decimal point needs a digit on each side", "write 0.5, not .5")
     } else if value.contains('/')
@@ -42,7 +51,16 @@ pub fn explain(error: &toml::de::Error, text: &str) -> DesignError {
     DesignError::new("the file is not valid TOML", cause, fix).at(span)
 }
 
+pub const PER_CENT_FIX: &str = "write 0.8 for 80%";
 pub const COMMA_FIX: &str = "write a decimal point (0.8) and no thousands separator (1024); a list goes in brackets";
+
+/// Whether `text` is like 9.000, which is nine thousand wherever the decimal mark is a comma.
+pub fn may_group_thousands(text: &str) -> bool {
+    let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    text.split_once('.').is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3 && digits(whole) && digits(rest)
+    })
+}
 
 /// Whether a comma stands directly between two digits.
 pub fn has_comma_in_number(text: &str) -> bool {

@@ -160,6 +160,9 @@ fn path(value: Value, place: &Place) -> Result<PathBuf> {
     if !path.exists() {
         path = place.folder.join(text.replace('\\', "/"));
     }
+    if text.starts_with(['~', '$', '%']) && !path.exists() {
+        return unusable("`~` and variables are a shell's, and mean nothing here", "write the path in full");
+    }
     if place.code_page && !text.is_ascii() && !path.exists() {
         return unusable(
             "the design is in a code page, and read as Windows-1252 this names no file",

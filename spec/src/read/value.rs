@@ -6,7 +6,7 @@ use toml::Spanned;
 use toml::de::DeValue;
 
 use super::Result;
-use super::syntax::{COMMA_FIX, has_comma_in_number};
+use super::syntax::{COMMA_FIX, PER_CENT_FIX, has_comma_in_number, may_group_thousands};
 use super::table::Table;
 use crate::word::{Word, choose};
 use crate::{DesignError, bounds};
@@ -96,6 +96,7 @@ impl<'a> Value<'a> {
             // Adding zero makes -0 plain 0.
             (Some(number), _) => Ok(number + 0.0),
             (None, Some(text)) if has_comma_in_number(text) => Err(self.wrong_type("a number", COMMA_FIX)),
+            (None, Some(text)) if text.contains('%') => Err(self.wrong_type("a number", PER_CENT_FIX)),
             (None, Some(_)) => Err(self.wrong_type("a number", "write it without quotes or a unit")),
             (None, None) => Err(self.wrong_type("a number", "write a single number")),
         }
@@ -104,6 +105,7 @@ impl<'a> Value<'a> {
     /// A whole number, with or without a decimal point.
     pub fn whole(self, range: RangeInclusive<usize>) -> Result<usize> {
         let number = self.number()?;
+        self.no_grouping_point(&self.text[self.span()])?;
         if number.is_finite() && number.fract() != 0.0 {
             let fix = format!("use {} or {}", number.floor(), number.ceil());
             return Err(self.error(format!("`{}` must be a whole number", self.key), "this has a fraction", fix));
@@ -111,6 +113,17 @@ impl<'a> Value<'a> {
         let integer = self.as_integer().or((number.abs() <= EXACT_FLOATS).then_some(number as i128));
         let whole = integer.and_then(|integer| usize::try_from(integer).ok()).filter(|whole| range.contains(whole));
         whole.ok_or_else(|| self.out_of_range(format!("whole numbers from {} to {}", range.start(), range.end())))
+    }
+
+    /// Refuses a count such as 9.000, which TOML would take for 9.
+    pub fn no_grouping_point(self, number: &str) -> Result<()> {
+        if !may_group_thousands(number) {
+            return Ok(());
+        }
+        let cause = "a point before three digits can be a decimal point or a thousands separator";
+        let fix = format!("write {}, or the number with fewer or more decimals", number.replace('.', ""));
+        let fix = number.strip_suffix(".000").map_or(fix, |whole| format!("write {whole} or {whole}000"));
+        Err(self.error(format!("`{}` is ambiguous", self.key), cause, fix))
     }
 
     pub fn real(self, range: RangeInclusive<f64>) -> Result<f64> {
