@@ -84,34 +84,10 @@ fn calibrate(design: &Design, seeds: u64, replications: u64, steps: usize) -> (u
 
 #[test]
 fn a_thousand_seeds_raise_no_more_than_one_false_alarm_and_intervals_cover() {
-    for (units, load) in [(6, 1.2), (32, 0.8)] {
+    for (units, load) in [(6, 1.2), (32, 0.8), (10, 0.4)] {
         let (alarms, blocking, occupancy) = calibrate(&design(units, &[load], ""), 1000, 16, 5_000);
         // Three standard errors below 95%.
         assert!(alarms <= 1 && blocking > 0.929 && occupancy > 0.929, "{load}: {alarms}, {blocking}, {occupancy}");
-    }
-}
-
-#[test]
-#[ignore = "takes minutes; prints the table in docs/events.md"]
-fn false_alarms_stay_under_one_in_a_thousand_in_every_regime() {
-    const SEEDS: u64 = 4000;
-    let cases: [(usize, &[f64], &str); 7] = [
-        (6, &[1.2], ""),
-        (12, &[0.9, 0.6, 1.3], "min = 1\nmax = 7"),
-        (40, &[1.0], ""),
-        (10, &[0.4], ""),
-        (32, &[0.8], ""),
-        (60, &[0.9], ""),
-        (40, &[0.02, 0.85], ""),
-    ];
-    for (units, loads, policy) in cases {
-        let design = design(units, loads, policy);
-        let (alarms, blocking, occupancy) = calibrate(&design, SEEDS, 16, 10_000);
-        let truth = exact(&design).blocking[0];
-        println!(
-            "{units} units, loads {loads:?}, blocking {truth:.1e}: {alarms} alarms, covered {blocking} {occupancy}"
-        );
-        assert!((alarms as u64) < SEEDS / 1000 && blocking > 0.94 && occupancy > 0.94);
     }
 }
 
@@ -208,4 +184,32 @@ fn nothing_measured_is_unresolved_and_finite() {
 fn results_for_another_number_of_queues_are_refused() {
     let error = judge(&[(&exact(&design(8, &[0.5, 0.5], "")), &steady(10, 1, 1.0))]).unwrap_err();
     assert!(error.to_string().contains("for 2 queues, and the design has 1"));
+}
+
+mod long {
+    use super::*;
+
+    #[test]
+    #[ignore = "takes a minute; prints the table in docs/events.md"]
+    fn false_alarms_stay_under_one_in_a_thousand_in_every_regime() {
+        const SEEDS: u64 = 4000;
+        let cases: [(usize, &[f64], &str); 7] = [
+            (6, &[1.2], ""),
+            (12, &[0.9, 0.6, 1.3], "min = 1\nmax = 7"),
+            (40, &[1.0], ""),
+            (10, &[0.4], ""),
+            (32, &[0.8], ""),
+            (60, &[0.9], ""),
+            (40, &[0.02, 0.85], ""),
+        ];
+        for (units, loads, policy) in cases {
+            let design = design(units, loads, policy);
+            let (alarms, blocking, occupancy) = calibrate(&design, SEEDS, 16, 10_000);
+            let truth = exact(&design).blocking[0];
+            println!(
+                "{units} units, loads {loads:?}, blocking {truth:.1e}: {alarms} alarms, covered {blocking} {occupancy}"
+            );
+            assert!((alarms as u64) < SEEDS / 1000 && blocking > 0.94 && occupancy > 0.94);
+        }
+    }
 }
