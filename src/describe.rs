@@ -27,15 +27,19 @@ pub fn design(design: &Design) -> String {
         }
     }
     if let Some(traffic) = &design.traffic {
-        let time = match traffic {
-            Traffic::Poisson(_) | Traffic::Messages(_) => "the unit of its rates",
-            Traffic::Bursts(_) => "slots",
-            Traffic::Periodic(_) => "ticks",
-            Traffic::Frames(_) | Traffic::Capture(_) => "cycles",
-        };
-        line += &format!("\ntraffic: {}, with times in {time}", traffic.model());
+        line += &format!("\ntraffic: {}, with times in {}", traffic.model(), time_unit(traffic));
     }
     line
+}
+
+/// The unit of a model's times, to follow "in".
+pub fn time_unit(traffic: &Traffic) -> &'static str {
+    match traffic {
+        Traffic::Poisson(_) | Traffic::Messages(_) => "the unit of its rates",
+        Traffic::Bursts(_) => "slots",
+        Traffic::Periodic(_) => "ticks",
+        Traffic::Frames(_) | Traffic::Capture(_) => "cycles",
+    }
 }
 
 /// How a result was worked out, and whether that is exact.

@@ -2,7 +2,9 @@
 
 use std::fs;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 use crate::failure::{Failure, Result};
 
@@ -13,11 +15,50 @@ pub fn write_whole(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
 
 /// As [`write_whole`], for contents that `write` gives piece by piece.
 pub fn stream_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    replace(path, write).map_err(|error| {
-        // The error's own text would name the temporary file.
-        let cause = error.kind();
-        Failure::new(format!("cannot write {}: {cause}; name a file in a folder that you can write to", path.display()))
-    })
+    replace(path, write).map_err(|error| cannot_write(path, &error))
+}
+
+/// Refuses, before any work, `outputs` that cannot be written, or that would replace one of `inputs` or each other.
+pub fn check_outputs(outputs: &[&Path], inputs: &[&Path]) -> Result<()> {
+    let mut taken: Vec<_> = inputs.iter().filter_map(|input| Some((input.canonicalize().ok()?, "reads"))).collect();
+    for &path in outputs {
+        let Some(target) = target(path).map_err(|error| cannot_write(path, &error))? else { continue };
+        if let Some((_, uses)) = taken.iter().find(|(other, _)| *other == target) {
+            let path = path.display();
+            return Err(Failure::new(format!("cannot write {path}: this command also {uses} it; name another file")));
+        }
+        draft_beside(&target).map_err(|error| cannot_write(path, &error))?;
+        taken.push((target, "writes something else to"));
+    }
+    Ok(())
+}
+
+fn cannot_write(path: &Path, error: &io::Error) -> Failure {
+    // The error's own text would name the temporary file.
+    let cause = error.kind();
+    Failure::new(format!("cannot write {}: {cause}; name a file in a folder that you can write to", path.display()))
+}
+
+/// The file that writing to `path` replaces. `None` for a pipe or a device, which is written to instead.
+fn target(path: &Path) -> io::Result<Option<PathBuf>> {
+    match path.metadata() {
+        Ok(existing) if existing.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        Ok(existing) if !existing.is_file() => Ok(None),
+        Ok(existing) if existing.permissions().readonly() => Err(io::ErrorKind::PermissionDenied.into()),
+        // A link stays a link, and the file behind it changes.
+        Ok(_) => path.canonicalize().map(Some),
+        Err(_) if path.to_string_lossy().ends_with(std::path::is_separator) => Err(io::ErrorKind::IsADirectory.into()),
+        Err(_) => {
+            let path = std::path::absolute(path)?;
+            let (folder, name) = path.parent().zip(path.file_name()).ok_or(io::ErrorKind::NotFound)?;
+            Ok(Some(folder.canonicalize()?.join(name)))
+        }
+    }
+}
+
+fn draft_beside(target: &Path) -> io::Result<NamedTempFile> {
+    let create = |draft: &Path| fs::File::create_new(draft);
+    tempfile::Builder::new().prefix(".sharebuf").make_in(target.parent().unwrap_or(target), create)
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
@@ -25,19 +66,9 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
         let mut out = io::BufWriter::new(file);
         write(&mut out).and_then(|()| out.flush())
     };
-    let existing = path.metadata().ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        // A pipe or a device is written to, not replaced.
-        return fill(&fs::File::create(path)?);
-    }
-    if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    // A link stays a link, and the file behind it changes.
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let create = |draft: &Path| fs::File::create_new(draft);
-    let draft = tempfile::Builder::new().prefix(".sharebuf").make_in(path.parent().unwrap_or(&path), create)?;
-    if let Some(existing) = existing {
+    let Some(path) = target(path)? else { return fill(&fs::File::create(path)?) };
+    let draft = draft_beside(&path)?;
+    if let Ok(existing) = path.metadata() {
         draft.as_file().set_permissions(existing.permissions())?;
     }
     fill(draft.as_file())?;

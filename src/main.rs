@@ -7,6 +7,7 @@ mod failure;
 mod files;
 mod measure;
 mod output;
+mod report;
 mod sweep;
 mod table;
 

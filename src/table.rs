@@ -28,7 +28,12 @@ impl Table {
         self.rows.push(row);
     }
 
-    /// A column's heading, then its cells.
+    /// The columns that have something to show, each as its heading and then its cells.
+    pub fn columns(&self) -> Vec<Vec<&str>> {
+        let columns = (0..self.headings.len()).map(|index| self.column(index));
+        columns.filter(|column| column[1..].iter().any(|&cell| cell != NONE)).collect()
+    }
+
     fn column(&self, index: usize) -> Vec<&str> {
         let cells = self.rows.iter().map(|row| row.get(index).map_or(NONE, String::as_str));
         std::iter::once(self.headings[index].as_str()).chain(cells).collect()
@@ -39,8 +44,7 @@ impl fmt::Display for Table {
     /// Writes the lines, with no line end after the last.
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut lines = vec![Vec::new(); self.rows.len() + 1];
-        let columns = (0..self.headings.len()).map(|index| self.column(index));
-        for column in columns.filter(|column| column[1..].iter().any(|&cell| cell != NONE)) {
+        for column in self.columns() {
             let width = column.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
             lines.iter_mut().zip(column).for_each(|(line, cell)| line.push(format!("{cell:>width$}")));
         }

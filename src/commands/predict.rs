@@ -10,6 +10,7 @@ use sharebuf_traffic::CaptureSummary;
 
 use crate::args::{DesignArgs, MethodArgs, RunArgs, survey_capture};
 use crate::failure::{Outcome, Result};
+use crate::report::{Kind, ReportArgs};
 use crate::{describe, output, sweep};
 
 /// Work out the expected loss, occupancy and delay, by analysis alone
@@ -22,6 +23,8 @@ pub struct Predict {
     method: MethodArgs,
     #[command(flatten)]
     run: RunArgs,
+    #[command(flatten)]
+    report: ReportArgs,
 }
 
 #[derive(Serialize)]
@@ -55,6 +58,7 @@ impl Predict {
         if !matches!(design.traffic, Some(Traffic::Periodic(_))) {
             design.require_size()?;
         }
+        self.report.check(&design, &[&self.design.file])?;
         let capture = survey_capture(&design)?;
         let options = self.method.options(self.run.seed);
         let points = design.points();
@@ -65,9 +69,9 @@ impl Predict {
         let port_rate = describe::PortRate::of(&design.buffer);
         port_rate.warn_if_slow(&design.buffer);
 
+        let result = Report { name: &design.name, capture: capture.as_ref(), port_rate, points: &predicted };
         if self.run.json {
-            let (name, capture) = (design.name.as_str(), capture.as_ref());
-            output::json(&Report { name, capture, port_rate, points: &predicted })?;
+            output::json(&result)?;
         } else {
             let mut heading = vec![describe::design(&design), port_rate.to_string()];
             heading.extend(capture.as_ref().map(describe::capture));
@@ -77,6 +81,7 @@ impl Predict {
             };
             output::print(format!("{}\n\n{body}", heading.join("\n")))?;
         }
+        self.report.write(Kind::Predict, &design, self.run.seed, &result)?;
         Ok(Outcome::Success)
     }
 }

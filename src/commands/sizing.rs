@@ -12,6 +12,7 @@ use sharebuf_spec::{Design, Scheme};
 
 use crate::args::{DesignArgs, RunArgs, survey_capture, within};
 use crate::failure::{Outcome, Result};
+use crate::report::{Kind, ReportArgs};
 use crate::{describe, files, output};
 
 /// Find the smallest buffer that meets the [target], with its limits, under each scheme
@@ -48,6 +49,8 @@ struct Search {
     write: Option<PathBuf>,
     #[command(flatten)]
     run: RunArgs,
+    #[command(flatten)]
+    report: ReportArgs,
 }
 
 impl Size {
@@ -56,7 +59,7 @@ impl Size {
         // The file's own size would only mislead in the heading.
         let mut shown = design.clone();
         shown.buffer.units = 0;
-        self.search.run(&design, shown, sizing::size)
+        self.search.run(Kind::Size, &design, shown, sizing::size)
     }
 }
 
@@ -65,14 +68,16 @@ impl Tune {
         let mut design = self.search.design.load()?;
         design.sweep.units.clear();
         design.require_size()?;
-        self.search.run(&design, design.clone(), sizing::tune)
+        self.search.run(Kind::Tune, &design, design.clone(), sizing::tune)
     }
 }
 
 type Solver = fn(&Design, &Request) -> std::result::Result<Answer, AnalysisError>;
 
 impl Search {
-    fn run(&self, design: &Design, mut shown: Design, solve: Solver) -> Result<Outcome> {
+    fn run(&self, kind: Kind, design: &Design, mut shown: Design, solve: Solver) -> Result<Outcome> {
+        let inputs = [self.design.file.as_path()];
+        self.report.check_beside(self.write.as_deref(), design, &inputs)?;
         let capture = survey_capture(design)?;
         let mut request = Request::default();
         (request.scheme, request.method, request.seed, request.effort) =
@@ -83,14 +88,16 @@ impl Search {
         answer.warnings.iter().for_each(output::warn);
         describe::PortRate::of(&design.buffer).warn_if_slow(&design.buffer);
 
+        let result = json::Report::new(design, capture.as_ref(), &answer);
         if self.run.json {
-            output::json(&json::Report::new(design, capture.as_ref(), &answer))?;
+            output::json(&result)?;
         } else {
             shown.sweep.units.clear();
             let mut heading = vec![describe::design(&shown)];
             heading.extend(capture.as_ref().map(describe::capture));
             output::print(format!("{}\n\n{}", heading.join("\n"), text::report(&answer)))?;
         }
+        self.report.write(kind, design, self.run.seed, &result)?;
         if let Some(reason) = &answer.reason {
             let unwritten = self.write.as_ref().map(|path| format!("; {} is not written", path.display()));
             output::note(format!("the target is not met: {reason}{}", unwritten.unwrap_or_default()));

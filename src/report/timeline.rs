@@ -1,0 +1,62 @@
+//! Each queue's occupancy through a capture, with its losses.
+
+use std::cmp::Reverse;
+
+use serde_json::Value;
+
+use super::axis::{Axis, short};
+use super::figure::{ALARM, COLOURS, Figure, Mark, Panel, Series};
+use super::results::{Point, Results, Sample, list};
+
+const MOST_PANELS: usize = 8;
+
+/// Of a sweep, the point that lost most is shown.
+pub fn figure(results: &Results) -> Option<Figure> {
+    let blocking = |point: &&Point| point.measured.sample("blocking", None).map_or(0.0, |sample| sample.value);
+    let with_timelines = results.points.iter().filter(|point| point.measured.0["timeline"].is_object());
+    let point = with_timelines.max_by(|a, b| blocking(a).total_cmp(&blocking(b)))?;
+    let timeline = &point.measured.0["timeline"];
+    let (peaks, losses) = (counts(&timeline["peak_queue"]), counts(&timeline["lost_frames"]));
+    let bins = peaks.iter().map(Vec::len).max().filter(|&bins| bins > 0)?;
+    let bin_seconds = timeline["bin_seconds"].as_f64().filter(|&seconds| seconds > 0.0)?;
+    let units = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)];
+    let (unit, size) = units.into_iter().find(|&(_, size)| bin_seconds * bins as f64 >= size).unwrap_or(("ns", 1e-9));
+    let bin = bin_seconds / size;
+
+    let mut queues: Vec<usize> = (0..peaks.len().min(losses.len())).collect();
+    queues.sort_by_key(|&queue| Reverse((losses[queue].iter().sum::<u64>(), peaks[queue].iter().max())));
+    queues.truncate(MOST_PANELS);
+    queues.sort_unstable();
+    let panel = |&queue: &usize| {
+        let at = |index: usize, offset: f64| ((index as f64 + offset) * bin, Sample::exact(peaks[queue][index] as f64));
+        let steps = (0..peaks[queue].len()).flat_map(|index| [at(index, 0.0), at(index, 1.0)]);
+        let lossy = (0..peaks[queue].len()).filter(|&index| losses[queue].get(index).is_some_and(|&lost| lost > 0));
+        Panel {
+            x: Axis::up_to(format!("time in {unit}"), bin * bins as f64),
+            y: Axis::from_zero(format!("queue {queue}"), peaks.iter().flatten().map(|&units| units as f64)),
+            series: vec![
+                Series::new(Mark::Area, COLOURS[0], steps),
+                Series::new(Mark::Cross, ALARM, lossy.map(|index| at(index, 0.5))),
+            ],
+        }
+    };
+    let mut caption =
+        format!("The most units held in each {} {unit} of the replay{}.", short(bin), results.place(point));
+    if queues.len() < peaks.len() {
+        caption += &format!(" These are the {MOST_PANELS} of {} queues that lost or held most.", peaks.len());
+    }
+    let mut legend = vec![(Mark::Area, COLOURS[0], "units held".to_owned())];
+    if losses.iter().flatten().any(|&lost| lost > 0) {
+        legend.push((Mark::Cross, ALARM, "frames lost".to_owned()));
+    }
+    Some(Figure {
+        title: "Occupancy over time".to_owned(),
+        caption,
+        legend,
+        panels: queues.iter().map(panel).collect(),
+    })
+}
+
+fn counts(queues: &Value) -> Vec<Vec<u64>> {
+    list(queues).iter().map(|bins| list(bins).iter().map(|count| count.as_u64().unwrap_or(0)).collect()).collect()
+}
