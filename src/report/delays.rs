@@ -11,7 +11,7 @@ const PERCENTILES: [(&str, &str); 5] =
 
 pub fn figure(results: &Results) -> Option<Figure> {
     let mut caption = "The time from a delivered frame's arrival to its departure.".to_owned();
-    let (x, lines): (_, Vec<(String, Vec<(f64, Sample)>)>) = match curves::sweep(results) {
+    let (x, lines): (_, Vec<(String, Vec<_>)>) = match curves::sweep(results) {
         Some((x, curves)) => {
             let curve = curves.last()?;
             if curves.len() > 1 {
