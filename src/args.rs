@@ -49,7 +49,7 @@ pub fn survey_capture(design: &Design) -> Result<Option<CaptureSummary>> {
 }
 
 /// For every command that draws random numbers and prints results.
-#[derive(Args)]
+#[derive(Args, Clone, Copy)]
 pub struct RunArgs {
     /// Seed for random numbers; one seed gives the same output on any number of cores
     #[arg(long, default_value_t = Options::default().seed)]
@@ -59,14 +59,16 @@ pub struct RunArgs {
     pub json: bool,
 }
 
+pub const PRECISIONS: RangeInclusive<f64> = 1e-4..=0.5;
+
 /// How expected results are worked out.
 #[derive(Args)]
 pub struct MethodArgs {
     #[arg(long, help = method_help())]
     method: Option<Method>,
-    /// `events` runs until blocking is known to within this fraction of itself
-    #[arg(long, value_name = "FRACTION", default_value_t = Options::default().precision, value_parser = within(1e-4..=0.5))]
-    precision: f64,
+    /// Stop a simulation once blocking is known to within this fraction of itself [default for `events`: 0.02]
+    #[arg(long, value_name = "FRACTION", value_parser = within(PRECISIONS))]
+    pub precision: Option<f64>,
     /// `events` stops after about this many events for each point
     #[arg(long, value_name = "EVENTS", default_value_t = Options::default().budget as f64, value_parser = within(1e3..=1e15))]
     budget: f64,
@@ -77,7 +79,7 @@ impl MethodArgs {
         let mut options = Options::default();
         options.method = self.method;
         options.seed = seed;
-        options.precision = self.precision;
+        options.precision = self.precision.unwrap_or(options.precision);
         options.budget = self.budget as u64;
         options
     }

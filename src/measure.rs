@@ -1,29 +1,42 @@
 //! Runs a design's points on the core, for `simulate` and `check`.
 
+pub mod job;
 pub mod layout;
+mod measured;
 pub mod periodic;
+pub mod saved;
+mod simulated;
+pub mod view;
+
+use std::collections::BTreeMap;
 
 use clap::Args;
-use serde::Serialize;
-use sharebuf_analysis::verdict::{Counts, Measurement};
-use sharebuf_hdl::DropCause;
-use sharebuf_sim::{QueueTally, RunError, Simulation, Tally};
-use sharebuf_spec::{Design, Point, Traffic};
+use sharebuf_sim::{Engine, Part, RunError, Runs, Simulation, Tally};
+use sharebuf_spec::{Design, Point, Traffic, WhenFull};
 use sharebuf_traffic::CaptureSummary;
 
+pub use self::measured::Measured;
+pub use self::simulated::{CAUSES, SimulatedPoint};
 use crate::args::within;
 use crate::failure::{Failure, Result};
-use crate::{output, sweep, table};
+use crate::table::number;
+use crate::{output, sweep};
 
-/// The causes of loss that traffic can bring about, by their names in tables and JSON.
-pub const CAUSES: [(&str, DropCause); 2] = [("refused", DropCause::Refused), ("oversize", DropCause::Oversize)];
+/// Past this much CPU time for each core that would be built, Verilator is worth its build.
+const LONG_SECONDS: f64 = 120.0;
 
-/// How long the core is run.
+/// How the core is run.
 #[derive(Args)]
-pub struct LengthArgs {
-    /// Frames to offer at each point, warm-up included [default: about 45 s of CPU time for a whole sweep]
+pub struct HardwareArgs {
+    /// Frames to offer at each point, warm-up included [default: under a minute of CPU time for a whole sweep]
     #[arg(long, value_name = "COUNT", value_parser = within(100.0..=1e12))]
     frames: Option<f64>,
+    /// built-in, or verilator, which is faster once it has built the core; their counts are the same
+    #[arg(long, default_value_t)]
+    engine: Engine,
+    /// Do only part K of N, and print it as JSON for `sharebuf merge`
+    #[arg(long, value_name = "K/N", conflicts_with_all = ["report", "plot", "csv"])]
+    pub shard: Option<Part>,
 }
 
 /// The points of a design, each known to be fit to run.
@@ -31,164 +44,113 @@ pub struct Plan<'a> {
     points: &'a [Point],
     frames: Vec<u64>,
     units_per_tick: u64,
+    engine: Engine,
+    precision: Option<f64>,
 }
 
 impl<'a> Plan<'a> {
     /// Refuses a design that cannot be run, before any work is done. `points` are those of `design`.
-    pub fn new(design: &Design, points: &'a [Point], length: &LengthArgs) -> Result<Self> {
+    ///
+    /// With a `precision`, a point stops as soon as it has reached that.
+    pub fn new(design: &Design, points: &'a [Point], args: &HardwareArgs, precision: Option<f64>) -> Result<Self> {
         if !periodic::needs_size(design) {
             Simulation::accepts(design)?;
         }
-        if length.frames.is_some() && matches!(design.traffic, Some(Traffic::Capture(_))) {
+        if args.frames.is_some() && matches!(design.traffic, Some(Traffic::Capture(_))) {
             return Err(Failure::new("a capture always runs whole; leave --frames out, or cut it with `editcap`"));
         }
         let default = |point: &Point| Simulation::default_frames(&point.design, points.len());
-        let frames = points.iter().map(|point| length.frames.map_or_else(|| default(point), |frames| frames as u64));
-        let plan = Self { points, frames: frames.collect(), units_per_tick: periodic::units_per_tick(design) };
+        let frames = points.iter().map(|point| args.frames.map_or_else(|| default(point), |frames| frames as u64));
+        let is_sample = !matches!(design.traffic, Some(Traffic::Capture(_) | Traffic::Periodic(_)));
+        let plan = Self {
+            points,
+            frames: frames.collect(),
+            units_per_tick: periodic::units_per_tick(design),
+            engine: args.engine,
+            precision: precision.filter(|_| is_sample),
+        };
         sweep::across_cores(points, |index, _| Ok(plan.simulation(index).map(drop)?))?;
         Ok(plan)
     }
 
     pub fn simulation(&self, index: usize) -> std::result::Result<Simulation<'a>, RunError> {
-        Simulation::with_units_per_tick(&self.points[index].design, self.frames[index], self.units_per_tick)
+        let design = &self.points[index].design;
+        Ok(Simulation::with_units_per_tick(design, self.frames[index], self.units_per_tick)?.on(self.engine))
     }
 
-    /// Runs every point under one progress bar, and prints their warnings.
-    pub fn run(&self, seed: u64, capture: Option<&CaptureSummary>) -> Result<Vec<MeasuredPoint>> {
-        let frames = capture.map_or(self.frames.iter().sum(), |capture| capture.frames * self.points.len() as u64);
-        let bar = output::progress("simulating frames", frames as usize);
-        let measured = sweep::across_cores(self.points, |index, point| {
+    /// Runs every point.
+    pub fn run(&self, seed: u64, capture: Option<&CaptureSummary>) -> Result<Vec<SimulatedPoint>> {
+        self.run_each(Part::WHOLE, seed, capture, SimulatedPoint::new)
+    }
+
+    /// Runs what is `part`'s of each point.
+    pub fn run_part(&self, part: Part, seed: u64, capture: Option<&CaptureSummary>) -> Result<BTreeMap<usize, Runs>> {
+        let all = self.run_each(part, seed, capture, |_, runs| runs)?;
+        Ok(all.into_iter().enumerate().filter(|(_, runs)| !runs.tallies.is_empty()).collect())
+    }
+
+    fn run_each<T: Send>(
+        &self,
+        part: Part,
+        seed: u64,
+        capture: Option<&CaptureSummary>,
+        finish: impl Fn(&Point, Runs) -> T + Sync,
+    ) -> Result<Vec<T>> {
+        let (mut frames, mut seconds) = (0, 0.0);
+        for index in 0..self.points.len() {
             let simulation = self.simulation(index)?;
-            let runs = simulation.run(seed, &|frames| bar.inc(frames))?;
-            Ok(MeasuredPoint::new(point, &simulation, &runs))
-        })?;
-        drop(bar);
-        sweep::warn(self.points, measured.iter().map(|point| &point.warnings));
-        Ok(measured)
-    }
-}
-
-/// One of `points` in the JSON.
-#[derive(Serialize)]
-pub struct MeasuredPoint {
-    pub load_scale: f64,
-    pub units: usize,
-    pub cycles: u64,
-    pub simulated_cycles: u64,
-    pub settled: bool,
-    #[serde(flatten)]
-    pub measurement: Measurement,
-    /// Each figure as a list for the queues, and with `overall_` in front for the whole buffer.
-    #[serde(flatten)]
-    figures: serde_json::Map<String, serde_json::Value>,
-    /// `periodic`, per queue: the most messages held at once, and those lost in the worst-case pattern.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub buffers: Vec<u64>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub worst_case_lost_frames: Vec<u64>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    warnings: Vec<String>,
-    #[serde(skip)]
-    pub tally: Tally,
-    /// `None` where times are not in cycles.
-    #[serde(skip)]
-    pub cycle_seconds: Option<f64>,
-}
-
-impl MeasuredPoint {
-    fn new(point: &Point, simulation: &Simulation, runs: &[Tally]) -> Self {
-        let design = &point.design;
-        let counts = |run: &Tally| {
-            let of_queue = |(queue, tally): (usize, &QueueTally)| Counts {
-                offered: tally.offered_frames,
-                lost: tally.lost_frames(),
-                mean_queue: run.mean_units(queue),
-            };
-            run.queues.iter().enumerate().map(of_queue).collect()
-        };
-        let tally = Tally::sum(runs);
-        let in_cycles = matches!(design.traffic, Some(Traffic::Frames(_) | Traffic::Capture(_)));
-        let cycle_seconds = in_cycles.then(|| 1e-6 / design.buffer.clock_mhz);
-        let mut measurement = Measurement::new(design, &runs.iter().map(counts).collect::<Vec<_>>());
-        let (mut buffers, mut worst_case_lost_frames) = (Vec::new(), Vec::new());
-        match (&design.traffic, &tally.slots) {
-            (Some(Traffic::Bursts(traffic)), _) => {
-                let slots = runs.iter().filter_map(|run| run.slots.as_ref());
-                let units: Vec<_> = slots.map(|slots| (slots.lost_units, slots.offered_units)).collect();
-                measurement.add_overflow(traffic, &units);
-            }
-            (Some(Traffic::Periodic(_)), Some(slots)) => {
-                buffers.clone_from(&slots.peak_frames);
-                worst_case_lost_frames = runs[0].queues.iter().map(QueueTally::lost_frames).collect();
-            }
-            _ => {}
+            let own = self.replications(part, index, &simulation).len() as u64;
+            let own =
+                capture.map_or(self.frames[index], |capture| capture.frames) * own / simulation.replications() as u64;
+            (frames, seconds) = (frames + own, seconds + own as f64 * simulation.seconds_per_frame(capture));
         }
-        Self {
-            load_scale: point.load_scale,
-            units: design.buffer.units,
-            cycles: tally.cycles,
-            simulated_cycles: tally.simulated_cycles,
-            settled: simulation.settles(),
-            measurement,
-            buffers,
-            worst_case_lost_frames,
-            figures: figures(&tally, cycle_seconds),
-            warnings: simulation.warnings(),
-            tally,
-            cycle_seconds,
+        self.suggest_engine(seconds);
+        let bar = output::progress("simulating frames", frames as usize);
+        sweep::across_cores(self.points, |index, point| {
+            Ok(finish(point, self.run_point(part, index, seed, &|frames| bar.inc(frames))?))
+        })
+    }
+
+    /// Those of point `index` that are `part`'s. Stopping early takes them all, so then a point is not split.
+    fn replications(&self, part: Part, index: usize, simulation: &Simulation) -> Vec<usize> {
+        let count = simulation.replications();
+        let piece = |number: usize| if self.precision.is_some() { index } else { index * count + number };
+        (0..count).filter(|&number| part.owns(piece(number))).collect()
+    }
+
+    fn run_point(&self, part: Part, index: usize, seed: u64, progress: &(dyn Fn(u64) + Sync)) -> Result<Runs> {
+        let (point, simulation) = (&self.points[index], self.simulation(index)?);
+        let (numbers, mut warnings) = (self.replications(part, index, &simulation), simulation.warnings());
+        let tallies = match self.precision.filter(|_| !numbers.is_empty()) {
+            None => simulation.run_some(seed, &numbers, progress)?,
+            Some(wanted) => {
+                let can_lose = point.design.buffer.when_full == WhenFull::Drop;
+                let reached = |runs: &[Tally]| Measured::new(point, &simulated::counts(runs), true).precision(can_lose);
+                let tallies = simulation.run_until(seed, |runs| reached(runs) <= wanted, progress)?;
+                warnings.extend(shortfall(reached(&tallies), wanted, self.frames[index]));
+                tallies
+            }
+        };
+        let (settled, replications) = (simulation.settles(), simulation.replications());
+        Ok(Runs { settled, warnings, replications, tallies: numbers.into_iter().zip(tallies).collect() })
+    }
+
+    fn suggest_engine(&self, seconds: f64) {
+        let mut sizes: Vec<_> = self.points.iter().map(|point| point.design.buffer.units).collect();
+        sizes.sort_unstable();
+        sizes.dedup();
+        if self.engine == Engine::BuiltIn && seconds > LONG_SECONDS * sizes.len() as f64 {
+            output::note("this is a long run; --engine verilator gives the same counts several times faster");
         }
     }
-
-    /// The counts of a queue, or for `None` of the whole buffer.
-    pub fn counts(&self, queue: Option<usize>) -> &QueueTally {
-        queue.map_or(&self.tally.overall, |queue| &self.tally.queues[queue])
-    }
-
-    /// The whole buffer's overflow, as a cell of its row. Only `bursts` have one.
-    pub fn overflow_cell(&self, queue: Option<usize>) -> String {
-        table::estimate(self.measurement.overflow.filter(|_| queue.is_none()), self.measurement.overflow_interval)
-    }
-
-    /// Its blocking and its mean occupancy, as cells of a table.
-    pub fn cells(&self, queue: Option<usize>) -> [String; 2] {
-        let all = &self.measurement;
-        let figures = match queue {
-            Some(queue) => [
-                (all.blocking[queue], all.blocking_interval[queue]),
-                (all.mean_queue[queue], all.mean_queue_interval[queue]),
-            ],
-            None => [
-                (all.overall_blocking, all.overall_blocking_interval),
-                (all.overall_mean_queue, all.overall_mean_queue_interval),
-            ],
-        };
-        // A capture runs once, and has no sampling error to show. Nor are `periodic` patterns a sample.
-        let is_sampled = all.replications > 1 && self.buffers.is_empty() && self.counts(queue).offered_frames > 0;
-        figures.map(|(value, interval)| table::estimate(Some(value), is_sampled.then_some(interval)))
-    }
 }
 
-fn figures(tally: &Tally, cycle_seconds: Option<f64>) -> serde_json::Map<String, serde_json::Value> {
-    let mut figures = serde_json::Map::new();
-    let mut add = |name: &str, figure: &dyn Fn(&QueueTally) -> serde_json::Value| {
-        figures.insert(name.to_owned(), tally.queues.iter().map(figure).collect());
-        figures.insert(format!("overall_{name}"), figure(&tally.overall));
-    };
-    add("offered_frames", &|queue| queue.offered_frames.into());
-    add("offered_bytes", &|queue| queue.offered_bytes.into());
-    add("delivered_frames", &|queue| queue.delivered_frames.into());
-    add("delivered_bytes", &|queue| queue.delivered_bytes.into());
-    add("lost_frames", &|queue| queue.lost_frames().into());
-    for (name, cause) in CAUSES {
-        add(&format!("{name}_frames"), &|queue| queue.lost.get(&cause).copied().unwrap_or(0).into());
-    }
-    add("pushed_out_frames", &|queue| queue.pushed_out_frames.into());
-    add("peak_queue", &|queue| queue.peak_units.into());
-    add("delay", &|queue| queue.mean_delay().into());
-    add("max_delay", &|queue| queue.max_delay.into());
-    if let Some(seconds) = cycle_seconds {
-        add("delay_seconds", &|queue| (queue.mean_delay() * seconds).into());
-        add("max_delay_seconds", &|queue| (queue.max_delay * seconds).into());
-    }
-    figures
+/// The warning for a run that spent its `frames` and `reached` less than the precision that was `wanted`.
+fn shortfall(reached: f64, wanted: f64, frames: u64) -> Option<String> {
+    let needed = frames as f64 * (reached / wanted).powi(2);
+    (reached > wanted).then(|| {
+        let spent =
+            format!("the hardware's frames were spent before every queue was within ±{}%", number(100.0 * wanted));
+        if needed <= 1e12 { format!("{spent}; try --frames {needed:.1e}") } else { format!("{spent}; raise the load") }
+    })
 }

@@ -7,6 +7,8 @@ use sharebuf_spec::{Buffer, Datasheet, Design, DesignError};
 use crate::frame::{Frame, Sent};
 use crate::scoreboard::{Fault, Outcome, Scoreboard};
 use crate::source::Source;
+use crate::verilator::Verilated;
+use crate::{Engine, RunError};
 
 /// A set of ports, with bit `n` for port `n`.
 pub type Ports = u32;
@@ -14,6 +16,8 @@ pub type Ports = u32;
 /// A core on a test bench, which checks every promise of its ports in every cycle.
 pub struct Bench {
     core: Core,
+    /// With Verilator as the engine, this stands behind the ports of `core`.
+    verilated: Option<Verilated>,
     buffer: Buffer,
     row_words: usize,
     sources: Vec<Source>,
@@ -31,11 +35,11 @@ impl Bench {
     /// If the hardware cannot be built as described.
     pub fn new(design: &Design) -> Result<Self, DesignError> {
         design.buildable()?;
-        let mut design = design.clone();
-        design.buffer.line_buffer = None;
+        let design = without_line_buffers(design);
         let buffer = design.buffer.clone();
         Ok(Self {
             core: Core::new(&design)?,
+            verilated: None,
             row_words: Datasheet::of(&buffer).row_words,
             sources: (0..buffer.inputs).map(|_| Source::default()).collect(),
             scoreboard: Scoreboard::new(&buffer),
@@ -45,6 +49,18 @@ impl Bench {
             frames_sent: 0,
             frames_under_way: 0,
         })
+    }
+
+    /// As [`Self::new`], with the core run by `engine`.
+    ///
+    /// # Errors
+    /// As [`Self::new`], or if the engine cannot be started.
+    pub fn with_engine(design: &Design, engine: Engine) -> Result<Self, RunError> {
+        let mut bench = Self::new(design)?;
+        if engine == Engine::Verilator {
+            bench.verilated = Some(Verilated::new(&without_line_buffers(design), &mut bench.core)?);
+        }
+        Ok(bench)
     }
 
     /// Queues `frame` at `input`, behind those already there.
@@ -79,19 +95,32 @@ impl Bench {
             self.outcomes.extend(self.scoreboard.watch(output, port, cycle)?);
         }
         self.frames_under_way -= self.outcomes.iter().filter(|(_, outcome)| *outcome != Outcome::Stored).count();
-        self.core.cycle();
-        self.cycle += 1;
+        self.tick();
         Ok(&self.outcomes)
     }
 
     /// Runs one cycle with reset high and the other ports as they were, and forgets every frame under way.
     pub fn reset(&mut self) {
         self.core.reset.next = true;
-        self.core.cycle();
-        self.cycle += 1;
+        self.tick();
         self.sources.fill_with(Source::default);
         self.scoreboard = Scoreboard::new(&self.buffer);
         self.frames_under_way = 0;
+    }
+
+    #[inline]
+    fn tick(&mut self) {
+        match &mut self.verilated {
+            Some(verilated) => verilated.cycle(&mut self.core),
+            None => self.core.cycle(),
+        }
+        self.cycle += 1;
+    }
+
+    /// The units that admission counts against `queue`.
+    #[inline]
+    pub fn occupancy(&self, queue: usize) -> usize {
+        self.verilated.as_ref().map_or_else(|| self.core.occupancy(queue), |verilated| verilated.occupancy(queue))
     }
 
     /// Cycles run so far.
@@ -99,7 +128,7 @@ impl Bench {
         self.cycle
     }
 
-    /// The core, with the inputs of the last cycle and the outputs of the next.
+    /// The core, with the inputs of the last cycle and the outputs of the next. Under Verilator only its ports change.
     pub fn core(&self) -> &Core {
         &self.core
     }
@@ -128,4 +157,10 @@ impl Bench {
     pub fn under_way(&self) -> usize {
         self.frames_under_way
     }
+}
+
+fn without_line_buffers(design: &Design) -> Design {
+    let mut design = design.clone();
+    design.buffer.line_buffer = None;
+    design
 }

@@ -29,6 +29,9 @@ pub enum RunError {
     /// The core broke a promise.
     #[error("{0}; this is a bug in sharebuf, so please report it with the design file and the seed")]
     Fault(#[from] Fault),
+    /// The Verilator engine cannot be started.
+    #[error("cannot use the Verilator engine: {0}")]
+    Verilator(String),
     /// The waveform cannot be written.
     #[error(transparent)]
     Waveform(#[from] io::Error),

@@ -1,6 +1,6 @@
 //! A frame as the test bench sends it, and its payload.
 
-use sharebuf_hdl::{DropCause, Num, Word};
+use sharebuf_hdl::{DropCause, Num, Value, Word};
 use sharebuf_spec::Buffer;
 
 /// A frame to send. Its bytes follow from its place in the run, so none are stored.
@@ -59,18 +59,31 @@ impl Sent {
     }
 }
 
-/// The `word_bytes` bytes at `offset` in frame number `serial`: a hash of both, so a misplaced word shows.
-pub(crate) fn payload(serial: u64, offset: usize, word_bytes: usize) -> Word {
-    let mut bytes = [0; 64];
-    for (lane, chunk) in bytes.chunks_exact_mut(8).take(word_bytes.div_ceil(8)).enumerate() {
-        let mut hash = (serial.rotate_left(32) ^ (offset + 8 * lane) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        hash = (hash ^ hash >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
-        chunk.copy_from_slice(&(hash ^ hash >> 32).to_le_bytes());
+/// The eight bytes at `offset` in frame number `serial`: a hash of both, so a misplaced word shows.
+#[inline]
+fn payload(serial: u64, offset: usize) -> u64 {
+    let hash = (serial.rotate_left(32) ^ offset as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let hash = (hash ^ hash >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
+    hash ^ hash >> 32
+}
+
+/// Puts the `bytes` bytes at `offset` in frame number `serial` into `word`.
+#[inline]
+pub(crate) fn fill(word: &mut Word, serial: u64, offset: usize, bytes: usize) {
+    for (index, lane) in word.lanes_mut().iter_mut().enumerate().take(bytes.div_ceil(8)) {
+        *lane = payload(serial, offset + 8 * index) & keep(8 * (bytes - 8 * index)).0;
     }
-    Word::from_bytes(&bytes[..word_bytes])
+}
+
+/// Whether `word` starts with what [`fill`] puts there.
+#[inline]
+pub(crate) fn is_filled(word: &Word, serial: u64, offset: usize, bytes: usize) -> bool {
+    (0..bytes.div_ceil(8))
+        .all(|index| (word.lane(index) ^ payload(serial, offset + 8 * index)) & keep(8 * (bytes - 8 * index)).0 == 0)
 }
 
 /// `tkeep` for the lowest `lanes` lanes.
+#[inline]
 pub(crate) fn keep(lanes: usize) -> Num {
     Num(!u64::MAX.unbounded_shl(lanes as u32))
 }

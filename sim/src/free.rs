@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use sharebuf_spec::{Buffer, Datasheet, Frames};
-use sharebuf_traffic::{Arrival, CaptureError};
+use sharebuf_traffic::{Arrival, CaptureError, CaptureSummary};
 
 use crate::line::{Line, mean};
 use crate::rig::{Halt, Rig};
@@ -97,10 +97,20 @@ pub(crate) fn run<S: Iterator<Item = Result<Arrival, CaptureError>>>(
 
 /// About how many cycles are simulated for each frame.
 pub(crate) fn cycles_per_frame(buffer: &Buffer, traffic: &Frames) -> f64 {
-    let (line, to_rest) = (Line::of(buffer), Rig::cycles_to_rest(&Datasheet::of(buffer)) as f64);
     let words = mean(traffic, |bytes| bytes.min(buffer.longest_frame_bytes()).div_ceil(buffer.word_bytes()) as f64);
-    let alone = 2.0 * (words * line.word_time.min(to_rest) + to_rest);
-    alone.min(frame_rate(buffer, traffic).recip())
+    cycles_alone(buffer, words).min(frame_rate(buffer, traffic).recip())
+}
+
+/// The same for a capture.
+pub(crate) fn cycles_per_captured_frame(buffer: &Buffer, capture: &CaptureSummary) -> f64 {
+    let frames = capture.frames.max(1) as f64;
+    cycles_alone(buffer, capture.bytes as f64 / buffer.word_bytes() as f64 / frames).min(capture.cycles / frames)
+}
+
+/// The cycles that are simulated for a frame of `words` that has the core to itself.
+fn cycles_alone(buffer: &Buffer, words: f64) -> f64 {
+    let to_rest = Rig::cycles_to_rest(&Datasheet::of(buffer)) as f64;
+    2.0 * (words * Line::of(buffer).word_time.min(to_rest) + to_rest)
 }
 
 /// The frames that enter in a cycle, over all inputs.
@@ -211,8 +221,11 @@ impl<S: Iterator<Item = Result<Arrival, CaptureError>>> FreeRun<'_, S> {
     fn watch(&mut self, cycles: f64) {
         let now = self.now();
         let time = (now + cycles).min(self.counted.end) - now.max(self.counted.start);
-        let core = self.rig.bench.core();
-        self.rig.tally.hold(time, |queue| core.occupancy(queue));
+        let bench = &self.rig.bench;
+        self.rig.tally.hold(time, |queue| bench.occupancy(queue));
+        if let Some(timeline) = self.rig.tally.timeline.as_mut().filter(|_| time >= 1.0) {
+            timeline.hold(now as u64, (now + time) as u64 - 1, |queue| bench.occupancy(queue));
+        }
     }
 }
 
@@ -228,7 +241,7 @@ mod tests {
     fn tally(design: &Design, cycles: f64, skips: bool) -> Tally {
         let (buffer, Some(Traffic::Frames(traffic))) = (&design.buffer, &design.traffic) else { unreachable!() };
         let source = |input| FrameArrivals::of_inputs(traffic, buffer, [input], generator(1, &[input as u64])).map(Ok);
-        let rig = Rig::new(design, None, &|_| {}).unwrap();
+        let rig = Rig::new(design, crate::Engine::BuiltIn, None, &|_| {}).unwrap();
         run(rig, buffer, (0..buffer.inputs).map(source).collect(), 1000.0..cycles, skips).ok().unwrap()
     }
 

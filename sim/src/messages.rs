@@ -115,9 +115,9 @@ impl<S: Iterator<Item = Message>> Node<'_, '_, S> {
 
     /// Counts the present occupancy until `time`.
     fn advance(&mut self, time: f64) {
-        let core = self.rig.bench.core();
+        let bench = &self.rig.bench;
         let watched = time.min(self.counted.end) - self.now.max(self.counted.start);
-        self.rig.tally.hold(watched, |queue| core.occupancy(queue));
+        self.rig.tally.hold(watched, |queue| bench.occupancy(queue));
         self.now = time;
     }
 

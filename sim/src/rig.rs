@@ -6,7 +6,7 @@ use sharebuf_spec::{Datasheet, Design};
 
 use crate::tally::Tally;
 use crate::waveform::Waveform;
-use crate::{Bench, Fault, Frame, Outcome, Ports, RunError, Sent};
+use crate::{Bench, Engine, Fault, Frame, Outcome, Ports, RunError, Sent};
 
 /// Progress is reported after this many frames.
 const PROGRESS_FRAMES: u64 = 256;
@@ -48,13 +48,14 @@ pub(crate) struct Rig<'a> {
 impl<'a> Rig<'a> {
     pub fn new(
         design: &Design,
+        engine: Engine,
         waveform: Option<Waveform<'a>>,
         progress: &'a (dyn Fn(u64) + Sync),
     ) -> Result<Self, RunError> {
         let (buffer, datasheet) = (&design.buffer, Datasheet::of(&design.buffer));
         let row_bytes = datasheet.row_words * buffer.word_bytes();
         Ok(Self {
-            bench: Bench::new(design)?,
+            bench: Bench::with_engine(design, engine)?,
             datasheet,
             pushes_out: design.policy.push_out,
             tally: Tally::new(buffer.queues()),
@@ -76,7 +77,7 @@ impl<'a> Rig<'a> {
 
     /// The units that the core counts, over all queues.
     pub fn occupancy(&self) -> usize {
-        (0..self.stored.len()).map(|queue| self.bench.core().occupancy(queue)).sum()
+        (0..self.stored.len()).map(|queue| self.bench.occupancy(queue)).sum()
     }
 
     /// Lets `cycles` pass unsimulated. The core must be at rest, and they must be whole rounds of the ports' turns.
@@ -143,6 +144,9 @@ impl<'a> Rig<'a> {
                 place.and_then(|place| stored.remove(place)).map(|(_, arrived)| arrived)
             }
         };
+        if let (Some(timeline), Outcome::Dropped(_) | Outcome::Evicted) = (&mut self.tally.timeline, outcome) {
+            timeline.lose(now as u64, queue);
+        }
         match (outcome, arrived.flatten()) {
             (Outcome::Stored, arrived) => self.stored[queue].push_back((sent.serial, arrived)),
             (_, None) => {}
@@ -151,8 +155,7 @@ impl<'a> Rig<'a> {
             (Outcome::Delivered { .. }, Some(arrived)) => self.tally.count(queue, |tally| {
                 tally.delivered_frames += 1;
                 tally.delivered_bytes += sent.frame.bytes as u64;
-                tally.total_delay += now - arrived;
-                tally.max_delay = tally.max_delay.max(now - arrived);
+                tally.count_delay(now - arrived);
             }),
         }
     }
@@ -172,7 +175,7 @@ impl<'a> Rig<'a> {
                 self.step(0, 0, self.tally.time)?;
             }
         }
-        if let Some(queue) = (0..self.stored.len()).find(|&queue| self.bench.core().occupancy(queue) > 0) {
+        if let Some(queue) = (0..self.stored.len()).find(|&queue| self.bench.occupancy(queue) > 0) {
             return Err(Fault::new(self.cycle(), format!("queue {queue} holds units, and no frame")).into());
         }
         (self.progress)(self.frames_sent % PROGRESS_FRAMES);

@@ -6,7 +6,7 @@ use rust_hdl_core::prelude::Out;
 use sharebuf_hdl::{DropCause, Num, OutputStream, QueueStatus, Word};
 use sharebuf_spec::{Buffer, Scheduler, WhenFull};
 
-use crate::frame::{Sent, keep, payload};
+use crate::frame::{Sent, is_filled, keep};
 
 /// The core broke a promise of its ports. This is a bug in sharebuf, whatever the design file says.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -138,6 +138,7 @@ impl Scoreboard {
     }
 
     /// Looks at `output` in `cycle`, and gives the frame that it finishes in that cycle.
+    #[inline]
     pub fn watch(
         &mut self,
         output: usize,
@@ -172,7 +173,7 @@ impl Scoreboard {
             if beat.keep != keep(lanes) || beat.last != (left <= word_bytes) {
                 return fault(&format!("gives the wrong length for {:?}", sent.frame));
             }
-            if beat.data.to_bytes()[..lanes] != payload(sent.serial, queue.offset, word_bytes).to_bytes()[..lanes] {
+            if !is_filled(&port.tdata.next, sent.serial, queue.offset, lanes) {
                 return fault(&format!("gives the wrong bytes at offset {} of {:?}", queue.offset, sent.frame));
             }
             let tag = if buffer.source_tag { sent.input } else { 0 };

@@ -1,27 +1,30 @@
 //! A design's traffic, run on its core: for how long, and how many times.
 
 use std::io::Write;
-use std::ops::Range;
 
 use rayon::prelude::*;
 use sharebuf_hdl::Core;
 use sharebuf_spec::{Buffer, Bursts, Capture, Design, Frames, Messages, Poisson, Traffic, WhenFull};
-use sharebuf_traffic::{Arrival, FrameArrivals, Replay, Steps, generator};
+use sharebuf_traffic::{Arrival, CaptureSummary, FrameArrivals, Replay, Steps, generator};
 
 use crate::line::{Line, mean};
 use crate::periodic::{Pattern, Sources};
 use crate::rig::{Halt, Rig};
 use crate::waveform::Waveform;
-use crate::{RunError, Tally, bursts, free, messages, stepped, warm_up};
+use crate::{Engine, RunError, Tally, Timeline, bursts, free, messages, stepped, warm_up};
 
 /// Independent runs of random traffic, whose spread gives the intervals.
-const REPLICATIONS: u64 = 16;
+pub(crate) const REPLICATIONS: usize = 16;
 
 /// Keeps these streams apart from those of a simulated prediction with the same seed.
 const STREAM: u64 = u64::from_be_bytes(*b"hardware");
 
 /// The least and the most of a run that is warm-up.
 const WARM_UP_SHARES: [f64; 2] = [1.0 / 32.0, 1.0 / 3.0];
+
+/// A run that may stop early is made of rounds. The first has at least these frames, and this many times its warm-up.
+const LEAST_ROUND_FRAMES: f64 = 4096.0;
+const LEAST_ROUND_WARM_UPS: f64 = 8.0;
 
 /// Steps that move no frame are cheap but not free, so a run at a tiny load is cut short at this many for each frame.
 const MOST_STEPS_PER_FRAME: f64 = 1000.0;
@@ -63,6 +66,18 @@ impl<'a> Model<'a> {
             Traffic::Messages(traffic) => Ok(Self::Messages(traffic)),
         }
     }
+
+    /// About how many cycles are simulated for each frame. `None` for a capture.
+    fn cycles_per_frame(self, buffer: &Buffer) -> Option<f64> {
+        Some(match self {
+            Self::Poisson(traffic) => stepped::cycles_per_frame(buffer, traffic),
+            Self::Frames(traffic) => free::cycles_per_frame(buffer, traffic),
+            Self::Bursts(traffic) => bursts::cycles_per_frame(buffer, traffic),
+            Self::Periodic(sources) => sources.cycles_per_frame(buffer),
+            Self::Messages(traffic) => messages::cycles_per_frame(buffer, traffic),
+            Self::Capture(_) => return None,
+        })
+    }
 }
 
 /// One point of a design, ready to be run on the core.
@@ -74,10 +89,11 @@ pub struct Simulation<'a> {
     design: &'a Design,
     model: Model<'a>,
     frames: u64,
-    /// The part of each replication that counts, in the model's time.
-    counted: Range<f64>,
-    /// The warm-up that the buffer needs, over the most that this run can spare.
-    shortfall: f64,
+    engine: Engine,
+    /// Of each replication, in the model's time. It is infinite where the traffic has its own end.
+    length: f64,
+    /// What the buffer needs to forget that it started empty.
+    warm_up: f64,
 }
 
 impl<'a> Simulation<'a> {
@@ -108,7 +124,7 @@ impl<'a> Simulation<'a> {
         Self::accepts(design)?;
         let model = Model::of(design, units_per_tick.max(1))?;
         let each = frames.max(1) as f64 / REPLICATIONS as f64;
-        let (length, needed) = match model {
+        let (length, warm_up) = match model {
             Model::Poisson(traffic) => {
                 let step_rate = Steps::new(traffic, generator(0, &[])).rate();
                 let frame_rate = traffic.arrival_rates.iter().sum::<f64>().max(step_rate / MOST_STEPS_PER_FRAME);
@@ -129,38 +145,50 @@ impl<'a> Simulation<'a> {
             }
             Model::Periodic(sources) => {
                 sources.accepts(&design.buffer, seconds_per_cycle(&design.buffer))?;
-                return Ok(Self { design, model, frames, counted: 0.0..f64::INFINITY, shortfall: 0.0 });
+                (f64::INFINITY, 0.0)
             }
-            Model::Capture(_) => {
-                return Ok(Self { design, model, frames, counted: 0.0..f64::INFINITY, shortfall: 0.0 });
-            }
+            Model::Capture(_) => (f64::INFINITY, 0.0),
         };
-        let [least, most] = WARM_UP_SHARES.map(|share| share * length);
-        Ok(Self { design, model, frames, counted: needed.clamp(least, most)..length, shortfall: needed / most })
+        Ok(Self { design, model, frames, engine: Engine::default(), length, warm_up })
+    }
+
+    /// The same run, on `engine`.
+    #[must_use]
+    pub fn on(self, engine: Engine) -> Self {
+        Self { engine, ..self }
     }
 
     /// The frames for one of a sweep's `points` that make the whole sweep take about 45 seconds of CPU time.
     ///
     /// It is worked out from the design, never timed, so that one seed gives one result on any machine.
     pub fn default_frames(design: &Design, points: usize) -> u64 {
-        let cycles_per_frame = match Model::of(design, 1) {
-            Ok(Model::Poisson(traffic)) => stepped::cycles_per_frame(&design.buffer, traffic),
-            Ok(Model::Frames(traffic)) => free::cycles_per_frame(&design.buffer, traffic),
-            Ok(Model::Bursts(traffic)) => bursts::cycles_per_frame(&design.buffer, traffic),
-            // The worst case decides, so the sporadic patterns get less time than a sample would.
-            Ok(Model::Periodic(sources)) => PERIODIC_THRIFT * sources.cycles_per_frame(&design.buffer),
-            Ok(Model::Messages(traffic)) => messages::cycles_per_frame(&design.buffer, traffic),
-            Ok(Model::Capture(_)) | Err(_) => return 0,
+        let Ok(Some(cycles)) = Model::of(design, 1).map(|model| model.cycles_per_frame(&design.buffer)) else {
+            return 0;
         };
+        // The worst case decides, so the sporadic patterns get less time than a sample would.
+        let thrift = if matches!(design.traffic, Some(Traffic::Periodic(_))) { PERIODIC_THRIFT } else { 1.0 };
         // A message costs several steps, and a quarter of the time is too little for a node to settle.
         let least_points = if matches!(design.traffic, Some(Traffic::Messages(_))) { 1 } else { SHARING_POINTS[0] };
         let seconds = DEFAULT_SECONDS / points.clamp(least_points, SHARING_POINTS[1]) as f64;
-        ((seconds / seconds_per_cycle(&design.buffer) / cycles_per_frame) as u64).max(REPLICATIONS)
+        ((seconds / seconds_per_cycle(&design.buffer) / (thrift * cycles)) as u64).max(REPLICATIONS as u64)
+    }
+
+    /// About the CPU time that a frame costs on the built-in engine. A capture needs its summary.
+    #[doc(hidden)]
+    pub fn seconds_per_frame(&self, capture: Option<&CaptureSummary>) -> f64 {
+        let buffer = &self.design.buffer;
+        let of_capture = |capture: &CaptureSummary| free::cycles_per_captured_frame(buffer, capture);
+        capture.map(of_capture).or(self.model.cycles_per_frame(buffer)).unwrap_or(0.0) * seconds_per_cycle(buffer)
     }
 
     /// Whether the run is long enough for the buffer to forget that it started empty.
     pub fn settles(&self) -> bool {
-        self.shortfall <= 1.0
+        self.shortfall() <= 1.0
+    }
+
+    /// The warm-up that the buffer needs, over the most that this run can spare.
+    fn shortfall(&self) -> f64 {
+        self.warm_up / (WARM_UP_SHARES[1] * self.length)
     }
 
     /// What the reader should know before trusting the result.
@@ -171,7 +199,7 @@ impl<'a> Simulation<'a> {
                 .push("the run sends whole frames to the core behind the line buffers, and leaves those out".into());
         }
         if !self.settles() {
-            let needed = 1.05 * self.shortfall * self.frames as f64;
+            let needed = 1.05 * self.shortfall() * self.frames as f64;
             let fix = if needed < 1e12 {
                 format!("use --frames {needed:.1e} or more")
             } else {
@@ -196,24 +224,74 @@ impl<'a> Simulation<'a> {
     /// # Errors
     /// If a capture cannot be read, or the core breaks a promise.
     pub fn run(&self, seed: u64, progress: &(dyn Fn(u64) + Sync)) -> Result<Vec<Tally>, RunError> {
-        let count = if matches!(self.model, Model::Capture(_)) { 1 } else { REPLICATIONS as usize };
-        let one = |index: usize| self.replicate(Rig::new(self.design, None, progress)?, seed, index as u64);
-        let results: Vec<_> = (0..count).into_par_iter().with_max_len(1).map(one).collect();
+        self.run_some(seed, &Vec::from_iter(0..self.replications()), progress)
+    }
+
+    /// How many independent replications the run has.
+    pub fn replications(&self) -> usize {
+        if matches!(self.model, Model::Capture(_)) { 1 } else { REPLICATIONS }
+    }
+
+    /// As [`Self::run`], for the replications with these `numbers`.
+    #[doc(hidden)]
+    pub fn run_some(
+        &self,
+        seed: u64,
+        numbers: &[usize],
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Result<Vec<Tally>, RunError> {
+        let one =
+            |&number: &usize| self.replicate(Rig::new(self.design, self.engine, None, progress)?, seed, number as u64);
+        let results: Vec<_> = numbers.par_iter().with_max_len(1).map(one).collect();
         results.into_iter().filter_map(Result::transpose).collect()
     }
 
-    /// Writes the first `cycles` simulated cycles of the first replication to `out`, as VCD.
+    /// As [`Self::run`], in rounds that each double the frames so far, until the replications are `enough` or all the
+    /// frames are spent. Each round starts empty, with a warm-up of its own.
+    ///
+    /// # Errors
+    /// As [`Self::run`].
+    pub fn run_until(
+        &self,
+        seed: u64,
+        enough: impl Fn(&[Tally]) -> bool,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Result<Vec<Tally>, RunError> {
+        if self.length.is_infinite() {
+            return self.run(seed, progress);
+        }
+        let most_parts =
+            (self.frames as f64 / LEAST_ROUND_FRAMES).min(self.length / (LEAST_ROUND_WARM_UPS * self.warm_up));
+        let doublings = most_parts.max(1.0).log2() as i32;
+        let round = |index: i32| {
+            let shorter = Self { length: self.length * 2_f64.powi((index - 1).max(0) - doublings), ..self.clone() };
+            let first = index as usize * REPLICATIONS;
+            shorter.run_some(seed, &Vec::from_iter(first..first + REPLICATIONS), progress)
+        };
+        let mut runs = round(0)?;
+        for index in 1..=doublings {
+            if enough(&runs) {
+                break;
+            }
+            runs = runs.into_iter().zip(round(index)?).map(|(before, new)| Tally::sum(&[before, new])).collect();
+        }
+        Ok(runs)
+    }
+
+    /// Writes the first `cycles` simulated cycles of the first replication to `out`, as VCD, on the built-in engine.
     ///
     /// # Errors
     /// As [`Self::run`], or if `out` fails.
     pub fn write_vcd(&self, seed: u64, cycles: u64, out: &mut dyn Write) -> Result<(), RunError> {
         let waveform = Waveform::new(self.design, &Core::new(self.design)?, cycles, out)?;
-        self.replicate(Rig::new(self.design, Some(waveform), &|_| {})?, seed, 0).map(drop)
+        self.replicate(Rig::new(self.design, Engine::BuiltIn, Some(waveform), &|_| {})?, seed, 0).map(drop)
     }
 
     /// `None` if the rig's waveform was complete before the end.
-    fn replicate(&self, rig: Rig, seed: u64, replication: u64) -> Result<Option<Tally>, RunError> {
-        let (buffer, counted) = (&self.design.buffer, self.counted.clone());
+    fn replicate(&self, mut rig: Rig, seed: u64, replication: u64) -> Result<Option<Tally>, RunError> {
+        let buffer = &self.design.buffer;
+        let [least, most] = WARM_UP_SHARES.map(|share| share * self.length);
+        let counted = if self.length.is_finite() { self.warm_up.clamp(least, most) } else { 0.0 }..self.length;
         let stream = |index: usize| generator(seed, &[STREAM, replication, index as u64]);
         let inputs = 0..buffer.inputs;
         let result = match self.model {
@@ -221,7 +299,7 @@ impl<'a> Simulation<'a> {
             Model::Bursts(traffic) => bursts::run(rig, buffer, traffic, [0, 1].map(stream), counted),
             Model::Periodic(sources) => {
                 let pattern = if replication == 0 { Pattern::WorstCase } else { Pattern::Sporadic(stream(0)) };
-                sources.run(rig, buffer, pattern, stream(1), self.frames.div_ceil(REPLICATIONS))
+                sources.run(rig, buffer, pattern, stream(1), self.frames.div_ceil(REPLICATIONS as u64))
             }
             Model::Messages(traffic) => {
                 let source = |input| sharebuf_traffic::messages(traffic, input, stream(input));
@@ -232,6 +310,7 @@ impl<'a> Simulation<'a> {
                 free::run(rig, buffer, inputs.map(source).collect(), counted, true)
             }
             Model::Capture(capture) => {
+                rig.tally.timeline = Some(Timeline::new(buffer.queues()));
                 // Each input reads the file for itself, so one that falls behind holds no backlog in memory.
                 let source = |input| {
                     let is_own = move |arrival: &Arrival| arrival.input == input;

@@ -1,6 +1,7 @@
 //! Steps the core a slot at a time, for `bursts` and `periodic` traffic: frames enter whole, and leave unit by unit.
 
 use rand::Rng;
+use serde::{Deserialize, Serialize};
 use sharebuf_spec::{Buffer, Datasheet, Release};
 use sharebuf_traffic::Generator;
 
@@ -8,7 +9,7 @@ use crate::rig::{Halt, Rig};
 use crate::{Outcome, Ports, Tally};
 
 /// What only a run in slots counts.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SlotTally {
     /// The units of the frames offered.

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use rust_hdl_core::prelude::In;
-use sharebuf_hdl::{InputStream, Num};
+use sharebuf_hdl::{InputStream, Num, Value};
 use sharebuf_spec::{Buffer, WhenFull};
 
-use crate::frame::{Frame, Sent, keep, payload};
+use crate::frame::{Frame, Sent, fill, keep};
 use crate::scoreboard::Fault;
 
 /// Sends an input's frames in order, and checks that it is held up only for padding, unless it is to wait.
@@ -28,6 +28,7 @@ impl Source {
     }
 
     /// Drives the port for `cycle`, and gives the frame whose last beat it accepts in that cycle.
+    #[inline]
     pub fn drive(
         &mut self,
         port: &mut InputStream<In>,
@@ -48,11 +49,10 @@ impl Source {
         let (frame, word_bytes) = (sent.frame, port.tkeep.bits());
         let left = frame.bytes - self.offset;
         let last = left < word_bytes || (left == word_bytes && !frame.empty_last_beat);
-        let data = payload(sent.serial, self.offset, word_bytes);
+        fill(&mut port.tdata.next, sent.serial, self.offset, word_bytes);
         // Signals that mean nothing on this beat carry noise, which the core must ignore.
-        let noise = Num(data.to_bytes()[0].into());
+        let noise = Num(port.tdata.next.lane(0) & 0xff);
         port.tvalid.next = true;
-        port.tdata.next = data;
         port.tlast.next = last;
         port.tkeep.next = keep(left.min(word_bytes));
         (port.tdest.next, port.tid.next) =

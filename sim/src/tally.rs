@@ -2,14 +2,19 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
 use sharebuf_hdl::DropCause;
 
-use crate::SlotTally;
+use crate::delays::Delays;
+use crate::{SlotTally, Timeline};
+
+/// No run counts more of anything, and a sum of all that a point counts cannot overflow.
+const MOST_COUNT: u64 = 1 << 56;
 
 /// What one run counted after its warm-up. Times are in the traffic model's unit.
 ///
 /// The run ends drained, so every frame that it counts as offered is also counted as delivered or as lost.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Tally {
     /// Each queue's counts.
@@ -24,10 +29,12 @@ pub struct Tally {
     pub simulated_cycles: u64,
     /// Only for `bursts` and `periodic` traffic.
     pub slots: Option<SlotTally>,
+    /// Only for a capture.
+    pub timeline: Option<Timeline>,
 }
 
 /// The counts of a queue, or of the whole buffer.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct QueueTally {
     /// Frames offered.
@@ -39,6 +46,7 @@ pub struct QueueTally {
     /// The sum of their lengths.
     pub delivered_bytes: u64,
     /// Frames that an input reported dropped, by cause.
+    #[serde(with = "by_code")]
     pub lost: BTreeMap<DropCause, u64>,
     /// Frames that were stored and then evicted.
     pub pushed_out_frames: u64,
@@ -46,9 +54,10 @@ pub struct QueueTally {
     pub peak_units: usize,
     /// The longest stay of a delivered frame.
     pub max_delay: f64,
-    pub(crate) total_delay: f64,
+    total_delay: f64,
+    delays: Delays,
     /// Units held, summed over time.
-    pub(crate) area: f64,
+    area: f64,
 }
 
 impl Tally {
@@ -67,7 +76,30 @@ impl Tally {
             sum.simulated_cycles += run.simulated_cycles;
         }
         sum.slots = SlotTally::sum(runs);
+        sum.timeline = runs.first().and_then(|run| run.timeline.clone());
         sum
+    }
+
+    /// Moves the counts of delays from all of `runs` to the first, which takes less room and leaves their sum as it is.
+    pub(crate) fn pool_delays<'a>(mut runs: impl Iterator<Item = &'a mut Self>) {
+        let Some(first) = runs.next() else { return };
+        for run in runs {
+            let pairs = first.queues.iter_mut().zip(&mut run.queues).chain([(&mut first.overall, &mut run.overall)]);
+            pairs.for_each(|(pool, own)| pool.delays.add(&std::mem::take(&mut own.delays)));
+        }
+    }
+
+    /// Whether a run of a core with this many `queues` could have counted this.
+    pub(crate) fn is_sound(&self, queues: usize) -> bool {
+        let slots_fit = |slots: &SlotTally| {
+            slots.peak_frames.len() == queues && (slots.lost_units..=MOST_COUNT).contains(&slots.offered_units)
+        };
+        self.queues.len() == queues
+            && self.queues.iter().chain([&self.overall]).all(QueueTally::is_sound)
+            && total(self.queues.iter().map(|queue| queue.offered_frames)) == self.overall.offered_frames
+            && self.cycles.max(self.simulated_cycles) <= MOST_COUNT
+            && self.time >= 0.0
+            && self.slots.as_ref().is_none_or(slots_fit)
     }
 
     /// The mean number of units that `queue` held.
@@ -108,6 +140,23 @@ impl QueueTally {
         self.total_delay / self.delivered_frames.max(1) as f64
     }
 
+    /// The stay that this `share` of the delivered frames did not exceed, rounded down by at most 1.6%.
+    pub fn delay_percentile(&self, share: f64) -> Option<f64> {
+        self.delays.percentile(share)
+    }
+
+    pub(crate) fn count_delay(&mut self, delay: f64) {
+        self.total_delay += delay;
+        self.max_delay = self.max_delay.max(delay);
+        self.delays.count(delay);
+    }
+
+    fn is_sound(&self) -> bool {
+        let ended = total(self.lost.values().copied().chain([self.pushed_out_frames, self.delivered_frames]));
+        let counts = [self.offered_frames, self.offered_bytes, self.delivered_bytes, total(self.delays.frames())];
+        ended == self.offered_frames && counts.iter().all(|&count| count <= MOST_COUNT) && self.area >= 0.0
+    }
+
     fn hold(&mut self, units: usize, time: f64) {
         self.area += units as f64 * time;
         self.peak_units = self.peak_units.max(units);
@@ -123,6 +172,29 @@ impl QueueTally {
         self.peak_units = self.peak_units.max(other.peak_units);
         self.max_delay = self.max_delay.max(other.max_delay);
         self.total_delay += other.total_delay;
+        self.delays.add(&other.delays);
         self.area += other.area;
+    }
+}
+
+fn total(counts: impl Iterator<Item = u64>) -> u64 {
+    counts.fold(0, u64::saturating_add)
+}
+
+/// Causes are saved as the codes of the status port.
+mod by_code {
+    use serde::de::Error;
+    use serde::{Deserializer, Serializer};
+    use sharebuf_hdl::Num;
+
+    use super::*;
+
+    pub fn serialize<S: Serializer>(lost: &BTreeMap<DropCause, u64>, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_map(lost.iter().map(|(&cause, frames)| (Num::from(cause).0, frames)))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<DropCause, u64>, D::Error> {
+        let cause = |code| DropCause::from_code(Num(code)).ok_or_else(|| D::Error::custom("unknown cause of loss"));
+        BTreeMap::<u64, u64>::deserialize(input)?.into_iter().map(|(code, frames)| Ok((cause(code)?, frames))).collect()
     }
 }

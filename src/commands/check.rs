@@ -1,24 +1,31 @@
 //! `sharebuf check`: the hardware against its prediction.
 
-mod expected;
-mod periodic;
+pub mod compare;
+pub mod expected;
+pub mod periodic;
 mod text;
 
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::PathBuf;
 
 use clap::Args;
-use serde::Serialize;
-use sharebuf_analysis::verdict::{self, Mismatch, Verdict};
-use sharebuf_analysis::{Method, predict};
-use sharebuf_spec::{Scheduler, Traffic};
+use sharebuf_sim::Part;
+use sharebuf_spec::{Design, Point, Scheduler, Traffic};
 use sharebuf_traffic::CaptureSummary;
 
+use self::compare::Comparison;
+use self::periodic::WorstCases;
 use super::predict::PredictedPoint;
 use crate::args::{DesignArgs, MethodArgs, RunArgs, survey_capture};
 use crate::describe::PortRate;
 use crate::failure::{Failure, Outcome, Result};
-use crate::measure::{LengthArgs, MeasuredPoint, Plan, layout};
-use crate::{output, sweep};
+use crate::measure::job::{Command, Sharded};
+use crate::measure::layout::{self, Capture};
+use crate::measure::view::View;
+use crate::measure::{HardwareArgs, Plan, SimulatedPoint};
+use crate::report::{Kind, ReportArgs};
+use crate::sweep;
 
 /// Predict, simulate the hardware, and say whether the two agree
 #[derive(Args)]
@@ -27,114 +34,101 @@ pub struct Check {
     #[command(flatten)]
     design: DesignArgs,
     /// Compare with this saved output of `predict --json`, in place of a new prediction
-    #[arg(long, value_name = "CURVES.json", conflicts_with_all = ["method", "precision", "budget"])]
+    #[arg(long, value_name = "CURVES.json", conflicts_with_all = ["method", "budget"])]
     expect: Option<PathBuf>,
     #[command(flatten)]
-    length: LengthArgs,
+    hardware: HardwareArgs,
     #[command(flatten)]
     method: MethodArgs,
     #[command(flatten)]
     run: RunArgs,
-}
-
-#[derive(Serialize)]
-struct Report<'a> {
-    verdict: Verdict,
-    name: &'a str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    capture: Option<&'a CaptureSummary>,
-    points: &'a [CheckedPoint<'a>],
-}
-
-/// One of `points` in the JSON.
-#[derive(Serialize)]
-struct CheckedPoint<'a> {
-    predicted: &'a PredictedPoint,
-    measured: &'a MeasuredPoint,
-    verdict: Verdict,
-    queue_verdicts: Vec<Verdict>,
-    mismatches: Vec<Mismatch>,
-}
-
-impl CheckedPoint<'_> {
-    /// Whether both sides have forgotten their empty start. Until then, a gap between them shows nothing.
-    fn is_settled(&self) -> bool {
-        // A saved prediction says so only in its warning.
-        let warnings = &self.predicted.prediction.warnings;
-        self.measured.settled && !warnings.iter().any(|warning| warning.contains("had not settled"))
-    }
+    #[command(flatten)]
+    report: ReportArgs,
 }
 
 impl Check {
     pub fn run(self) -> Result<Outcome> {
-        let design = self.design.load()?;
+        let (design, RunArgs { seed, json }) = (self.design.load()?, self.run);
+        self.report.check(&design, &Vec::from_iter(self.expect.as_deref().into_iter().chain([&*self.design.file])))?;
+        let (options, view) = (self.method.options(seed), View { kind: Kind::Check, seed, json, report: &self.report });
+        let worst_cases = self.worst_cases(&design)?;
+        let points = worst_cases.as_ref().map_or_else(|| design.points(), |worst| worst.points.clone());
+        let plan = Plan::new(&design, &points, &self.hardware, self.method.precision)?;
+        let capture = survey_capture(&design)?;
+        PortRate::of(&design.buffer).warn_if_slow(&design.buffer);
+        if let Some(part) = self.hardware.shard {
+            return self.print_shard(part, &design, &plan, capture.as_ref());
+        }
+        if let Some(worst_cases) = worst_cases {
+            return worst_cases.show(&design, &plan.run(seed, None)?, &view);
+        }
+        let predicted = match &self.expect {
+            Some(path) => expected::read(path, &design, &points).inspect(|saved| compare::warn(&points, saved))?,
+            None => compare::predictions(&points, &options)?,
+        };
+        let simulated = plan.run(seed, capture.as_ref())?;
+        show(&design, &points, capture.as_ref().map(Capture::of).as_ref(), &predicted, &simulated, &view)
+    }
+
+    /// Refuses traffic that cannot be checked as asked. `None` unless it is `periodic`.
+    fn worst_cases(&self, design: &Design) -> Result<Option<WorstCases>> {
         match design.traffic {
-            Some(Traffic::Periodic(_)) => return periodic::run(&self, &design),
+            Some(Traffic::Periodic(_)) if self.expect.is_some() => Err(Failure::new(periodic::ONLY_WORST_CASE)),
+            Some(Traffic::Periodic(_)) => WorstCases::new(design, self.method.options(self.run.seed).method).map(Some),
             Some(Traffic::Bursts(_))
                 if design.buffer.classes > 1 && design.buffer.scheduler != Scheduler::ArrivalOrder =>
             {
-                return Err(Failure::new(
+                Err(Failure::new(
                     "the core chooses a class one slot before the model of `bursts` does, so the two differ; use \
                      scheduler = \"arrival-order\", or `sharebuf simulate` alone",
-                ));
+                ))
             }
-            _ => {}
+            _ => Ok(None),
         }
-        let points = design.points();
-        let plan = Plan::new(&design, &points, &self.length)?;
-        let capture = survey_capture(&design)?;
-        PortRate::of(&design.buffer).warn_if_slow(&design.buffer);
-        let options = self.method.options(self.run.seed);
-        let predicted = match &self.expect {
-            Some(path) => expected::read(path, &design, &points)?,
-            None => sweep::each_point("predicting", &points, |point| {
-                Ok(PredictedPoint::new(point, predict(&point.design, &options)?))
-            })?,
-        };
-        sweep::warn(&points, predicted.iter().map(|point| &point.prediction.warnings));
-        for PredictedPoint { prediction, .. } in &predicted {
-            if !prediction.exact && prediction.method != Method::Events {
-                output::warn(format!("`{}` is approximate, so correct hardware may disagree", prediction.method));
-            }
-        }
-        let measured = plan.run(self.run.seed, capture.as_ref())?;
-        let (verdict, checked) = judge(&predicted, &measured)?;
+    }
 
-        if self.run.json {
-            output::json(&Report { verdict, name: &design.name, capture: capture.as_ref(), points: &checked })?;
-        } else {
-            let table = layout::curves(&design, &measured, |index, queue| text::cells(&checked[index], queue));
-            let heading = layout::heading(&design, capture.as_ref(), &measured);
-            let (methods, conclusion) = (text::methods(&predicted), text::conclusion(verdict, &points, &checked));
-            output::print(format!("{heading}\n{methods}\n\n{table}\n\n{conclusion}"))?;
-        }
-        if verdict == Verdict::Unresolved {
-            let fix = if capture.is_some() { "raise --load" } else { "raise --frames or the load" };
-            output::warn(format!("the check is unresolved: no point lost enough frames, once settled, to tell; {fix}"));
-        }
-        Ok(if verdict == Verdict::Disagree { Outcome::Unmet } else { Outcome::Success })
+    /// The parts take the points' predictions in turn. Worst cases are quick, and are left to `merge`.
+    fn print_shard(
+        &self,
+        part: Part,
+        design: &Design,
+        plan: &Plan,
+        capture: Option<&CaptureSummary>,
+    ) -> Result<Outcome> {
+        let (seed, points) = (self.run.seed, design.points());
+        let options = self.method.options(seed);
+        let is_predicted = !matches!(design.traffic, Some(Traffic::Periodic(_)));
+        let own: Vec<usize> = (0..points.len()).filter(|&index| is_predicted && part.owns(index)).collect();
+        let (predicted, expected): (Vec<_>, _) = match &self.expect {
+            Some(path) => {
+                let saved = expected::read(path, design, &points)?;
+                let digest = BuildHasherDefault::<DefaultHasher>::default().hash_one(serde_json::to_string(&saved)?);
+                (own.iter().map(|&index| serde_json::to_value(&saved[index])).collect(), Some(format!("{digest:x}")))
+            }
+            None => {
+                let points: Vec<_> = own.iter().map(|&index| points[index].clone()).collect();
+                (compare::predictions(&points, &options)?.iter().map(serde_json::to_value).collect(), None)
+            }
+        };
+        let predicted = own.into_iter().zip(predicted).map(|(index, json)| Ok((index, json?)));
+        let predicted = predicted.collect::<Result<BTreeMap<_, _>>>()?;
+        let command = Command::Check { method: options.method, budget: options.budget, expected };
+        Sharded { part, command, design, file: &self.design.file, capture, seed }.print(plan, predicted)
     }
 }
 
-/// The verdict on the whole, and each point's. A point that has not settled is unresolved, whatever its figures.
-fn judge<'a>(
-    predicted: &'a [PredictedPoint],
-    measured: &'a [MeasuredPoint],
-) -> Result<(Verdict, Vec<CheckedPoint<'a>>)> {
-    let unresolved = |(predicted, measured): (_, &'a MeasuredPoint)| CheckedPoint {
-        predicted,
-        measured,
-        verdict: Verdict::Unresolved,
-        queue_verdicts: vec![Verdict::Unresolved; measured.tally.queues.len()],
-        mismatches: Vec::new(),
-    };
-    let mut checked: Vec<_> = predicted.iter().zip(measured).map(unresolved).collect();
-    let settled = checked.iter().filter(|point| point.is_settled());
-    let pairs: Vec<_> = settled.map(|point| (&point.predicted.prediction, &point.measured.measurement)).collect();
-    let judgement = verdict::judge(&pairs)?;
-    for (point, judged) in checked.iter_mut().filter(|point| point.is_settled()).zip(judgement.points) {
-        (point.verdict, point.queue_verdicts) = (judged.verdict, judged.queue_verdicts);
-        point.mismatches = judged.mismatches;
-    }
-    Ok((judgement.verdict, checked))
+/// Prints what was `simulated` beside what was `predicted`, and the verdict.
+pub fn show(
+    design: &Design,
+    points: &[Point],
+    capture: Option<&Capture>,
+    predicted: &[PredictedPoint],
+    simulated: &[SimulatedPoint],
+    view: &View,
+) -> Result<Outcome> {
+    sweep::warn(points, simulated.iter().map(|point| &point.warnings));
+    let heading = layout::heading(design, capture, simulated);
+    let to_resolve = if capture.is_some() { "raise --load" } else { "raise --frames or the load" };
+    let capture = capture.map(|capture| &capture.json);
+    Comparison { design, points, predicted, measured: simulated, heading, capture, to_resolve }.show(view)
 }

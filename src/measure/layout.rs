@@ -1,17 +1,32 @@
 //! What the tables of `simulate` and `check` have in common.
 
-use sharebuf_spec::{Design, Traffic};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use sharebuf_spec::{Design, Point, Traffic};
 use sharebuf_traffic::CaptureSummary;
 
-use super::MeasuredPoint;
+use super::SimulatedPoint;
 use crate::describe;
 use crate::table::{NONE, Table};
 
 /// A sweep shows a curve for each queue up to this many, and beyond it only the whole buffer's.
 const MOST_CURVES: usize = 4;
 
+/// A capture's summary, as it is shown.
+#[derive(Serialize, Deserialize)]
+pub struct Capture {
+    line: String,
+    pub json: Value,
+}
+
+impl Capture {
+    pub fn of(summary: &CaptureSummary) -> Self {
+        Self { line: describe::capture(summary), json: json!(summary) }
+    }
+}
+
 /// The lines above the tables of a run: the design, its capture, and how much was simulated.
-pub fn heading(design: &Design, capture: Option<&CaptureSummary>, measured: &[MeasuredPoint]) -> String {
+pub fn heading(design: &Design, capture: Option<&Capture>, measured: &[SimulatedPoint]) -> String {
     let how = match design.traffic {
         Some(Traffic::Poisson(_)) => "stepped",
         Some(Traffic::Bursts(_)) => "stepped by slots",
@@ -20,9 +35,9 @@ pub fn heading(design: &Design, capture: Option<&CaptureSummary>, measured: &[Me
         _ => "free-running",
     };
     let frames: u64 = measured.iter().map(|point| point.tally.overall.offered_frames).sum();
-    let cycles: u64 = measured.iter().map(|point| point.simulated_cycles).sum();
+    let cycles: u64 = measured.iter().map(|point| point.tally.simulated_cycles).sum();
     let mut lines = vec![describe::design(design)];
-    lines.extend(capture.map(describe::capture));
+    lines.extend(capture.map(|capture| capture.line.clone()));
     lines.push(format!("hardware: {how}, {frames} frames counted, {cycles} cycles simulated, every byte checked"));
     lines.join("\n")
 }
@@ -32,7 +47,7 @@ pub fn heading(design: &Design, capture: Option<&CaptureSummary>, measured: &[Me
 /// `cells` gives the figures of the point with that index.
 pub fn curves(
     design: &Design,
-    points: &[MeasuredPoint],
+    points: &[Point],
     cells: impl Fn(usize, Option<usize>) -> Vec<(&'static str, String)>,
 ) -> String {
     let queues = design.buffer.queues();
@@ -45,7 +60,7 @@ pub fn curves(
         for (index, point) in points.iter().enumerate() {
             let place = [
                 ("queue", queue.map_or("all".to_owned(), |queue| queue.to_string())),
-                ("units", swept(design.sweep.units.is_empty(), point.units.to_string())),
+                ("units", swept(design.sweep.units.is_empty(), point.design.buffer.units.to_string())),
                 ("load scale", swept(design.sweep.load_scale.is_empty(), point.load_scale.to_string())),
             ];
             table.row(place.into_iter().chain(cells(index, queue)));

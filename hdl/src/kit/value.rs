@@ -8,6 +8,7 @@ use rust_hdl_core::prelude::Clock;
 /// Something that a [`crate::Wire`] can carry.
 pub trait Value: Copy + Default {
     /// The value as a wire with this bit mask holds it.
+    #[inline]
     fn clip(self, _mask: u64) -> Self {
         self
     }
@@ -17,12 +18,14 @@ pub trait Value: Copy + Default {
 }
 
 impl Value for bool {
+    #[inline]
     fn lane(&self, _index: usize) -> u64 {
         u64::from(*self)
     }
 }
 
 impl Value for Clock {
+    #[inline]
     fn lane(&self, _index: usize) -> u64 {
         u64::from(self.clk)
     }
@@ -36,45 +39,53 @@ pub struct Num(pub u64);
 
 impl Num {
     /// Whether any bit is set.
+    #[inline]
     pub fn any(self) -> bool {
         self.0 != 0
     }
 
     /// One bit.
+    #[inline]
     pub fn get_bit(self, index: usize) -> bool {
         self.0 >> index & 1 == 1
     }
 }
 
 impl Value for Num {
+    #[inline]
     fn clip(self, mask: u64) -> Self {
         Self(self.0 & mask)
     }
 
+    #[inline]
     fn lane(&self, _index: usize) -> u64 {
         self.0
     }
 }
 
 impl From<usize> for Num {
+    #[inline]
     fn from(value: usize) -> Self {
         Self(value as u64)
     }
 }
 
 impl From<bool> for Num {
+    #[inline]
     fn from(flag: bool) -> Self {
         Self(flag.into())
     }
 }
 
 impl PartialEq<usize> for Num {
+    #[inline]
     fn eq(&self, other: &usize) -> bool {
         self.0 == *other as u64
     }
 }
 
 impl PartialOrd<usize> for Num {
+    #[inline]
     fn partial_cmp(&self, other: &usize) -> Option<Ordering> {
         self.0.partial_cmp(&(*other as u64))
     }
@@ -82,6 +93,7 @@ impl PartialOrd<usize> for Num {
 
 impl Not for Num {
     type Output = Self;
+    #[inline]
     fn not(self) -> Self {
         Self(!self.0)
     }
@@ -126,6 +138,12 @@ impl Word {
         Self(std::array::from_fn(|lane| u64::from_le_bytes(lanes[lane])))
     }
 
+    /// Its bits, 64 at a time, lowest first. Those beyond the port's width must stay 0.
+    #[inline]
+    pub fn lanes_mut(&mut self) -> &mut [u64; 8] {
+        &mut self.0
+    }
+
     /// Its bytes, lowest first.
     pub fn to_bytes(&self) -> [u8; 64] {
         let mut all = [0; 64];
@@ -137,6 +155,7 @@ impl Word {
 }
 
 impl Value for Word {
+    #[inline]
     fn lane(&self, index: usize) -> u64 {
         self.0[index]
     }

@@ -1,7 +1,5 @@
 //! Reads saved output of `predict --json`.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use serde::Deserialize;
@@ -10,6 +8,7 @@ use sharebuf_spec::{Design, Point};
 
 use super::PredictedPoint;
 use crate::failure::{Failure, Result};
+use crate::measure::saved;
 use crate::output;
 
 const MOST_MEBIBYTES: u64 = 64;
@@ -23,7 +22,7 @@ struct Saved {
 }
 
 #[derive(Deserialize)]
-struct SavedPoint {
+pub struct SavedPoint {
     load_scale: f64,
     units: usize,
     #[serde(flatten)]
@@ -38,44 +37,38 @@ pub fn read(path: &Path, design: &Design, points: &[Point]) -> Result<Vec<Predic
         let fix = "save the output of `sharebuf predict FILE --json` for this design";
         Failure::new(format!("cannot check against {}: {cause}; {fix}", path.display()))
     };
-    let saved = parse(path).map_err(refuse)?.points;
+    let text = saved::text(path, MOST_MEBIBYTES).map_err(refuse)?;
+    let saved: Saved = serde_json::from_str(&text).map_err(|error| refuse(error.to_string()))?;
+    fitted(saved.points, design, points).map_err(refuse)
+}
+
+/// `saved` as the predictions of `design`'s `points`, or why they cannot be.
+pub fn fitted(
+    saved: Vec<SavedPoint>,
+    design: &Design,
+    points: &[Point],
+) -> std::result::Result<Vec<PredictedPoint>, String> {
     if saved.len() != points.len() {
-        return Err(refuse(format!("it has {} points, and the design has {}", saved.len(), points.len())));
+        return Err(format!("it has {} points, and the design has {}", saved.len(), points.len()));
     }
     for (index, (saved, point)) in saved.iter().zip(points).enumerate() {
         let (load_scale, units) = (point.load_scale, point.design.buffer.units);
         let other_size = saved.units != units;
         if (saved.load_scale - load_scale).abs() > ROUNDING * load_scale || other_size && !design.sweep.units.is_empty()
         {
-            return Err(refuse(format!(
+            return Err(format!(
                 "its point {index} is for {} units and load_scale {}, and the design's for {units} and {load_scale}",
                 saved.units, saved.load_scale
-            )));
+            ));
         }
         check_figures(&saved.prediction, design.buffer.queues())
-            .map_err(|cause| refuse(format!("its point {index} {cause}")))?;
+            .map_err(|cause| format!("its point {index} {cause}"))?;
         if other_size {
             output::warn(format!("the expected results are for {} units, and the design has {units}", saved.units));
         }
     }
     let predicted = |SavedPoint { load_scale, units, prediction }| PredictedPoint { load_scale, units, prediction };
     Ok(saved.into_iter().map(predicted).collect())
-}
-
-fn parse(path: &Path) -> std::result::Result<Saved, String> {
-    let (mut bytes, most) = (Vec::new(), MOST_MEBIBYTES << 20);
-    let read = File::open(path).and_then(|file| file.take(most + 1).read_to_end(&mut bytes));
-    if read.map_err(|error| error.kind().to_string())? as u64 > most {
-        return Err(format!("it is larger than {MOST_MEBIBYTES} MiB"));
-    }
-    // Windows PowerShell's `>` writes UTF-16.
-    let text = match bytes.strip_prefix(&[0xff, 0xfe]) {
-        Some(wide) => {
-            String::from_utf16_lossy(&wide.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect::<Vec<_>>())
-        }
-        None => String::from_utf8_lossy(&bytes).into_owned(),
-    };
-    serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| error.to_string())
 }
 
 fn check_figures(prediction: &Prediction, queues: usize) -> std::result::Result<(), String> {

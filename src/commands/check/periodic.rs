@@ -5,11 +5,16 @@ use sharebuf_analysis::Method;
 use sharebuf_analysis::verdict::{Bound, Extremes, Verdict};
 use sharebuf_spec::{Design, Point};
 
-use super::{Check, CheckedPoint, PredictedPoint, text};
+use super::{PredictedPoint, compare, text};
 use crate::failure::{Failure, Outcome, Result};
-use crate::measure::{MeasuredPoint, Plan, layout, periodic};
+use crate::measure::view::View;
+use crate::measure::{SimulatedPoint, layout, periodic};
+use crate::sweep;
 use crate::table::NONE;
-use crate::{output, sweep};
+
+pub const ONLY_WORST_CASE: &str = "`periodic` traffic is checked against its worst case; leave --expect out, and use --method busy-period or published";
+
+type CheckedPoint<'a> = compare::CheckedPoint<'a, SimulatedPoint>;
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -26,53 +31,64 @@ struct BoundedPoint<'a> {
     bound: &'a Bound,
 }
 
-pub fn run(check: &Check, design: &Design) -> Result<Outcome> {
-    let method = check.method.options(check.run.seed).method.unwrap_or(Method::BusyPeriod);
-    if check.expect.is_some() || ![Method::BusyPeriod, Method::Published].contains(&method) {
-        return Err(Failure::new(
-            "`periodic` traffic is checked against its worst case; leave --expect out, and use --method busy-period or \
-             published",
-        ));
-    }
-    let planned = sweep::each_point("predicting", &design.points(), |point| {
-        let (prediction, bound) = periodic::worst_case(&point.design, method, periodic::units_per_tick(design))?;
-        let mut point = point.clone();
-        if periodic::needs_size(design) {
-            periodic::give_size(&mut point.design, &bound)?;
-        }
-        Ok((PredictedPoint::new(&point, prediction), bound, point))
-    })?;
-    let (predicted, bounds, points): (Vec<_>, Vec<_>, Vec<_>) = planned.into_iter().collect();
-    let plan = Plan::new(design, &points, &check.length)?;
-    sweep::warn(&points, predicted.iter().map(|point| &point.prediction.warnings));
-    let measured = plan.run(check.run.seed, None)?;
-    let checked: Vec<_> = (0..points.len()).map(|at| judge(&predicted[at], &bounds[at], &measured[at])).collect();
-    let agrees = checked.iter().all(|point| point.verdict == Verdict::Agree);
-    let verdict = if agrees { Verdict::Agree } else { Verdict::Disagree };
-
-    if check.run.json {
-        let points = checked.iter().zip(&bounds).map(|(checked, bound)| BoundedPoint { checked, bound }).collect();
-        output::json(&Report { verdict, name: &design.name, points })?;
-    } else {
-        let table = layout::curves(design, &measured, |at, queue| cells(&points[at], &checked[at], &bounds[at], queue));
-        let (heading, methods) = (layout::heading(design, None, &measured), text::methods(&predicted));
-        let sizes = if periodic::needs_size(design) { "computed" } else { "the design's" };
-        let sizes = format!("sizes: {sizes}; a unit takes {} of a tick", 1.0 / periodic::units_per_tick(design) as f64);
-        let conclusion = text::conclusion(verdict, &points, &checked);
-        output::print(format!(
-            "{heading}\n{methods}, and the core's preemption delay\n{sizes}\n\n{table}\n\n{conclusion}"
-        ))?;
-    }
-    if !periodic::needs_size(design) {
-        let advice: Vec<_> = measured.iter().zip(&bounds).map(|(measured, bound)| advice(measured, bound)).collect();
-        sweep::warn(&points, &advice);
-    }
-    Ok(if agrees { Outcome::Success } else { Outcome::Unmet })
+/// What the worst case asks of each of a design's points.
+pub struct WorstCases {
+    /// With the computed sizes, if the design gives none.
+    pub points: Vec<Point>,
+    predicted: Vec<PredictedPoint>,
+    bounds: Vec<Bound>,
 }
 
-fn judge<'a>(predicted: &'a PredictedPoint, bound: &Bound, measured: &'a MeasuredPoint) -> CheckedPoint<'a> {
+impl WorstCases {
+    pub fn new(design: &Design, method: Option<Method>) -> Result<Self> {
+        let method = method.unwrap_or(Method::BusyPeriod);
+        if ![Method::BusyPeriod, Method::Published].contains(&method) {
+            return Err(Failure::new(ONLY_WORST_CASE));
+        }
+        let planned = sweep::each_point("predicting", &design.points(), |point| {
+            let (prediction, bound) = periodic::worst_case(&point.design, method, periodic::units_per_tick(design))?;
+            let mut point = point.clone();
+            if periodic::needs_size(design) {
+                periodic::give_size(&mut point.design, &bound)?;
+            }
+            Ok((PredictedPoint::new(&point, prediction), bound, point))
+        })?;
+        let (predicted, bounds, points): (Vec<_>, Vec<_>, Vec<_>) = planned.into_iter().collect();
+        sweep::warn(&points, predicted.iter().map(|point| &point.prediction.warnings));
+        Ok(Self { points, predicted, bounds })
+    }
+
+    /// Prints what was `measured` beside the bounds, and the verdict.
+    pub fn show(&self, design: &Design, measured: &[SimulatedPoint], view: &View) -> Result<Outcome> {
+        let Self { points, predicted, bounds } = self;
+        sweep::warn(points, measured.iter().map(|point| &point.warnings));
+        let checked: Vec<_> = (0..points.len()).map(|at| judge(&predicted[at], &bounds[at], &measured[at])).collect();
+        let agrees = checked.iter().all(|point| point.verdict == Verdict::Agree);
+        let verdict = if agrees { Verdict::Agree } else { Verdict::Disagree };
+
+        let bounded = checked.iter().zip(bounds).map(|(checked, bound)| BoundedPoint { checked, bound }).collect();
+        view.show(design, &Report { verdict, name: &design.name, points: bounded }, || {
+            let table = layout::curves(design, points, |at, queue| cells(&points[at], &checked[at], &bounds[at], queue));
+            let (heading, methods) = (layout::heading(design, None, measured), text::methods(predicted));
+            let sizes = if periodic::needs_size(design) { "computed" } else { "the design's" };
+            let tick = 1.0 / periodic::units_per_tick(design) as f64;
+            let conclusion = text::conclusion(verdict, points, &checked);
+            format!(
+                "{heading}\n{methods}, and the core's preemption delay\nsizes: {sizes}; a unit takes {tick} of a tick\n\n\
+                 {table}\n\n{conclusion}"
+            )
+        })?;
+        if !periodic::needs_size(design) {
+            let advice: Vec<_> = measured.iter().zip(bounds).map(|(measured, bound)| advice(measured, bound)).collect();
+            sweep::warn(points, &advice);
+        }
+        Ok(if agrees { Outcome::Success } else { Outcome::Unmet })
+    }
+}
+
+fn judge<'a>(predicted: &'a PredictedPoint, bound: &Bound, measured: &'a SimulatedPoint) -> CheckedPoint<'a> {
     let extremes = |queue: usize| Extremes {
-        blocking: measured.measurement.blocking[queue],
+        blocking: measured.measured.measurement.blocking[queue],
         buffers: measured.buffers[queue],
         worst_response: measured.tally.queues[queue].max_delay,
     };
@@ -82,7 +98,7 @@ fn judge<'a>(predicted: &'a PredictedPoint, bound: &Bound, measured: &'a Measure
 }
 
 /// What to do about a design's own sizes, if they lose.
-fn advice(measured: &MeasuredPoint, bound: &Bound) -> Vec<String> {
+fn advice(measured: &SimulatedPoint, bound: &Bound) -> Vec<String> {
     let text = || format!("messages were lost; the classes of each output need room for {:?} units", bound.units);
     (measured.tally.overall.lost_frames() > 0).then(text).into_iter().collect()
 }

@@ -4,7 +4,9 @@ use sharebuf_analysis::Prediction;
 use sharebuf_analysis::verdict::Verdict;
 use sharebuf_spec::Point;
 
-use super::{CheckedPoint, PredictedPoint};
+use super::PredictedPoint;
+use super::compare::CheckedPoint;
+use crate::measure::Measured;
 use crate::sweep;
 use crate::table::{NONE, estimate, number, optional};
 
@@ -32,7 +34,7 @@ pub fn methods(predicted: &[PredictedPoint]) -> String {
 }
 
 /// The row of a queue, or for `None` of the whole buffer, which carries the point's verdict.
-pub fn cells(point: &CheckedPoint, queue: Option<usize>) -> Vec<(&'static str, String)> {
+pub fn cells(point: &CheckedPoint<impl AsRef<Measured>>, queue: Option<usize>) -> Vec<(&'static str, String)> {
     let prediction = &point.predicted.prediction;
     let ends = [Some(prediction), prediction.other_latency.as_deref()].map(|end| end.map(|end| figures(end, queue)));
     let predicted = |measure: usize| match ends.map(|end| end.map(|figures| figures[measure]).unwrap_or_default()) {
@@ -41,16 +43,13 @@ pub fn cells(point: &CheckedPoint, queue: Option<usize>) -> Vec<(&'static str, S
         }
         [(value, interval), _] => estimate(value, interval),
     };
-    let [blocking, mean_queue] = point.measured.cells(queue);
-    // Where every frame is one unit, overflow would only repeat blocking.
-    let in_units = point.measured.tally.slots.as_ref().map(|slots| slots.offered_units);
-    let has_overflow =
-        queue.is_none() && in_units.is_some_and(|units| units > point.measured.counts(None).offered_frames);
+    let measured = point.measured.as_ref();
+    let ([blocking, mean_queue], has_overflow) = (measured.cells(queue), queue.is_none() && measured.has_long_bursts);
     vec![
         ("predicted blocking", predicted(0)),
         ("measured blocking", blocking),
         ("predicted overflow", if has_overflow { optional(prediction.overflow) } else { NONE.to_owned() }),
-        ("measured overflow", if has_overflow { point.measured.overflow_cell(queue) } else { NONE.to_owned() }),
+        ("measured overflow", if has_overflow { measured.overflow_cell(queue) } else { NONE.to_owned() }),
         ("predicted queue", predicted(1)),
         ("measured queue", mean_queue),
         ("verdict", queue.map_or(point.verdict, |queue| point.queue_verdicts[queue]).to_string()),
@@ -70,7 +69,7 @@ fn figures(all: &Prediction, queue: Option<usize>) -> [Figure; 2] {
 }
 
 /// What disagrees, and the verdict.
-pub fn conclusion(verdict: Verdict, points: &[Point], checked: &[CheckedPoint]) -> String {
+pub fn conclusion<M>(verdict: Verdict, points: &[Point], checked: &[CheckedPoint<M>]) -> String {
     let mut lines = Vec::new();
     for (point, checked) in points.iter().zip(checked) {
         let at = if points.len() > 1 { format!("at {}, ", sweep::label(point)) } else { String::new() };

@@ -1,0 +1,50 @@
+//! The exported Verilog as an engine: Verilator compiles it to a library, which stands behind the core's ports.
+
+mod build;
+mod lanes;
+mod model;
+
+use sharebuf_hdl::Core;
+use sharebuf_spec::{Design, Sweep};
+
+use self::model::Model;
+use crate::RunError;
+
+/// The module name of every core, so that designs that differ only in name or traffic share a build.
+const CORE: &str = "dut";
+
+/// One running copy of a design's Verilog.
+pub(crate) struct Verilated {
+    model: Model,
+    driven: Vec<u64>,
+    /// The outputs, and then each queue's occupancy.
+    seen: Vec<u64>,
+    first_occupancy: usize,
+}
+
+impl Verilated {
+    /// `core` is that of `design`, and lends its ports.
+    pub fn new(design: &Design, core: &mut Core) -> Result<Self, RunError> {
+        let mut design = design.clone();
+        (design.name, design.traffic, design.sweep, design.target) = (CORE.to_owned(), None, Sweep::default(), None);
+        let queues = design.buffer.queues();
+        let wrapper = lanes::Wrapper::new(core, queues);
+        let library = build::library(&design, &wrapper.text)?;
+        let model = Model::new(library, [wrapper.driven, wrapper.seen])?;
+        let (driven, seen) = (vec![0; wrapper.driven], vec![0; wrapper.seen]);
+        Ok(Self { model, driven, seen, first_occupancy: wrapper.seen - queues })
+    }
+
+    /// As [`Core::cycle`], on `core`'s ports. Its own blocks stand still.
+    #[inline]
+    pub fn cycle(&mut self, core: &mut Core) {
+        lanes::pack(core, &mut self.driven);
+        self.model.cycle(&self.driven, &mut self.seen);
+        lanes::unpack(core, &self.seen);
+    }
+
+    #[inline]
+    pub fn occupancy(&self, queue: usize) -> usize {
+        self.seen[self.first_occupancy + queue] as usize
+    }
+}
