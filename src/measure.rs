@@ -19,7 +19,6 @@ pub use self::measured::Measured;
 pub use self::simulated::{CAUSES, SimulatedPoint};
 use crate::args::within;
 use crate::failure::{Failure, Result};
-use crate::table::number;
 use crate::{output, sweep};
 
 /// Past this much CPU time for each core that would be built, Verilator is worth its build.
@@ -149,8 +148,7 @@ impl<'a> Plan<'a> {
 fn shortfall(reached: f64, wanted: f64, frames: u64) -> Option<String> {
     let needed = frames as f64 * (reached / wanted).powi(2);
     (reached > wanted).then(|| {
-        let spent =
-            format!("the hardware's frames were spent before every queue was within ±{}%", number(100.0 * wanted));
+        let spent = format!("the hardware's frames were spent before every queue met --precision {wanted}");
         if needed <= 1e12 { format!("{spent}; try --frames {needed:.1e}") } else { format!("{spent}; raise the load") }
     })
 }

@@ -85,7 +85,11 @@ fn traffic_with_next_to_no_frames_ends_quickly_and_gives_no_nan() {
         folder.write("x.pcap", pcap([]));
         let length = if table.contains("capture") { "" } else { "--frames 1000" };
         assert!(!folder.run(&format!("simulate a.toml {length}")).text().contains("NaN"));
-        assert!(!folder.run(&format!("simulate a.toml {length} --json")).json()["points"].to_string().contains("null"));
+        for point in folder.run(&format!("simulate a.toml {length} --json")).json()["points"].as_array().unwrap() {
+            // JSON shows NaN as null. Only percentiles may be absent.
+            let mut figures = point.as_object().unwrap().iter().filter(|(name, _)| !name.ends_with("percentiles"));
+            assert!(figures.all(|(_, figure)| !figure.to_string().contains("null")), "{point}");
+        }
     }
 }
 
@@ -166,4 +170,21 @@ fn what_the_hardware_cannot_run_is_refused_with_the_fix() {
             Folder::with(&design).run(&format!("{command} a.toml {flags}")).assert_refused(words);
         }
     }
+}
+
+#[test]
+fn a_captures_timeline_and_percentiles_agree_with_its_totals() {
+    let folder = Folder::with("[buffer]\ninputs = 4\noutputs = 1\nunits = 6\nline_rate = '1 Gbit/s'");
+    let burst = |time| (0..40).map(move |frame| (time, frame % 8, 9, 100));
+    folder.write("x.pcap", pcap([(0, 1, 9, 60)].into_iter().chain(burst(500_000)).chain([(999_000, 1, 9, 60)])));
+    let point = &folder.run("simulate a.toml --capture x.pcap --json").json()["points"][0];
+    let bins = |name: &str| serde_json::from_value::<Vec<u64>>(point["timeline"][name][0].clone()).unwrap();
+    let (peaks, lost, seconds) = (bins("peak_queue"), bins("lost_frames"), point["timeline"]["bin_seconds"].as_f64());
+    let at_burst = (0.5 / seconds.unwrap()) as usize;
+    assert!((256..=512).contains(&peaks.len()) && lost[at_burst] > 0);
+    assert_eq!(point["overall_lost_frames"], lost[at_burst]);
+    assert_eq!((peaks[0], peaks[1], peaks[at_burst]), (1, 0, 6));
+    let delay = |name: &str| point["overall_delay_percentiles"][name].as_f64().unwrap();
+    let most = point["overall_max_delay"].as_f64().unwrap();
+    assert!(delay("p50") < delay("p999") && (0.984 * most..=most).contains(&delay("p999")), "{point}");
 }

@@ -43,7 +43,7 @@ pub fn drain(bench: &mut Bench) -> Vec<(Sent, Outcome)> {
     }
     run(bench, 16, ALL);
     for queue in 0..bench.buffer().queues() {
-        assert_eq!(bench.core().occupancy(queue), 0, "queue {queue} has leaked");
+        assert_eq!(bench.occupancy(queue), 0, "queue {queue} has leaked");
     }
     outcomes
 }

@@ -9,5 +9,6 @@ mod ports;
 mod random;
 mod registers;
 mod sharing;
+mod soak;
 mod synthesis;
 mod timing;

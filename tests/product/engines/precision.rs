@@ -28,7 +28,7 @@ fn a_run_stops_once_its_intervals_are_narrow_enough_however_large_its_budget() {
 fn a_spent_budget_is_said_with_the_frames_that_would_do() {
     let ran = Folder::with(SWEPT).run("simulate a.toml --precision 0.001 --frames 9000 --json");
     let point = &ran.json()["points"][0];
-    assert!(ran.stderr.contains("spent before every queue was within ±0.1%; try --frames"), "{}", ran.stderr);
+    assert!(ran.stderr.contains("spent before every queue met --precision 0.001; try --frames"), "{}", ran.stderr);
     assert!((7500..9300).contains(&point["overall_offered_frames"].as_u64().unwrap()), "{point}");
 }
 

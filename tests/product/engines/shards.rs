@@ -91,7 +91,7 @@ fn a_cut_or_changed_shard_is_refused() {
         (folder.run("predict a.toml --json").text().to_owned(), "cannot merge s.json: it is not a shard"),
         (text.replace("\"sharebuf_shard\":1", "\"sharebuf_shard\":2"), "a later sharebuf"),
         (text.replacen("\"offered_frames\":", "\"offered_frames\":9", 1), "have been changed"),
-        (text.replace("[0.8, 1.0, 1.2]", "[0.8, 1.0]"), "have been changed"),
+        (text.replace("[0.8, 1, 1.2]", "[0.8, 1]"), "have been changed"),
     ] {
         folder.write("s.json", changed);
         folder.run("merge s.json").assert_refused(words);
@@ -105,7 +105,8 @@ fn a_released_shard_merges() {
     folder.write("s.json", include_str!("shard-format-1.json"));
     let json = folder.run("merge s.json --json").json();
     assert_eq!(json["verdict"], "agree");
-    assert_eq!(json["points"][0]["measured"]["overall_offered_frames"], 0);
+    assert_eq!(json["points"][0]["measured"]["overall_offered_frames"], 3390);
+    assert!((json["points"][0]["measured"]["overall_blocking"].as_f64().unwrap() - 0.3782).abs() < 1e-4);
 }
 
 #[test]
