@@ -1,4 +1,6 @@
 //! Boards, tool flows and the host link for the sharebuf core.
 
 pub mod estimate;
+#[doc(hidden)]
+pub mod link;
 pub mod tools;

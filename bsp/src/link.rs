@@ -1,0 +1,5 @@
+//! The host's end of the link to a board.
+
+mod frame;
+
+pub use self::frame::{FrameError, decode, encode};
