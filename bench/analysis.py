@@ -8,23 +8,15 @@ import argparse
 import json
 import math
 import os
-import resource
 import subprocess
 import tempfile
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import peers
-
-Result = TypeVar("Result")
-
-
-def cpu_seconds() -> float:
-    children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
+from timing import least
 
 
 def poisson_design(units: int, loads: Sequence[float], tables: str = "") -> str:
@@ -45,18 +37,10 @@ class Bench:
     design_file: Path
     runs: int
 
-    def timed(self, work: Callable[[], Result]) -> tuple[float, Result]:
-        def once() -> tuple[float, Result]:
-            start = cpu_seconds()
-            result = work()
-            return cpu_seconds() - start, result
-
-        return min((once() for _ in range(self.runs)), key=lambda run: run[0])
-
     def sharebuf(self, design: str, *arguments: str) -> tuple[float, dict[str, Any]]:
         self.design_file.write_text(design)
         command = [os.fspath(self.binary), *arguments, os.fspath(self.design_file), "--json"]
-        seconds, output = self.timed(lambda: subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        seconds, output = least(self.runs, lambda: subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
         return seconds, json.loads(output)
 
     def chain(self) -> str:
@@ -64,7 +48,7 @@ class Bench:
         ours, answer = self.sharebuf(
             poisson_design(units, loads, "[policy]\nalpha = 1"), "predict", "--method", "chain"
         )
-        theirs, blocking = self.timed(lambda: peers.dynamic_threshold_blocking(units, 1, loads))
+        theirs, blocking = least(self.runs, lambda: peers.dynamic_threshold_blocking(units, 1, loads))
         for found, expected in zip(answer["points"][0]["blocking"], blocking, strict=True):
             require_close("the chain's blocking", found, expected, 1e-6)
         return f"chain, 4 queues, 30 units, alpha 1: {ours:.3f} s; SciPy {theirs:.3f} s; ratio {theirs / ours:.1f}"
@@ -88,7 +72,7 @@ class Bench:
         exact = load**capacity / sum(load**held for held in range(capacity + 1))
         flags = "--method", "events", "--precision", "0.002"
         ours, answer = self.sharebuf(poisson_design(capacity, [load]), "predict", *flags)
-        theirs, (events, blocking) = self.timed(lambda: peers.lone_queue_events(load, capacity, 100_000))
+        theirs, (events, blocking) = least(self.runs, lambda: peers.lone_queue_events(load, capacity, 100_000))
         point = answer["points"][0]
         require_close("the blocking of events", point["blocking"][0], exact, 0.01)
         require_close("Ciw's blocking", blocking, exact, 0.15)

@@ -20,15 +20,16 @@ struct Model {
 // Null unless the wrapper has just these numbers of lanes.
 extern "C" void* sharebuf_new(size_t driven, size_t seen) {
     if (8 * driven != sizeof(Vwrapper::driven) || 8 * seen != sizeof(Vwrapper::seen)) return nullptr;
-    return new Model;
+    Model* model = new Model;
+    model->top.tick = 0;
+    model->top.eval();
+    return model;
 }
 
 extern "C" void sharebuf_cycle(void* model, const uint64_t* driven, uint64_t* seen) {
     Vwrapper& top = static_cast<Model*>(model)->top;
     std::memcpy(&top.driven[0], driven, sizeof top.driven);
-    top.clk = 0;
-    top.eval();
-    top.clk = 1;
+    top.tick = !top.tick;
     top.eval();
     std::memcpy(seen, &top.seen[0], sizeof top.seen);
 }

@@ -7,6 +7,9 @@ use sharebuf_hdl::{Core, Num, Side, Top, Value, Wire, Word, exported_ports};
 
 use super::CORE;
 
+/// Each change of `tick` gives a whole pulse of the clock, so that a cycle takes one evaluation and not two.
+const CLOCK: &str = "    reg tock = 0;\n    wire clk = tick ^ tock;\n    always @(posedge clk) tock <= !tock;\n";
+
 /// A value that can be read back from its lanes.
 trait Laned: Value {
     /// Whether it may need more than one.
@@ -144,8 +147,8 @@ impl Wrapper {
         let seen = first_occupancy + queues;
         let text = format!(
             "`timescale 1ns / 1ps\n// verilator lint_off WIDTH\n\
-             module wrapper(input clk, input [63:0] driven [{driven}], output [63:0] seen [{seen}]);\n\
-             {body}    {CORE} held(.clk(clk){connections});\nendmodule\n"
+             module wrapper(input tick, input [63:0] driven [{driven}], output [63:0] seen [{seen}]);\n\
+             {CLOCK}{body}    {CORE} held(.clk(clk){connections});\nendmodule\n"
         );
         Self { text, driven, seen }
     }
