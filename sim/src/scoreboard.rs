@@ -50,6 +50,13 @@ struct Beat {
     user: Num,
 }
 
+impl Beat {
+    fn on(port: &OutputStream<Out>) -> Self {
+        let (data, keep, last) = (port.tdata.val(), port.tkeep.val(), port.tlast.val());
+        Self { data, keep, last, class: port.tid.val(), user: port.tuser.val() }
+    }
+}
+
 /// What is due from one queue.
 #[derive(Clone, Default)]
 struct Queue {
@@ -156,28 +163,22 @@ impl Scoreboard {
         }
         let queue = &mut self.queues[output * buffer.classes + class.0 as usize];
         let Some(sent) = queue.due.front() else { return fault("sends a frame that is not due") };
-        let beat = Beat {
-            data: port.tdata.val(),
-            keep: port.tkeep.val(),
-            last: port.tlast.val(),
-            class,
-            user: port.tuser.val(),
-        };
+        let last = port.tlast.val();
         let (word_bytes, left) = (port.tkeep.bits(), sent.frame.bytes - queue.offset);
         if let Some(stalled) = &sink.stalled {
-            if *stalled != beat {
+            if *stalled != Beat::on(port) {
                 return fault("changed a stalled beat");
             }
         } else {
             let lanes = left.min(word_bytes);
-            if beat.keep != keep(lanes) || beat.last != (left <= word_bytes) {
+            if port.tkeep.val() != keep(lanes) || last != (left <= word_bytes) {
                 return fault(&format!("gives the wrong length for {:?}", sent.frame));
             }
             if !is_filled(&port.tdata.next, sent.serial, queue.offset, lanes) {
                 return fault(&format!("gives the wrong bytes at offset {} of {:?}", queue.offset, sent.frame));
             }
             let tag = if buffer.source_tag { sent.input } else { 0 };
-            if beat.user != sent.meta(buffer.meta_bits) << (port.tuser.bits() - buffer.meta_bits) | tag {
+            if port.tuser.val() != sent.meta(buffer.meta_bits) << (port.tuser.bits() - buffer.meta_bits) | tag {
                 return fault(&format!("gives the wrong `tuser` for {:?}", sent.frame));
             }
             if queue.offset == 0 {
@@ -185,11 +186,11 @@ impl Scoreboard {
             }
         }
         if !port.tready.val() {
-            sink.stalled = Some(beat);
+            sink.stalled.get_or_insert_with(|| Beat::on(port));
             return Ok(None);
         }
         sink.stalled = None;
-        if !beat.last {
+        if !last {
             queue.offset += word_bytes;
             let may_yield = buffer.scheduler == Scheduler::Preemptive && queue.offset.is_multiple_of(buffer.unit_bytes);
             sink.held_by = (!may_yield).then_some(class);
