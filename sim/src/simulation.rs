@@ -327,7 +327,7 @@ impl<'a> Simulation<'a> {
     }
 }
 
-/// A fit to the CPU time of a simulated cycle, from 2 to 64 ports. docs/checking.md has the measurements.
+/// The CPU time of a simulated cycle, fitted from 2 to 64 ports on a slow shared core. It only sets budgets.
 fn seconds_per_cycle(buffer: &Buffer) -> f64 {
     1e-6 * (2.4 + 0.52 * (buffer.inputs + buffer.outputs) as f64)
 }
