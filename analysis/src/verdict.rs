@@ -102,6 +102,9 @@ impl fmt::Display for Mismatch {
         match self.measure {
             Measure::Blocking if predicted == 0.0 => write!(formatter, "{place}: blocking is {measured:.3e}, not 0"),
             Measure::Blocking => write!(formatter, "{place}: blocking is {measured:.3e}, not {predicted:.3e}"),
+            Measure::MeanQueue if predicted.max(measured) < 0.01 => {
+                write!(formatter, "{place}: mean occupancy is {measured:.3e}, not {predicted:.3e}")
+            }
             Measure::MeanQueue => write!(formatter, "{place}: mean occupancy is {measured:.4}, not {predicted:.4}"),
             Measure::Overflow => write!(formatter, "{place}: overflow is {measured:.3e}, not {predicted:.3e}"),
             Measure::Buffers => write!(formatter, "{place}: the most messages held is {measured}, not {predicted}"),
@@ -298,5 +301,7 @@ fn predicted(prediction: &Prediction, measure: Measure, queue: Option<usize>) ->
         (Measure::Overflow, None) => (prediction.overflow.filter(|_| prediction.exact), None),
         (Measure::Overflow | Measure::Buffers | Measure::WorstResponse, _) => (None, None),
     };
-    value.map(|value| Figure { value, interval: interval.unwrap_or([value; 2]) })
+    // A sample in which no frame was admitted has no spread to go by, so it cannot show that none ever is.
+    let is_blank = measure == Measure::MeanQueue && interval == Some([0.0; 2]);
+    value.filter(|_| !is_blank).map(|value| Figure { value, interval: interval.unwrap_or([value; 2]) })
 }

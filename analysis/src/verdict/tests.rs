@@ -117,6 +117,24 @@ fn too_few_losses_are_unresolved_and_show_an_upper_bound() {
 }
 
 #[test]
+fn the_upper_bound_on_unseen_losses_grows_with_the_traffics_bursts() {
+    let bound = |traffic: &str| {
+        let design = Design::parse(&format!("[buffer]\noutputs = 1\nunits = 8\n[traffic]\n{traffic}")).unwrap();
+        let lossless = vec![Counts { offered: 100_000, lost: 0, mean_queue: 0.0 }];
+        Measurement::new(&design, &vec![lossless; 16]).blocking_interval[0][1]
+    };
+    let lone = bound("model = 'poisson'\nload = 0.5");
+    for bursts_of_fifty in [
+        "model = 'frames'\nload = 0.5\nmean_burst_length = 50",
+        "model = 'bursts'\nburst_rate = 0.01\nmean_burst_length = 50",
+        "model = 'poisson'\nload = 0.5\nmean_on = 49\nmean_off = 49",
+    ] {
+        // A geometric run of mean L has a variance of 2 L - 1 times that.
+        assert!((bound(bursts_of_fifty) / lone - 99.0).abs() < 1e-6, "{bursts_of_fifty}");
+    }
+}
+
+#[test]
 fn no_losses_where_many_were_predicted_disagree() {
     assert_eq!(verdict(&expecting(0.002, 1.0), &steady(10_000, 0, 1.0)), Verdict::Disagree);
 }
@@ -153,6 +171,31 @@ fn a_sampled_prediction_is_allowed_its_own_noise() {
     assert_eq!(verdict(&sampled, &measured), Verdict::Agree);
     let no_losses_seen = Prediction { blocking_interval: vec![[0.0, 0.1]], ..expecting(0.0, 3.0) };
     assert_eq!(verdict(&no_losses_seen, &measured), Verdict::Unresolved);
+}
+
+#[test]
+fn a_sampled_prediction_that_saw_no_frame_contradicts_nothing() {
+    let rare = design(8, &[1e-12, 0.5], "");
+    let options = Options { method: Some(Method::Events), budget: 10_000, ..Options::default() };
+    let mut blank = predict(&rare, &options).unwrap();
+    assert_eq!((blank.mean_queue_interval[0], blank.blocking_interval[0]), ([0.0; 2], [0.0, 1.0]));
+    let mut counts: Vec<_> = (0..16).map(|replication| replicate(&rare, 1, replication, 1000)).collect();
+    counts[0][0] = Counts { offered: 1, lost: 0, mean_queue: 1e-3 };
+    let measured = Measurement::new(&rare, &counts);
+    assert_ne!(verdict(&blank, &measured), Verdict::Disagree);
+    blank.mean_queue_interval.clear();
+    assert_eq!(judge(&[(&blank, &measured)]).unwrap().points[0].queue_verdicts[0], Verdict::Disagree);
+}
+
+#[test]
+fn a_single_replication_has_finite_intervals_that_mostly_cover() {
+    let (_, blocking, occupancy) = calibrate(&design(6, &[1.2], ""), 200, 1, 20_000);
+    assert!(blocking > 0.9 && occupancy > 0.9, "{blocking}, {occupancy}");
+    let measured = measure(&design(6, &[1.2], ""), 0, 1, 20_000);
+    let ([low, high], value) = (measured.blocking_interval[0], measured.blocking[0]);
+    // Losses come in runs, so the interval must be wider than a binomial one.
+    let binomial = 2.0 * 1.96 * (value * (1.0 - value) / measured.queues[0].blocking.offered).sqrt();
+    assert!((1.5 * binomial..10.0 * binomial).contains(&(high - low)), "{low} to {high}");
 }
 
 #[test]
