@@ -38,11 +38,16 @@ use crate::{AnalysisError, Options, Prediction};
 /// Keeps these streams apart from those of a hardware simulation with the same seed, which must be independent.
 const STREAM: u64 = u64::from_be_bytes(*b"  events");
 
+const CROWDED: &str = "the run stopped early, as the buffer held too many frames to simulate, so its figures may be too \
+                       low; use fewer and larger units";
+
 /// Simulates `design` until every queue's blocking is within `options.precision`, or the budget is spent.
 pub(crate) fn run(design: &Design, options: &Options) -> Result<Prediction, AnalysisError> {
     let mut result =
         Simulator::new(design)?.run(design, options, &|result| least_precise(result, options).is_none())?;
-    result.warnings.extend(least_precise(&result, options));
+    if !result.warnings.iter().any(|warning| warning == CROWDED) {
+        result.warnings.extend(least_precise(&result, options));
+    }
     Ok(result)
 }
 
@@ -138,7 +143,11 @@ impl Sampler<'_> {
         let sample = sampling::sample(start, self.budget, |sample| (self.is_enough)(&report(sample)));
         let mut result = report(&sample);
         let warnings = [
-            (!sample.settled, "occupancy had not settled, so the intervals may miss; raise the budget"),
+            (sample.crowded, CROWDED),
+            (
+                !sample.settled && !sample.crowded,
+                "occupancy had not settled, so the intervals may miss; raise the budget",
+            ),
             (
                 sample.saturated,
                 "the inputs cannot take frames as fast as they are offered, and fall ever further behind",
@@ -190,6 +199,7 @@ fn least_precise(result: &Prediction, options: &Options) -> Option<String> {
     let errors = values.iter().zip(intervals).map(|(value, [low, high])| (high - low) / 2.0 / value).enumerate();
     let (queue, error) = errors.filter(|(_, error)| *error > options.precision).max_by(|a, b| a.1.total_cmp(&b.1))?;
     let known = match intervals[queue] {
+        [0.0, 1.0] => format!("queue {queue} was offered too few frames to tell"),
         [_, high] if values[queue] == 0.0 => format!("queue {queue} lost nothing, so its {name} is below {high:.1e}"),
         _ => format!("queue {queue}'s {name} is known to within {:.1}%", 100.0 * error),
     };

@@ -1,6 +1,8 @@
 //! The largest sizes that a design file may ask for. The hardware's own are smaller.
 
 pub const FILE_BYTES: usize = 4 << 20;
+/// Every key can open a table, which takes a kilobyte.
+pub const KEYS: usize = 10_000;
 pub const NAME_LENGTH: usize = 64;
 pub const PORTS: usize = 256;
 pub const CLASSES: usize = 64;
@@ -14,11 +16,13 @@ pub const META_BITS: usize = 1024;
 pub const IDLE_CYCLES: usize = i32::MAX as usize;
 /// Different lengths in a mix of frames.
 pub const MIX_LENGTHS: usize = 16_384;
+/// Lengths × ports, since a simulation draws from a table of that size.
+pub const MIX_ENTRIES: usize = 1 << 19;
 pub const TICKS: usize = 1_000_000_000_000_000_000;
 pub const BURSTS_PER_SLOT: f64 = 100.0;
 pub const MEAN_LENGTH: f64 = 1e6;
 pub const SWEEP_POINTS: usize = 1000;
-/// Points × inputs × queues, since every point has its own routing matrix.
+/// Points × inputs × queues, or × lengths, since every point has its own routing matrix and mix.
 pub const SWEEP_ROUTES: usize = 1 << 24;
 /// Rates, times and weights stay within these, so that their products neither overflow nor vanish.
 pub const SMALLEST_REAL: f64 = 1e-15;

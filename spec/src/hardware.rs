@@ -4,6 +4,8 @@ use crate::{Datasheet, Design, DesignError, Scheduler, WhenFull, name};
 
 const MOST_PORTS: usize = 32;
 const MOST_UNITS: usize = 65_536;
+/// In the frame memory. No FPGA holds as many, and a simulation has to.
+const MOST_WORDS: usize = 1 << 23;
 /// On an output among several, and on the only one.
 const MOST_CLASSES: [usize; 2] = [8, 64];
 const MOST_META_BITS: usize = 56;
@@ -136,6 +138,13 @@ impl Design {
             Some(&swept) if swept > buffer.units => (swept, &["sweep.units"]),
             _ => (buffer.units, &["buffer.units", "buffer.size", "sweep.units"]),
         };
+        let most_bytes = MOST_WORDS * buffer.word_bytes();
+        if units * buffer.unit_bytes > most_bytes {
+            let cause =
+                format!("the core holds up to {MOST_WORDS} words, which is {} MiB at this width", most_bytes >> 20);
+            let fix = format!("use units = {}", (most_bytes / buffer.unit_bytes).min(MOST_UNITS));
+            return self.cannot_build(keys, cause, fix);
+        }
         if units > MOST_UNITS {
             let unit_bytes = (units * buffer.unit_bytes).div_ceil(MOST_UNITS).next_multiple_of(row_bytes);
             let cause = format!("this is {units} units, and the core has up to {MOST_UNITS}");

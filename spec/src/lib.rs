@@ -23,5 +23,7 @@ pub use datasheet::{Datasheet, Latency};
 pub use design::{Design, Point, Sweep, Target};
 pub use error::DesignError;
 pub use policy::{Limits, Occupancy, Policy, Scheme};
+#[doc(hidden)]
+pub use read::decode_text;
 pub use schema::json_schema;
 pub use traffic::{Bursts, Capture, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic};

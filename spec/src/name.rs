@@ -34,7 +34,8 @@ pub(crate) fn identifier(text: &str) -> String {
     if !text.contains(|c: char| c.is_ascii_alphanumeric()) {
         return DEFAULT.to_owned();
     }
-    let mut name: String = text.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+    let parts = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|part| !part.is_empty());
+    let mut name = parts.collect::<Vec<_>>().join("_");
     if name.starts_with(|c: char| c.is_ascii_digit()) || is_keyword(&name) {
         name.insert_str(0, "sharebuf_");
     }

@@ -18,6 +18,7 @@ impl Design {
     }
 
     pub(crate) fn validate(&self) -> Result<(), DesignError> {
+        self.check_mix()?;
         self.check_sweep_length()?;
         self.check_policy()?;
         self.sizes().try_for_each(|design| design.check_policy())?;
@@ -36,9 +37,30 @@ impl Design {
         Err(self.origin.locate(keys, DesignError::new(problem, cause, fix)))
     }
 
+    /// The number of frame lengths, and of the sources that each draw from them.
+    fn mix_shape(&self) -> (usize, usize) {
+        match &self.traffic {
+            Some(Traffic::Poisson(poisson)) => (poisson.frame_units.len(), self.buffer.queues()),
+            Some(Traffic::Frames(frames)) => (frames.frame_bytes.len(), self.buffer.inputs),
+            _ => (1, 1),
+        }
+    }
+
+    fn check_mix(&self) -> Result<(), DesignError> {
+        let (lengths, sources) = self.mix_shape();
+        if lengths * sources <= bounds::MIX_ENTRIES {
+            return Ok(());
+        }
+        let cause = format!("it has {lengths}, and the limit for this buffer is {}", bounds::MIX_ENTRIES / sources);
+        let keys = ["traffic.frame_units", "traffic.frame_bytes"];
+        self.refuse(&keys, "the mix has too many lengths", cause, "merge neighbouring lengths, and add their weights")
+    }
+
     fn check_sweep_length(&self) -> Result<(), DesignError> {
         let points = self.sweep.units.len().max(1) * self.load_scales().len();
-        let most = bounds::SWEEP_POINTS.min(bounds::SWEEP_ROUTES / (self.buffer.inputs * self.buffer.queues()));
+        let (lengths, ports) = self.mix_shape();
+        let entries = (self.buffer.inputs * self.buffer.queues()).max(lengths * ports);
+        let most = bounds::SWEEP_POINTS.min(bounds::SWEEP_ROUTES / entries);
         if points <= most {
             return Ok(());
         }

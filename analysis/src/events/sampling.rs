@@ -16,6 +16,8 @@ const FALSE_DRIFT: f64 = 1e-3;
 const SLIGHT_DRIFT: f64 = 1e-3;
 /// Replications whose mean occupancies scatter by more than this fraction are too short to have forgotten their start.
 const WIDEST_SCATTER: f64 = 0.25;
+/// A run ends once its replications hold this many frames between them, since each frame takes memory.
+const MOST_FRAMES_HELD: usize = 1 << 23;
 
 /// One run of a design, which can be continued.
 pub(super) trait Replication: Send {
@@ -33,6 +35,8 @@ pub(super) struct Sample {
     pub settled: bool,
     /// Whether the inputs fall ever further behind their sources.
     pub saturated: bool,
+    /// Whether the buffers hold too many frames to go on.
+    pub crowded: bool,
 }
 
 /// Each replication's counts, for each latency.
@@ -58,7 +62,7 @@ pub(super) fn sample<R: Replication>(
         if rounds.len() > KEPT_ROUNDS {
             rounds.remove(0);
             let sample = after_warm_up(&rounds, events);
-            if doublings == 0 || (sample.settled && is_enough(&sample)) {
+            if doublings == 0 || sample.crowded || (sample.settled && is_enough(&sample)) {
                 return sample;
             }
         }
@@ -77,7 +81,9 @@ fn after_warm_up(rounds: &[Round], events: u64) -> Sample {
     let latencies: Vec<_> = (0..last[0].len()).map(pooled).collect();
     let (mean, deviation) =
         mean_and_deviation(latencies[0].iter().map(|tally| ratio(tally.overall().area, tally.time)));
+    let held = |tally: &Tally| tally.peak.min(tally.queues.iter().map(|queue| queue.peak_frames).sum());
     Sample {
+        crowded: last.iter().flatten().map(held).sum::<usize>() > MOST_FRAMES_HELD,
         latencies,
         events,
         settled: alike > 0 && deviation <= WIDEST_SCATTER * mean,

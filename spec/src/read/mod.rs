@@ -19,6 +19,7 @@ use miette::NamedSource;
 use toml::de::DeTable;
 
 use self::table::Table;
+pub use self::text::decode_text;
 use self::value::Value;
 use crate::error::Source;
 use crate::origin::Origin;
@@ -75,6 +76,7 @@ fn read(text: &str, place: &Place) -> Result<Design> {
 
 fn design(source: &Source, place: &Place) -> Result<Design> {
     let text = source.inner();
+    syntax::check_keys(text)?;
     let document = DeTable::parse(text).map_err(|error| syntax::explain(&error, text))?;
     let file = Table::root(document.get_ref(), text);
     file.allow(KEYS)?;

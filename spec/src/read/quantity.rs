@@ -16,6 +16,11 @@ pub fn bytes(value: Value) -> Result<usize> {
     if digits.ends_with(".000") || unit.len() <= 1 {
         value.no_grouping_point(digits)?;
     }
+    let out_of_range =
+        || value.error("`size` is out of range", "it takes whole bytes, from 1 B to 1024 GiB", "use such a size");
+    if number <= 0.0 || number > MOST_BYTES as f64 {
+        return Err(out_of_range());
+    }
     let lower = unit.to_ascii_lowercase();
     let power = ["k", "m", "g"].iter().position(|prefix| lower.starts_with(prefix)).map_or(0, |index| index + 1);
     let bytes = match &lower[power.min(1)..] {
@@ -40,11 +45,7 @@ pub fn bytes(value: Value) -> Result<usize> {
         }
     };
     if bytes.fract() != 0.0 || !(1.0..=MOST_BYTES as f64).contains(&bytes) {
-        return Err(value.error(
-            "`size` is out of range",
-            "it takes whole bytes, from 1 B to 1024 GiB",
-            "use such a size",
-        ));
+        return Err(out_of_range());
     }
     Ok(bytes as usize)
 }

@@ -1,6 +1,31 @@
 //! Explains text that is not TOML by the slip that most likely made it.
 
-use crate::DesignError;
+use toml_parser::Source;
+use toml_parser::lexer::TokenKind;
+
+use crate::{DesignError, bounds};
+
+/// Refuses a file of so many keys that parsing it could use up the memory.
+pub fn check_keys(text: &str) -> Result<(), DesignError> {
+    let (mut keys, mut dots) = (0, 0);
+    for token in Source::new(text).lex() {
+        match token.kind() {
+            // The first dot may be a decimal point.
+            TokenKind::Dot => (keys, dots) = (keys + usize::from(dots > 0), dots + 1),
+            TokenKind::Equals => (keys, dots) = (keys + 1, 0),
+            TokenKind::Comma | TokenKind::Newline => dots = 0,
+            _ => {}
+        }
+        if keys > bounds::KEYS {
+            let cause = format!("a design file has at most {} keys", bounds::KEYS);
+            let fix = "give a design file; a key that is per queue takes a list";
+            return Err(
+                DesignError::new("the file has too many keys", cause, fix).at(token.span().start()..token.span().end())
+            );
+        }
+    }
+    Ok(())
+}
 
 pub fn explain(error: &toml::de::Error, text: &str) -> DesignError {
     let span = error.span().filter(|span| text.get(span.clone()).is_some());
@@ -15,6 +40,8 @@ pub fn explain(error: &toml::de::Error, text: &str) -> DesignError {
         ("lists or tables are nested too deeply", "no key needs more than a list of lists")
     } else if message.contains("duplicate") {
         ("this is given twice", "keep one of the two")
+    } else if line.trim_start().starts_with("```") {
+        ("this line is a Markdown fence", "remove the lines that start with ```")
     } else if code.contains(['“', '”', '„', '‘', '’']) {
         ("this line has typographic quotes", "use straight ones: \"")
     } else if code.contains(|c: char| (c.is_whitespace() && !c.is_ascii()) || matches!(c, '\u{200b}' | '\u{feff}')) {

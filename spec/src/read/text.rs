@@ -43,6 +43,11 @@ pub fn check_length(bytes: usize, label: &str) -> Result<()> {
     ))
 }
 
+/// The text that [`Design::load`](crate::Design::load) takes these bytes for.
+pub fn decode_text(bytes: &[u8]) -> String {
+    decode(bytes).text
+}
+
 fn decode(bytes: &[u8]) -> Decoded {
     // A design file starts with an ASCII character, so UTF-16 shows even without its mark.
     let encoding = match (Encoding::for_bom(bytes), bytes) {

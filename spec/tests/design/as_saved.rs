@@ -59,7 +59,7 @@ fn other_spellings_of_a_value_make_no_difference() {
 
 #[test]
 fn a_files_name_is_made_into_a_module_name() {
-    let names = ["switch4.toml", "my switch-2.toml", "4x4.toml", "design.toml", "交换.toml"];
+    let names = ["switch4.toml", "my switch - (2).toml", "4x4.toml", "design.toml", "交换.toml"];
     let modules = ["switch4", "my_switch_2", "sharebuf_4x4", "sharebuf_design", "sharebuf"];
     assert_eq!(names.map(|name| load(name, BASE).unwrap().name), modules);
 }

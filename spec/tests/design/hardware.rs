@@ -29,6 +29,8 @@ fn a_refusal_points_at_its_line_and_names_the_nearest() {
     for (lines, words) in cases {
         assert_refused(with(lines).buildable(), format!("{BASE}{lines}").lines().count(), words);
     }
+    let vast = Design::parse("[buffer]\noutputs = 4\nunit_bytes = 65536\nunits = 513").unwrap();
+    assert_refused(vast.buildable(), 4, "32 MiB at this width; use units = 512");
     assert_refused(Design::parse("[buffer]\noutputs = 64\nunits = 9").unwrap().buildable(), 2, "use outputs = 32");
     assert_refused(Design::parse("[buffer]\noutputs = 4").unwrap().buildable(), 1, "no size");
 }

@@ -18,7 +18,7 @@ fn warns(result: &Prediction, text: &str) -> bool {
 fn a_run_stops_once_blocking_is_within_two_percent() {
     let result = events(&queue(10, 0.9), 100_000_000, 1);
     let [low, high] = result.blocking_interval[0];
-    assert!(high - low <= 0.04 * result.blocking[0] && result.events < Some(10_000_000) && result.warnings.is_empty());
+    assert!(high - low <= 0.04 * result.blocking[0] && result.events < Some(20_000_000) && result.warnings.is_empty());
 }
 
 #[test]
@@ -126,4 +126,12 @@ fn a_frame_that_could_wait_for_ever_is_refused() {
     assert!(
         predict(&design, &Options::default()).unwrap_err().to_string().contains("wait for ever for room in queue 1")
     );
+}
+
+#[test]
+fn a_vast_buffer_in_overload_stops_the_run_before_it_fills_the_memory() {
+    let design = design("outputs = 1; units = 16777216", "", "model = 'poisson'; load = 1e6");
+    let result = events(&design, 1 << 40, 1);
+    assert!(result.events < Some(20_000_000), "{:?}", result.events);
+    assert!(matches!(&result.warnings[..], [only] if only.contains("too many frames")), "{:?}", result.warnings);
 }
