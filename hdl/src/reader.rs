@@ -72,6 +72,7 @@ pub(crate) struct Reader {
     unused_lanes: Wire<Local>,
     last_place: Const,
     row_bytes: Const,
+    byte_bits: Const,
     lane_bits: Const,
     lane_mask: Const,
     all_lanes: Const,
@@ -110,6 +111,7 @@ impl Reader {
             unused_lanes: Wire::new(6),
             last_place: Const::new(shape.unit_rows - 1),
             row_bytes: Const::new(shape.row_bytes),
+            byte_bits: Const::new(shape.row_bytes.ilog2() as usize),
             lane_bits: Const::new(shape.word_bytes.ilog2() as usize),
             lane_mask: Const::new(shape.word_bytes - 1),
             all_lanes: Const::new(shape.all_lanes()),
@@ -153,7 +155,7 @@ impl Logic for Reader {
         self.read_at.unit.next = self.unit.q.val();
         self.read_at.row.next = self.place.q.val();
         self.booking.valid.next = self.reads.q.val();
-        self.booking.last.next = self.last_byte.q.val() < self.row_bytes.val();
+        self.booking.last.next = (self.last_byte.q.val() >> self.byte_bits.val()) == 0;
         self.notice_valid.d.next = self.reads.q.val();
         self.notice_last.d.next = self.booking.last.val();
         self.booking.ends_unit.next = self.booking.last.val() || self.place.q.val() == self.last_place.val();

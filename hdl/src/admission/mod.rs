@@ -225,16 +225,19 @@ impl Logic for Admission {
         }
 
         self.rule.refund.queue.next = self.queue.q.val();
-        self.rule.refund.units.next = 0.into();
         if self.waits.val() {
-            if self.decision.commit.val() || (self.decision.discard.val() && self.held.q.val().any()) {
-                self.rule.refund.units.next = self.frame_units.val() - self.held_table.d.val();
+            self.rule.refund.valid.next =
+                self.decision.commit.val() || (self.decision.discard.val() && self.held.q.val().any());
+            self.rule.refund.units.next =
+                self.frame_units.val() - self.held.q.val() - self.needs_unit.q.val().get_bit(1);
+            if self.doomed.q.val() {
+                self.rule.refund.units.next = self.frame_units.val();
             }
         } else if self.pooled.val() {
-            if self.rule.request.granted.val() && self.pool_refused.q.val() {
-                self.rule.refund.units.next = self.held.q.val() + 1;
-            }
-        } else if self.decision.discard.val() {
+            self.rule.refund.valid.next = self.rule.request.granted.val() && self.pool_refused.q.val();
+            self.rule.refund.units.next = self.held.q.val() + 1;
+        } else {
+            self.rule.refund.valid.next = self.decision.discard.val();
             self.rule.refund.units.next = self.held.q.val();
         }
 

@@ -49,8 +49,12 @@ pub(super) struct Quota {
     /// Units are asked for. The rest of the request comes in the next cycle, and so does the answer.
     pub ask: Wire<In, bool>,
     pub more: Wire<In>,
+    /// What `more` will be in the next cycle.
+    pub next_more: Wire<In>,
     pub takes: Wire<In, bool>,
     pub levels: Levels<In>,
+    /// The queue gets `refunded` units back.
+    pub refunds: Wire<In, bool>,
     pub refunded: Wire<In>,
     /// Units that have left.
     pub released: Wire<In>,
@@ -67,12 +71,20 @@ pub(super) struct Quota {
     /// Units held less the minimum, in two's complement.
     excess: Reg,
     freed: Reg,
-    /// The setting, registered. A new minimum passes through `freed`, so it counts a cycle later than it is seen.
+    /// With live limits this stands for `freed`, negated, so that a grant is only a carry into the same sum.
+    drift: Vec<Reg>,
+    /// The setting, registered. A change of the minimum passes through `min_fall` and `drift` into `excess`, and the
+    /// minimum keeps step with it through these three.
     min_seen: Vec<Reg>,
+    min_passing: Vec<Reg>,
     live_min: Vec<Reg>,
-    live_max: Vec<Reg>,
+    min_fall: Vec<Reg>,
+    /// The maximum less the minimum.
+    live_room: Vec<Reg>,
     live_above: Vec<Reg>,
     live_alpha: Vec<Reg>,
+    /// The margin for this cycle's request. Shifting by a live alpha is too slow to be done on the way to the answer.
+    live_margin: Vec<Reg>,
     overdraws: Vec<Reg<bool>>,
 
     /// The excess before the last unit asked for, and the shared units that precede that one.
@@ -80,16 +92,21 @@ pub(super) struct Quota {
     last_share: Wire<Local>,
     earlier_shared: Wire<Local>,
     reserved: Wire<Local, bool>,
+    /// The next excess, without a grant and with one, and the next `last_share` in each case.
     remaining: Wire<Local>,
+    grown: Wire<Local>,
+    remaining_share: Wire<Local>,
+    grown_share: Wire<Local>,
     margin: Wire<Local>,
     shared_level: Wire<Local>,
     total_level: Wire<Local>,
     may_share: Wire<Local, bool>,
     below_threshold: Wire<Local, bool>,
-    last_held: Wire<Local>,
+    beyond_max: Wire<Local>,
     last_total: Wire<Local>,
     units: Const,
-    full: Const,
+    /// A level is full when it has a bit set from this one up. A comparison would cost a second carry chain.
+    full_bit: Const,
     sign: Const,
     in_bulk: Const<bool>,
     min: Const,
@@ -105,6 +122,7 @@ pub(super) struct Quota {
     alpha_up: Const,
     alpha_down: Const,
     empty: Const,
+    count_mask: Const,
 }
 
 impl Quota {
@@ -116,7 +134,7 @@ impl Quota {
         let (alpha_up, alpha_down) = ((-exponent).max(0) as usize, exponent.max(0) as usize);
         // A queue stops growing once its margin passes the units there are.
         let most_asked = if in_bulk { shape.frame_units } else { 1 };
-        let largest_margin = if shape.live_limits { (2 * units) << 8 } else { units + (most_asked << alpha_up) };
+        let largest_margin = if shape.live_limits { full } else { units + (most_asked << alpha_up) };
         let live = usize::from(shape.live_limits);
         let minimum = || (0..live).map(|_| Reg::starting_at(shape.count_bits, limits.min)).collect();
         let max = limits.max.filter(|&max| max < units);
@@ -130,8 +148,10 @@ impl Quota {
             reset: Wire::default(),
             ask: Wire::default(),
             more: Wire::new(shape.more_bits),
+            next_more: Wire::new(shape.more_bits),
             takes: Wire::default(),
             levels: Levels::new(shape),
+            refunds: Wire::default(),
             refunded: Wire::new(shape.frame_units_bits),
             released: Wire::new(shape.released_bits()),
             allows: Wire::default(),
@@ -141,27 +161,34 @@ impl Quota {
             may_overdraw: Wire::many(usize::from(shape.push_out), 1),
             asked: Reg::default(),
             excess: Reg::starting_at(excess_bits, empty),
-            freed: Reg::new(if shape.live_limits { excess_bits } else { shape.released_bits() + 1 }),
+            freed: Reg::new(shape.released_bits() + 1),
+            drift: Reg::many(live, excess_bits),
             min_seen: minimum(),
+            min_passing: minimum(),
             live_min: minimum(),
-            live_max: Reg::many(live, shape.count_bits),
+            min_fall: Reg::many(live, excess_bits),
+            live_room: Reg::many(live, excess_bits),
             live_above: Reg::many(live, shape.count_bits),
             live_alpha: Reg::many(live, 4),
+            live_margin: Reg::many(live, excess_bits + 7),
             overdraws: Reg::many(usize::from(shape.push_out), 1),
             last_excess: Wire::new(excess_bits),
             last_share: Wire::new(excess_bits - 1),
             earlier_shared: Wire::new(shape.more_bits),
             reserved: Wire::default(),
             remaining: Wire::new(excess_bits),
+            grown: Wire::new(excess_bits),
+            remaining_share: Wire::new(excess_bits - 1),
+            grown_share: Wire::new(excess_bits - 1),
             margin: Wire::new(value_bits(largest_margin)),
             shared_level: Wire::new(value_bits(full + largest_margin + most_asked)),
             total_level: Wire::new(excess_bits),
             may_share: Wire::default(),
             below_threshold: Wire::default(),
-            last_held: Wire::new(excess_bits),
+            beyond_max: Wire::new(excess_bits),
             last_total: Wire::new(excess_bits),
             units: Const::new(units),
-            full: Const::new(full),
+            full_bit: Const::new(shape.count_bits),
             sign: Const::new(1 << (excess_bits - 1)),
             in_bulk: Const::new(in_bulk),
             min: Const::new(limits.min),
@@ -175,6 +202,7 @@ impl Quota {
             alpha_up: Const::new(alpha_up),
             alpha_down: Const::new(alpha_down),
             empty: Const::new(empty),
+            count_mask: Const::new(full - 1),
         }
     }
 
@@ -189,7 +217,10 @@ impl Logic for Quota {
     fn update(&mut self) {
         clock!(self, clock, asked, excess, freed);
         self.asked.d.next = self.ask.val();
-        self.freed.d.next = self.refunded.val() + self.released.val();
+        self.freed.d.next = self.released.val();
+        if self.refunds.val() {
+            self.freed.d.next = self.released.val() + self.refunded.val();
+        }
         self.count.held.next = self.excess.q.val() + self.min.val();
         self.count.shared.next = self.excess.q.val();
         self.last_excess.next = self.excess.q.val();
@@ -213,58 +244,86 @@ impl Logic for Quota {
             self.margin.next = (self.last_share.val() << self.alpha_up.val()) >> self.alpha_down.val();
         }
         for s in 0..self.setting.len() {
-            if self.live_alpha[s].q.val().any() {
-                self.margin.next = (self.last_share.val() << 8) >> self.live_alpha[s].q.val();
-            }
+            self.margin.next = self.live_margin[s].q.val() & self.count_mask.val();
         }
         self.shared_level.next =
             self.levels.shared.val() + self.margin.val() + self.earlier_shared.val() + self.levels.shared_grew.val();
         self.total_level.next =
             self.levels.total.val() + self.above_threshold.val() + self.more.val() + self.levels.total_grew.val();
-        self.below_threshold.next = !self.has_threshold.val() || self.total_level.val() < self.full.val();
+        self.below_threshold.next = !self.has_threshold.val() || (self.total_level.val() >> self.full_bit.val()) == 0;
         for o in 0..self.overdraws.len() {
             clock!(self, clock, overdraws[o]);
             self.overdraws[o].d.next = self.may_overdraw[o].val();
             self.below_threshold.next = self.below_threshold.val() || self.overdraws[o].q.val();
         }
         self.may_share.next = self.shares.val()
-            && self.shared_level.val() < self.full.val()
+            && (self.shared_level.val() >> self.full_bit.val()) == 0
             && self.below_threshold.val()
             && (!self.has_max.val() || self.last_share.val() <= self.max_excess.val());
         self.allows.next = self.asked.q.val() && (self.reserved.val() || self.may_share.val());
 
         // Limits that can change promise nothing about each other, so every term of the rule is checked.
-        self.last_held.next = 0.into();
+        self.beyond_max.next = 0.into();
         self.last_total.next = self.levels.total.val() + self.more.val() + self.levels.total_grew.val();
         for s in 0..self.setting.len() {
-            clock!(self, clock, min_seen[s], live_min[s], live_max[s], live_above[s], live_alpha[s]);
-            self.min_seen[s].d.next = self.setting[s].min.val();
-            self.live_min[s].d.next = self.min_seen[s].q.val();
-            self.live_max[s].d.next = self.setting[s].max.val();
-            self.live_above[s].d.next = self.units.val() - self.setting[s].threshold.val();
-            self.live_alpha[s].d.next = self.setting[s].alpha.val();
-            self.freed.d.next = self.freed.d.val() + self.setting[s].min.val() - self.min_seen[s].q.val();
             self.count.held.next = self.excess.q.val() + self.live_min[s].q.val();
-            self.last_held.next = self.count.held.val() + self.more.val();
-            self.total_level.next = self.last_total.val() + self.live_above[s].q.val();
-            self.may_share.next = self.shared_level.val() < self.full.val() && self.total_level.val() < self.full.val();
+            self.beyond_max.next = self.last_excess.val() - self.live_room[s].q.val();
+            self.total_level.next =
+                self.levels.total.val() + self.live_above[s].q.val() + self.more.val() + self.levels.total_grew.val();
+            self.may_share.next = (self.live_margin[s].q.val() >> self.full_bit.val()) == 0
+                && (self.shared_level.val() >> self.full_bit.val()) == 0
+                && (self.total_level.val() >> self.full_bit.val()) == 0;
             self.allows.next = self.asked.q.val()
-                && self.last_total.val() < self.full.val()
-                && self.last_held.val() < self.live_max[s].q.val()
+                && (self.last_total.val() >> self.full_bit.val()) == 0
+                && (self.beyond_max.val() & self.sign.val()).any()
                 && (self.reserved.val() || self.may_share.val());
-            if self.reset.val() {
-                self.min_seen[s].d.next = self.min.val();
-                self.live_min[s].d.next = self.min.val();
-            }
         }
 
+        // The answer comes last, so it only chooses between values that are ready.
         self.remaining.next = self.excess.q.val() - self.freed.q.val();
+        self.grown.next = self.remaining.val() + self.more.val() + 1;
+        for s in 0..self.setting.len() {
+            self.remaining.next = self.excess.q.val() + self.drift[s].q.val();
+            self.grown.next = self.excess.q.val() + (self.more.val() + 1) + self.drift[s].q.val();
+        }
+        self.remaining_share.next = self.remaining.val() + self.next_more.val();
+        self.grown_share.next = self.grown.val() + self.next_more.val();
         self.excess.d.next = self.remaining.val();
         self.takes_shared.next = 0.into();
         if self.allows.val() && self.takes.val() {
-            self.excess.d.next = self.remaining.val() + self.more.val() + 1;
+            self.excess.d.next = self.grown.val();
             if !self.reserved.val() {
                 self.takes_shared.next = self.earlier_shared.val() + 1;
+            }
+        }
+
+        for s in 0..self.setting.len() {
+            clock!(self, clock, drift[s], min_seen[s], min_passing[s], live_min[s], min_fall[s]);
+            clock!(self, clock, live_room[s], live_above[s], live_alpha[s], live_margin[s]);
+            self.min_seen[s].d.next = self.setting[s].min.val();
+            self.min_passing[s].d.next = self.min_seen[s].q.val();
+            self.live_min[s].d.next = self.min_passing[s].q.val();
+            self.min_fall[s].d.next = self.min_seen[s].q.val() - self.setting[s].min.val();
+            self.live_room[s].d.next = self.setting[s].max.val() - self.min_passing[s].q.val();
+            self.live_above[s].d.next = self.units.val() - self.setting[s].threshold.val();
+            self.live_alpha[s].d.next = self.setting[s].alpha.val();
+            self.drift[s].d.next = self.min_fall[s].q.val() - self.released.val();
+            if self.refunds.val() {
+                self.drift[s].d.next = self.min_fall[s].q.val() - self.refunded.val() - self.released.val();
+            }
+            if self.live_alpha[s].q.val() == 0 {
+                self.live_margin[s].d.next = 0.into();
+            } else if self.allows.val() && self.takes.val() {
+                self.live_margin[s].d.next = (self.grown_share.val() << 8) >> self.live_alpha[s].q.val();
+            } else {
+                self.live_margin[s].d.next = (self.remaining_share.val() << 8) >> self.live_alpha[s].q.val();
+            }
+            if self.reset.val() {
+                self.min_seen[s].d.next = self.min.val();
+                self.min_passing[s].d.next = self.min.val();
+                self.live_min[s].d.next = self.min.val();
+                self.min_fall[s].d.next = 0.into();
+                self.drift[s].d.next = 0.into();
             }
         }
 

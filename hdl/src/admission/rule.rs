@@ -27,6 +27,8 @@ bundle! {
 bundle! {
     /// Units that a queue gets back from a frame that will not use them, at write stage 3.
     pub(super) struct Refund(shape) {
+        /// This alone depends on the rule's answer, so the sums can be ready before it.
+        valid: bool = 1,
         queue: Num = shape.queue_bits,
         units: Num = shape.frame_units_bits,
     }
@@ -91,7 +93,8 @@ impl Rule {
             total_tally: (0..totals).map(|_| Tally::new(shape)).collect(),
             shared_level: Reg::new(shape.count_bits + 1),
             total_level: Reg::many(totals, shape.count_bits + 1),
-            more: Reg::new(shape.more_bits),
+            // In wait mode it never changes, and starting it there lets synthesis see that.
+            more: Reg::starting_at(shape.more_bits, if shape.waits { shape.frame_units - 1 } else { 0 }),
             takes: Reg::starting_at(1, true),
             allowed: Reg::default(),
             granted: Reg::default(),
@@ -126,6 +129,7 @@ impl Logic for Rule {
             clock!(self, clock, quotas[q]);
             self.quotas[q].reset.next = self.reset.val();
             self.quotas[q].ask.next = self.request.valid.val() && self.request.queue.val() == q;
+            self.quotas[q].next_more.next = self.request.more.val();
             self.quotas[q].more.next = self.more.q.val();
             self.quotas[q].takes.next = self.takes.q.val();
             self.quotas[q].levels.shared.next = self.shared_level.q.val();
@@ -137,10 +141,8 @@ impl Logic for Rule {
                 self.total_tally[t].counts[q].next = self.quotas[q].count.held.val();
             }
             self.quotas[q].released.next = self.released[q].val();
-            self.quotas[q].refunded.next = 0.into();
-            if self.refund.queue.val() == q {
-                self.quotas[q].refunded.next = self.refund.units.val();
-            }
+            self.quotas[q].refunds.next = self.refund.valid.val() && self.refund.queue.val() == q;
+            self.quotas[q].refunded.next = self.refund.units.val();
             self.shared_tally.counts[q].next = self.quotas[q].count.shared.val();
             self.allowed.d.next = self.allowed.d.val() || self.quotas[q].allows.val();
             self.shared_grew.d.next = self.shared_grew.d.val() | self.quotas[q].takes_shared.val();

@@ -4,6 +4,8 @@ use super::map::VALUE_BITS;
 use crate::kit::*;
 
 /// Counts events, and stops at its top bit rather than wrap. An event that meets a `clear` is still counted.
+///
+/// Events, `clear` and `reset` all act a cycle late, so that the wide count hangs on two registers of its own.
 #[derive(LogicBlock)]
 pub(super) struct Counter {
     pub clock: Wire<In, Clock>,
@@ -13,6 +15,7 @@ pub(super) struct Counter {
     pub value: Wire<Out>,
 
     pending: Reg<bool>,
+    clearing: Reg<bool>,
     count: Reg,
     top_bit: Const,
 }
@@ -26,6 +29,7 @@ impl Counter {
             happens: Wire::default(),
             value: Wire::new(VALUE_BITS),
             pending: Reg::default(),
+            clearing: Reg::default(),
             count: Reg::new(VALUE_BITS),
             top_bit: Const::new(VALUE_BITS - 1),
         }
@@ -35,14 +39,15 @@ impl Counter {
 impl Logic for Counter {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, pending, count);
+        dff_setup!(self, clock, pending, clearing, count);
         self.value.next = self.count.q.val();
         self.pending.d.next = self.happens.val() && !self.reset.val();
+        self.clearing.d.next = self.clear.val() || self.reset.val();
         if self.pending.q.val() && (self.count.q.val() >> self.top_bit.val()) == 0 {
             self.count.d.next = self.count.q.val() + 1;
         }
-        if self.clear.val() || self.reset.val() {
-            self.count.d.next = (self.pending.q.val() && !self.reset.val()).into();
+        if self.clearing.q.val() {
+            self.count.d.next = self.pending.q.val().into();
         }
     }
 }

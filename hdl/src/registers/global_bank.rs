@@ -89,6 +89,7 @@ impl Logic for GlobalBank {
         if self.total.val() < self.usable_units.val() {
             self.free.d.next = self.usable_units.val() - self.total.val();
         }
+        self.decoder.selected.next = self.selected.val();
         self.decoder.offset.next = self.offset.val();
         self.decoder.identity.value.next = self.identity.val();
         self.decoder.version.value.next = self.version.val();
@@ -103,12 +104,8 @@ impl Logic for GlobalBank {
         self.decoder.modes.value.next = self.modes.val();
         self.decoder.free.value.next = self.free.q.val();
 
-        self.value.d.next = 0.into();
-        self.kind.d.next = 0.into();
-        if self.selected.val() {
-            self.value.d.next = self.decoder.value.val();
-            self.kind.d.next = self.decoder.kind.val();
-        }
+        self.value.d.next = self.decoder.value.val();
+        self.kind.d.next = self.decoder.kind.val();
         self.reply.value.next = self.value.q.val();
         self.reply.kind.next = self.kind.q.val();
     }

@@ -22,7 +22,6 @@ pub(super) struct InputBank {
     counters: Vec<Counter>,
     value: Reg,
     kind: Reg,
-    writes: Wire<Local, bool>,
 }
 
 impl InputBank {
@@ -38,7 +37,6 @@ impl InputBank {
             counters: (0..5).map(|_| Counter::new()).collect(),
             value: Reg::new(super::map::VALUE_BITS),
             kind: Reg::new(3),
-            writes: Wire::default(),
         }
     }
 }
@@ -52,25 +50,21 @@ impl Logic for InputBank {
             self.counters[c].reset.next = self.reset.val();
             self.counters[c].happens.next = self.drop.val() == c + 1;
         }
+        self.decoder.selected.next = self.selected.val();
         self.decoder.offset.next = self.access.offset.val();
         self.decoder.refused.value.next = self.counters[0].value.val();
         self.decoder.empty.value.next = self.counters[1].value.val();
         self.decoder.bad.value.next = self.counters[2].value.val();
         self.decoder.oversize.value.next = self.counters[3].value.val();
         self.decoder.no_such_queue.value.next = self.counters[4].value.val();
-        self.writes.next = self.selected.val() && self.access.commit.val();
-        self.counters[0].clear.next = self.writes.val() && self.decoder.refused.addressed.val();
-        self.counters[1].clear.next = self.writes.val() && self.decoder.empty.addressed.val();
-        self.counters[2].clear.next = self.writes.val() && self.decoder.bad.addressed.val();
-        self.counters[3].clear.next = self.writes.val() && self.decoder.oversize.addressed.val();
-        self.counters[4].clear.next = self.writes.val() && self.decoder.no_such_queue.addressed.val();
+        self.counters[0].clear.next = self.access.commit.val() && self.decoder.refused.addressed.val();
+        self.counters[1].clear.next = self.access.commit.val() && self.decoder.empty.addressed.val();
+        self.counters[2].clear.next = self.access.commit.val() && self.decoder.bad.addressed.val();
+        self.counters[3].clear.next = self.access.commit.val() && self.decoder.oversize.addressed.val();
+        self.counters[4].clear.next = self.access.commit.val() && self.decoder.no_such_queue.addressed.val();
 
-        self.value.d.next = 0.into();
-        self.kind.d.next = 0.into();
-        if self.selected.val() {
-            self.value.d.next = self.decoder.value.val();
-            self.kind.d.next = self.decoder.kind.val();
-        }
+        self.value.d.next = self.decoder.value.val();
+        self.kind.d.next = self.decoder.kind.val();
         self.reply.value.next = self.value.q.val();
         self.reply.kind.next = self.kind.q.val();
     }

@@ -45,7 +45,7 @@ bundle! {
         value: Num = VALUE_BITS,
     }
     back {
-        /// The access is to this register's offset.
+        /// The access is to this register.
         addressed: bool = 1,
     }
 }
@@ -68,14 +68,16 @@ macro_rules! bank {
                 &[$(Entry { name: stringify!($field), offset: $offset, kind: bank!(@kind $kind), meaning: $meaning },)+];
         }
 
-        /// Gives the register at `offset`, and its [`Kind`], two cycles later.
+        /// Gives the register at `offset`, and its [`Kind`], two cycles later: both 0 unless the bank is `selected`.
         #[derive(LogicBlock)]
         pub(super) struct $decoder {
             pub clock: Wire<In, Clock>,
+            pub selected: Wire<In, bool>,
             pub offset: Wire<In>,
             $(pub $field: Field<In>,)+
             pub value: Wire<Out>,
             pub kind: Wire<Out>,
+            /// A bit for each word of the bank.
             at: Reg,
             found: Reg,
             found_kind: Reg,
@@ -87,14 +89,14 @@ macro_rules! bank {
 
         impl $decoder {
             pub fn new(shape: &crate::shape::Shape) -> Self {
-                let offset_bits = BANK_BYTES.ilog2() as usize;
                 Self {
                     clock: Wire::default(),
-                    offset: Wire::new(offset_bits),
+                    selected: Wire::default(),
+                    offset: Wire::new(BANK_BYTES.ilog2() as usize),
                     $($field: Field::new(shape),)+
                     value: Wire::new(VALUE_BITS),
                     kind: Wire::new(3),
-                    at: Reg::new(offset_bits),
+                    at: Reg::new(BANK_BYTES / 4),
                     found: Reg::new(VALUE_BITS),
                     found_kind: Reg::new(3),
                     read: Const::new(Kind::Read),
@@ -109,19 +111,20 @@ macro_rules! bank {
             #[hdl_gen]
             fn update(&mut self) {
                 clock!(self, clock, at, found, found_kind);
-                self.at.d.next = self.offset.val();
+                self.at.d.next = self.selected.val().into();
+                self.at.d.next = self.at.d.val() << (self.offset.val() >> 2);
                 self.value.next = self.found.q.val();
                 self.kind.next = self.found_kind.q.val();
                 self.found.d.next = 0.into();
                 self.found_kind.d.next = 0.into();
                 $(
-                    self.$field.addressed.next = self.at.q.val() == $offset;
+                    self.$field.addressed.next = ((self.at.q.val() >> ($offset >> 2)) & 1).any();
                     if self.$field.addressed.val() {
                         self.found.d.next = self.found.d.val() | self.$field.value.val();
-                        self.found_kind.d.next = self.$kind.val();
+                        self.found_kind.d.next = self.found_kind.d.val() | self.$kind.val();
                     }
-                    if self.$kind.val() == self.counter.val() && self.at.q.val() == ($offset | 4) {
-                        self.found_kind.d.next = self.high_word.val();
+                    if self.$kind.val() == self.counter.val() && ((self.at.q.val() >> ($offset >> 2)) & 2).any() {
+                        self.found_kind.d.next = self.found_kind.d.val() | self.high_word.val();
                     }
                 )+
             }

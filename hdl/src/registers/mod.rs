@@ -71,6 +71,10 @@ pub(crate) struct Registers {
     input_banks: Vec<InputBank>,
     queue_banks: Vec<QueueBank>,
     limits: Vec<LimitRegisters>,
+    /// Write stage 4: why a frame was dropped, or 0, and its input and queue.
+    drop: Reg,
+    drop_input: Reg,
+    drop_queue: Reg,
     value: Reg,
     kind: Reg,
     objection: Reg<bool>,
@@ -114,6 +118,9 @@ impl Registers {
             input_banks: (0..shape.inputs).map(|_| InputBank::new(shape)).collect(),
             queue_banks: (0..shape.queues).map(|_| QueueBank::new(shape, design)).collect(),
             limits: design.policy.limits.iter().map(|limits| LimitRegisters::new(shape, limits)).collect(),
+            drop: Reg::new(3),
+            drop_input: Reg::new(shape.turn_bits),
+            drop_queue: Reg::new(shape.queue_bits),
             value: Reg::new(VALUE_BITS),
             kind: Reg::new(3),
             objection: Reg::default(),
@@ -140,6 +147,7 @@ impl Logic for Registers {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, port, global_bank, value, kind, objection, units_written, at_min, new_minima, new_pool);
+        clock!(self, clock, drop, drop_input, drop_queue);
         dff_setup!(self, clock, minima, current_pool);
         self.port.reset.next = self.reset.val();
         ControlPort::join(&mut self.bus, &mut self.port.bus);
@@ -157,6 +165,13 @@ impl Logic for Registers {
             self.units_written.d.next = self.port.data.val();
         }
 
+        self.drop.d.next = 0.into();
+        if self.decision.ended.val() && !self.reset.val() {
+            self.drop.d.next = self.decision.drop.val();
+        }
+        self.drop_input.d.next = self.decision.input.val();
+        self.drop_queue.d.next = self.decision.queue.val();
+
         self.global_bank.offset.next = self.access.offset.val();
         self.global_bank.selected.next = self.bank.val() == 0;
         self.global_bank.total.next = self.total.val();
@@ -168,8 +183,8 @@ impl Logic for Registers {
             Access::join(&mut self.access, &mut self.input_banks[i].access);
             self.input_banks[i].selected.next = self.bank.val() == self.first_input_bank.val() + i;
             self.input_banks[i].drop.next = 0.into();
-            if self.decision.ended.val() && self.decision.input.val() == i {
-                self.input_banks[i].drop.next = self.decision.drop.val();
+            if self.drop_input.q.val() == i {
+                self.input_banks[i].drop.next = self.drop.q.val();
             }
             self.value.d.next = self.value.d.val() | self.input_banks[i].reply.value.val();
             self.kind.d.next = self.kind.d.val() | self.input_banks[i].reply.kind.val();
@@ -184,9 +199,8 @@ impl Logic for Registers {
             Count::join(&mut self.counts[q], &mut self.queue_banks[q].count);
             self.queue_banks[q].events.admitted.next = self.admitted[q].val();
             self.queue_banks[q].events.sent.next = self.sent[q].val();
-            self.queue_banks[q].events.refused.next = self.decision.ended.val()
-                && self.decision.drop.val() == self.refused_code.val()
-                && self.decision.queue.val() == q;
+            self.queue_banks[q].events.refused.next =
+                self.drop.q.val() == self.refused_code.val() && self.drop_queue.q.val() == q;
             self.queue_banks[q].events.dequeued.next = self.dequeue.valid.val() && self.dequeue.queue.val() == q;
             self.queue_banks[q].events.evicted.next =
                 self.queue_banks[q].events.dequeued.val() && self.dequeue.evicted.val();

@@ -8,7 +8,7 @@ use crate::shape::Shape;
 
 /// The cycles of an access, from its handshake. By the first of these the reply and every objection are steady; by
 /// the second, a limit that was written has reached the admission rule.
-const DECIDING_STEP: usize = 10;
+const DECIDING_STEP: usize = 9;
 const STEPS: usize = 15;
 
 /// Makes one access at a time, slowly, so that every path behind it can be pipelined. Reads and writes take turns.

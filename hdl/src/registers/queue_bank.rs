@@ -52,7 +52,6 @@ pub(super) struct QueueBank {
     limit: Reg,
     refusal: Reg<bool>,
 
-    writes: Wire<Local, bool>,
     has_limits: Const<bool>,
     can_flush: Const<bool>,
 }
@@ -83,7 +82,6 @@ impl QueueBank {
             kind: Reg::new(3),
             limit: Reg::new(4),
             refusal: Reg::default(),
-            writes: Wire::default(),
             has_limits: Const::new(shape.live_limits),
             // The arrival order list cannot give up entries from its middle.
             can_flush: Const::new(shape.classes == 1 || design.buffer.scheduler != Scheduler::ArrivalOrder),
@@ -96,7 +94,6 @@ impl Logic for QueueBank {
     fn update(&mut self) {
         dff_setup!(self, clock, peak, peak_shared, to_flush);
         clock!(self, clock, decoder, held, shared, frames, value, kind, limit, refusal);
-        self.writes.next = self.selected.val() && self.access.commit.val();
         for c in 0..self.counters.len() {
             clock!(self, clock, counters[c]);
             self.counters[c].reset.next = self.reset.val();
@@ -105,18 +102,18 @@ impl Logic for QueueBank {
         self.counters[1].happens.next = self.events.sent.val();
         self.counters[2].happens.next = self.events.refused.val();
         self.counters[3].happens.next = self.events.evicted.val();
-        self.counters[0].clear.next = self.writes.val() && self.decoder.admitted.addressed.val();
-        self.counters[1].clear.next = self.writes.val() && self.decoder.sent.addressed.val();
-        self.counters[2].clear.next = self.writes.val() && self.decoder.refused.addressed.val();
-        self.counters[3].clear.next = self.writes.val() && self.decoder.evicted.addressed.val();
+        self.counters[0].clear.next = self.access.commit.val() && self.decoder.admitted.addressed.val();
+        self.counters[1].clear.next = self.access.commit.val() && self.decoder.sent.addressed.val();
+        self.counters[2].clear.next = self.access.commit.val() && self.decoder.refused.addressed.val();
+        self.counters[3].clear.next = self.access.commit.val() && self.decoder.evicted.addressed.val();
 
         self.held.d.next = self.count.held.val();
         self.shared.d.next = self.count.shared.val();
-        if self.held.q.val() > self.peak.q.val() || (self.writes.val() && self.decoder.peak.addressed.val()) {
+        if self.held.q.val() > self.peak.q.val() || (self.access.commit.val() && self.decoder.peak.addressed.val()) {
             self.peak.d.next = self.held.q.val();
         }
         if self.shared.q.val() > self.peak_shared.q.val()
-            || (self.writes.val() && self.decoder.peak_shared.addressed.val())
+            || (self.access.commit.val() && self.decoder.peak_shared.addressed.val())
         {
             self.peak_shared.d.next = self.shared.q.val();
         }
@@ -124,12 +121,13 @@ impl Logic for QueueBank {
         // A flush counts off the frames that were there, so it ends however fast others arrive.
         self.flushing.next = self.to_flush.q.val().any();
         self.frames.d.next = self.frames.q.val() + self.events.admitted.val() - self.events.dequeued.val();
-        if self.writes.val() && self.decoder.flush.addressed.val() {
+        if self.access.commit.val() && self.decoder.flush.addressed.val() {
             self.to_flush.d.next = self.frames.d.val();
         } else if self.flushing.val() && self.events.dequeued.val() {
             self.to_flush.d.next = self.to_flush.q.val() - 1;
         }
 
+        self.decoder.selected.next = self.selected.val();
         self.decoder.offset.next = self.access.offset.val();
         self.decoder.min.value.next = self.setting.min.val();
         self.decoder.max.value.next = self.setting.max.val();
@@ -143,21 +141,15 @@ impl Logic for QueueBank {
         self.decoder.sent.value.next = self.counters[1].value.val();
         self.decoder.refused.value.next = self.counters[2].value.val();
         self.decoder.evicted.value.next = self.counters[3].value.val();
-        self.value.d.next = 0.into();
-        self.kind.d.next = 0.into();
-        self.limit.d.next = 0.into();
-        self.refusal.d.next = false;
-        if self.selected.val() {
-            self.value.d.next = self.decoder.value.val();
-            self.kind.d.next = self.decoder.kind.val();
-            self.limit.d.next = self.decoder.alpha.addressed.val().into();
-            self.limit.d.next = (self.limit.d.val() << 1) | self.decoder.threshold.addressed.val();
-            self.limit.d.next = (self.limit.d.val() << 1) | self.decoder.max.addressed.val();
-            self.limit.d.next = (self.limit.d.val() << 1) | self.decoder.min.addressed.val();
-            self.refusal.d.next = (self.limit.d.val().any() && !self.has_limits.val())
-                || (self.decoder.alpha.addressed.val() && self.access.data.val() > 15)
-                || (self.decoder.flush.addressed.val() && !self.can_flush.val());
-        }
+        self.value.d.next = self.decoder.value.val();
+        self.kind.d.next = self.decoder.kind.val();
+        self.limit.d.next = self.decoder.alpha.addressed.val().into();
+        self.limit.d.next = (self.limit.d.val() << 1) | self.decoder.threshold.addressed.val();
+        self.limit.d.next = (self.limit.d.val() << 1) | self.decoder.max.addressed.val();
+        self.limit.d.next = (self.limit.d.val() << 1) | self.decoder.min.addressed.val();
+        self.refusal.d.next = (self.limit.d.val().any() && !self.has_limits.val())
+            || (self.decoder.alpha.addressed.val() && self.access.data.val() > 15)
+            || (self.decoder.flush.addressed.val() && !self.can_flush.val());
         self.reply.value.next = self.value.q.val();
         self.reply.kind.next = self.kind.q.val();
         self.at_limit.next = self.limit.q.val();
