@@ -40,4 +40,6 @@ pub use self::core::Core;
 pub use kit::{Num, Side, Value, Wire, Word};
 pub use ports::{ControlPort, DropCause, InputStream, OutputStream, QueueStatus, Status};
 pub use top::Top;
-pub use verilog::{ExportedPort, exported_modules, exported_port, exported_ports, verilog};
+pub use verilog::verilog;
+#[doc(hidden)]
+pub use verilog::{ExportedMemory, ExportedPort, exported_memories, exported_modules, exported_port, exported_ports};

@@ -1,4 +1,5 @@
-//! The one description of the registers. The decoders, the host's accessors and the manual's table come from it.
+//! The one description of the registers. The decoders, the host's accessors, the manual's table, the C header and the
+//! SystemRDL come from it.
 
 use crate::kit::*;
 
@@ -31,12 +32,22 @@ impl From<Kind> for Num {
 }
 
 /// One register of a bank.
-#[cfg_attr(not(test), expect(dead_code, reason = "a test compares the names and meanings with the manual"))]
-pub(super) struct Entry {
+#[doc(hidden)]
+pub struct Entry {
     pub name: &'static str,
     pub offset: usize,
-    pub kind: Kind,
+    pub(super) kind: Kind,
     pub meaning: &'static str,
+}
+
+impl Entry {
+    pub fn is_writable(&self) -> bool {
+        self.kind != Kind::Read
+    }
+
+    pub fn is_counter(&self) -> bool {
+        self.kind == Kind::Counter
+    }
 }
 
 bundle! {
@@ -64,7 +75,8 @@ macro_rules! bank {
         }
 
         impl $bank {
-            pub(super) const ENTRIES: &[Entry] =
+            #[doc(hidden)]
+            pub const ENTRIES: &[Entry] =
                 &[$(Entry { name: stringify!($field), offset: $offset, kind: bank!(@kind $kind), meaning: $meaning },)+];
         }
 
@@ -177,4 +189,21 @@ bank! {
         0x30 counter Refused refused "Frames refused a unit"
         0x38 counter Evicted evicted "Frames flushed or pushed out"
     }
+}
+
+#[doc(hidden)]
+impl Global {
+    /// What `identity` and `version` hold in every design.
+    pub const CONSTANTS: [(Self, usize); 2] = [(Self::Identity, IDENTITY), (Self::Version, MAP_VERSION)];
+    pub const BANK_BYTES: usize = BANK_BYTES;
+}
+
+#[doc(hidden)]
+impl PerInput {
+    pub const FIRST_BANK: usize = INPUT_BANKS;
+}
+
+#[doc(hidden)]
+impl PerQueue {
+    pub const FIRST_BANK: usize = QUEUE_BANKS;
 }

@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 const OPEN: &str = "    always @(*) begin\n";
 const CLOSE: &str = "    end\n";
 const LOCALS: &str = "    // Local signals";
+const UNUSED_SLOT: &str =
+    "    // An unused slot is tied to 0, so this never holds.\n    // verilator lint_off UNSIGNED\n";
 
 /// How often each signal is assigned in a procedure.
 type Assignments<'a> = BTreeMap<&'a str, usize>;
@@ -27,11 +29,15 @@ pub(super) fn rearranged(module: &str) -> String {
         *assignments.entry(target).or_default() += 1;
     }
     let (mut wires, mut continuous, mut kept) = (HashSet::new(), String::new(), String::new());
+    let mut zeros = Vec::new();
     for line in procedure.lines() {
         if let Some((target, value)) = as_wire(line, &assignments) {
             assignments.remove(target);
             wires.insert(target);
             continuous += &format!("    assign {target} = {value}\n");
+            zeros.extend((value == "32'h0;").then(|| format!("if ({target} > ")));
+        } else if zeros.iter().any(|never| line.contains(never)) {
+            kept += &format!("{UNUSED_SLOT}{line}\n    // verilator lint_on UNSIGNED\n");
         } else {
             kept += &format!("{line}\n");
         }
@@ -51,6 +57,7 @@ pub(super) fn rearranged(module: &str) -> String {
         }
         text += "\n";
     }
+    text += "    // verilator lint_off WIDTH\n";
     text += &continuous;
     if !kept.is_empty() {
         text += OPEN;
@@ -60,7 +67,7 @@ pub(super) fn rearranged(module: &str) -> String {
         }
         text.extend([&published, CLOSE]);
     }
-    text
+    text + "    // verilator lint_on WIDTH\n"
 }
 
 /// The two sides of `line`, if it can be a continuous assignment.

@@ -1,4 +1,4 @@
-//! The exported top module, which only renames the ports.
+//! The exported top module, which only renames the ports and tells Vivado what they are.
 
 use rust_hdl_core::prelude::{Atom, AtomKind, Block, Probe, TypeKind};
 
@@ -75,11 +75,39 @@ pub fn exported_ports(core: &Core) -> Vec<Port> {
     ports.found
 }
 
+/// The AXI bus that the port `name` belongs to, Vivado's word for its kind, and the signal's name in it.
+fn bus(name: &str) -> Option<(&str, &str, &str)> {
+    let (bus, signal) = name.rsplit_once('_')?;
+    let (_, kind) = [("_axis", "axis"), ("_axil", "aximm")].into_iter().find(|(ending, _)| bus.ends_with(ending))?;
+    Some((bus, kind, signal))
+}
+
+/// The lines by which Vivado infers the port `name`. The clock's rate is left for the block design to give.
+fn attributes(name: &str, buses: &[&str]) -> String {
+    let info = match (name, bus(name)) {
+        ("clk", _) => "signal:clock:1.0 clk CLK".to_owned(),
+        ("rst", _) => "signal:reset:1.0 rst RST".to_owned(),
+        (_, Some((bus, kind, signal))) => format!("interface:{kind}:1.0 {bus} {}", signal.to_uppercase()),
+        _ => return String::new(),
+    };
+    let parameter = match name {
+        "clk" => Some(format!("ASSOCIATED_BUSIF {}, ASSOCIATED_RESET rst", buses.join(":"))),
+        "rst" => Some("POLARITY ACTIVE_HIGH".to_owned()),
+        "s_axil_awaddr" => Some("PROTOCOL AXI4LITE".to_owned()),
+        _ => None,
+    };
+    let parameter = parameter.map(|text| format!("    (* X_INTERFACE_PARAMETER = \"{text}\" *)\n"));
+    format!("    (* X_INTERFACE_INFO = \"xilinx.com:{info}\" *)\n{}", parameter.unwrap_or_default())
+}
+
 pub(super) fn top_module(name: &str, core: &Core) -> String {
     let ports = exported_ports(core);
+    let mut buses: Vec<&str> = ports.iter().filter_map(|port| Some(bus(port.name.as_ref()?)?.0)).collect();
+    buses.dedup();
     let declare = |port: &Port| {
         let range = if port.bits > 1 { format!("[{}:0]", port.bits - 1) } else { String::new() };
-        Some(format!("    {} wire {range:7} {}", if port.is_input { "input " } else { "output" }, port.name.as_ref()?))
+        let (direction, name) = (if port.is_input { "input " } else { "output" }, port.name.as_ref()?);
+        Some(format!("{}    {direction} wire {range:7} {name}", attributes(name, &buses)))
     };
     let connect = |port: &Port| {
         let unused = if port.is_input { "1'b0" } else { "" };
