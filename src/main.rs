@@ -5,6 +5,7 @@ mod commands;
 mod describe;
 mod failure;
 mod files;
+mod interrupt;
 mod measure;
 mod output;
 mod report;
@@ -25,11 +26,12 @@ struct Cli {
     command: Command,
 }
 
-const EXIT_STATUS: &str =
-    "Exit status: 0 success; 1 the check disagrees or the target cannot be met; 2 bad input or a missing tool.";
+const EXIT_STATUS: &str = "Start with `sharebuf init`, and then `sharebuf check switch.toml`.\n\n\
+     Exit status: 0 success; 1 the check disagrees or the target cannot be met; 2 bad input or a missing tool.";
 
 fn main() -> ExitCode {
-    match Cli::parse().command.run() {
+    let command = Cli::parse().command;
+    match interrupt::guarded(|| command.run()) {
         Ok(outcome) => outcome.into(),
         Err(failure) => failure.report(),
     }

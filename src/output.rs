@@ -8,10 +8,12 @@ use std::io::{self, ErrorKind, Write};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle, WeakProgressBar};
 use serde::Serialize;
 
 use crate::failure::{Failure, Result};
+
+static BARS: Mutex<Vec<WeakProgressBar>> = Mutex::new(Vec::new());
 
 /// Prints `text` and a line end. A reader that has gone away is no failure, and changes no exit status.
 pub fn print(text: impl Display) -> Result<()> {
@@ -50,6 +52,14 @@ pub fn progress(doing: &'static str, steps: usize) -> ProgressBar {
         ProgressBar::new(steps as u64).with_style(style).with_message(doing).with_finish(ProgressFinish::AndClear);
     if !bar.is_hidden() {
         bar.enable_steady_tick(Duration::from_millis(250));
+        BARS.lock().unwrap_or_else(PoisonError::into_inner).push(bar.downgrade());
     }
     bar
+}
+
+/// Takes any bar off the terminal for good.
+pub fn clear_progress() {
+    for bar in BARS.lock().unwrap_or_else(PoisonError::into_inner).iter().filter_map(WeakProgressBar::upgrade) {
+        bar.finish_and_clear();
+    }
 }

@@ -34,6 +34,15 @@ impl Table {
         columns.filter(|column| column[1..].iter().any(|&cell| cell != NONE)).collect()
     }
 
+    /// The table in Markdown, with no line end after the last line.
+    pub fn markdown(&self) -> String {
+        let columns = self.columns();
+        let line = |row: usize| columns.iter().map(|column| format!("| {} ", column[row])).collect::<String>() + "|";
+        let mut lines: Vec<String> = (0..=self.rows.len()).map(line).collect();
+        lines.insert(1, "|---".repeat(columns.len()) + "|");
+        lines.join("\n")
+    }
+
     fn column(&self, index: usize) -> Vec<&str> {
         let cells = self.rows.iter().map(|row| row.get(index).map_or(NONE, String::as_str));
         std::iter::once(self.headings[index].as_str()).chain(cells).collect()
@@ -78,6 +87,11 @@ pub fn estimate(value: Option<f64>, interval: Option<[f64; 2]>) -> String {
         }
         _ => optional(value),
     }
+}
+
+/// The largest unit of time that `seconds` fills, and its length in seconds.
+pub fn time_unit(seconds: f64) -> (&'static str, f64) {
+    [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)].into_iter().find(|&(_, size)| seconds >= size).unwrap_or(("ns", 1e-9))
 }
 
 /// A size in the largest binary unit that it fills.

@@ -1,6 +1,10 @@
-//! `sharebuf export`: the core as Verilog.
+//! `sharebuf export`: the core as Verilog, with the files that other flows need.
 
+mod companions;
+mod datasheet;
 mod estimate;
+mod registers;
+mod test_bench;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -16,13 +20,13 @@ use crate::failure::{Failure, Outcome, Result};
 use crate::measure::periodic;
 use crate::{files, output};
 
-/// Write the core as one self-contained Verilog file
+/// Write the core as one Verilog file, with its datasheet, test bench and files for other tools
 #[derive(Args)]
 #[command(after_help = "Example: sharebuf export switch.toml --out rtl")]
 pub struct Export {
     /// The design file
     file: PathBuf,
-    /// The folder for NAME.v, which is made if it is missing
+    /// The folder for NAME.v and its companions, which is made if it is missing
     #[arg(long, value_name = "DIR", required_unless_present = "estimate")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -52,8 +56,10 @@ impl Export {
             output::warn(format!("the sweep's sizes are not exported, only [buffer]'s {} units", design.buffer.units));
         }
         (design.sweep, design.traffic) = (Sweep::default(), None);
+        let planned = self.out.as_ref().map(|folder| plan_files(&design, folder)).transpose()?;
         let estimate = self.estimate.run(&design)?;
-        let files = self.out.map(|folder| write_files(&design, &folder)).transpose()?.unwrap_or_default();
+        let written = self.out.zip(planned).map(|(folder, files)| write_files(&design, &folder, &files));
+        let files = written.transpose()?.unwrap_or_default();
         let port_rate = PortRate::of(&design.buffer);
         port_rate.warn_if_slow(&design.buffer);
 
@@ -69,14 +75,29 @@ impl Export {
     }
 }
 
+/// The export's paths in `folder`, and their texts. It is refused if it would replace a file of the user's.
+fn plan_files(design: &Design, folder: &Path) -> Result<Vec<(PathBuf, String)>> {
+    let files: Vec<_> = companions::files(design)?.into_iter().map(|(name, text)| (folder.join(name), text)).collect();
+    if let Some((path, _)) = files.iter().find(|(path, _)| files::is_foreign(path, companions::MARK)) {
+        return Err(Failure::new(format!(
+            "{} is in the way, and sharebuf did not write it; move it, or use another --out or name",
+            path.display()
+        )));
+    }
+    Ok(files)
+}
+
 /// Writes the export into `folder`, and names its files.
-fn write_files(design: &Design, folder: &Path) -> Result<Vec<String>> {
-    let verilog = sharebuf_hdl::verilog(design)?;
+fn write_files(design: &Design, folder: &Path, files: &[(PathBuf, String)]) -> Result<Vec<String>> {
     fs::create_dir_all(folder).map_err(|error| {
         let (folder, cause) = (folder.display(), error.kind());
         Failure::new(format!("cannot make the folder {folder}: {cause}; give --out a folder that you can write to"))
     })?;
-    let path = folder.join(format!("{}.v", design.name));
-    files::write_whole(&path, verilog)?;
-    Ok(vec![path.display().to_string()])
+    files::write_together(files)?;
+    for path in companions::REGISTER_ENDINGS.map(|ending| folder.join(format!("{}{ending}", design.name))) {
+        if !design.buffer.registers && path.exists() && !files::is_foreign(&path, companions::MARK) {
+            output::warn(format!("{} is left from an earlier export; this one has no registers", path.display()));
+        }
+    }
+    Ok(files.iter().map(|(path, _)| path.display().to_string()).collect())
 }

@@ -27,6 +27,26 @@ impl Folder {
         fs::write(self.path(name), contents).unwrap();
     }
 
+    #[track_caller]
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// The names in the folder `name`, sorted.
+    pub fn list(&self, name: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(name)).unwrap();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// Runs another program here. The line is split at spaces.
+    #[track_caller]
+    pub fn tool(&self, line: &str) -> Ran {
+        let mut words = line.split_whitespace();
+        Ran::of(Command::new(words.next().unwrap()).args(words).current_dir(self.0.path()))
+    }
+
     /// `sharebuf` with these arguments, which are split at spaces.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_sharebuf"));
@@ -48,8 +68,9 @@ pub struct Ran {
 }
 
 impl Ran {
+    #[track_caller]
     pub fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
+        let output = command.output().unwrap_or_else(|error| panic!("cannot run {:?}: {error}", command.get_program()));
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Self { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
     }
@@ -82,4 +103,15 @@ pub fn pcap(frames: impl IntoIterator<Item = (u32, u8, u8, u32)>) -> Vec<u8> {
         file.extend([0x45, 0, 0, 20, 0, 0, 0, 0, 64, 253, 0, 0, 10, 0, 0, source, 10, 0, 0, destination]);
     }
     file
+}
+
+/// The program that `examples/NAME.rs` was built into.
+pub fn example_program(name: &str) -> PathBuf {
+    let file = format!("examples/{name}{}", std::env::consts::EXE_SUFFIX);
+    let path = PathBuf::from(env!("CARGO_BIN_EXE_sharebuf")).parent().unwrap().join(file);
+    assert!(
+        path.exists(),
+        "`cargo test` builds the examples only when it is given no --test; run `cargo build --examples`"
+    );
+    path
 }
