@@ -76,11 +76,20 @@ impl Axis {
         matches!(self.scale, Scale::Log | Scale::LogAt(_))
     }
 
+    /// The names along the axis, unless they are the numbers of queues.
+    pub fn words(&self) -> &[String] {
+        match &self.scale {
+            Scale::Names(names) if names.first().is_some_and(|name| name != "0") => names,
+            _ => &[],
+        }
+    }
+
     /// How many ticks to ask for in `pixels` of width. Words are all shown; numbers make room for each other.
     pub fn ticks_across(&self, pixels: u32) -> usize {
         match &self.scale {
-            Scale::Names(names) if names.iter().any(|name| name.parse::<u64>().is_err()) => names.len(),
-            Scale::Names(_) => pixels as usize / 28,
+            _ if !self.words().is_empty() => self.words().len(),
+            Scale::Names(names) if names.len() <= 17 => names.len(),
+            Scale::Names(_) => pixels as usize / 32,
             _ => pixels as usize / 52,
         }
     }

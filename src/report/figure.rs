@@ -1,6 +1,7 @@
 //! Draws a figure as SVG, at any width.
 
 use plotters::coord::Shift;
+use plotters::coord::ranged1d::ValueFormatter;
 use plotters::element::{DashedPathElement, Drawable, PointCollection};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -29,7 +30,7 @@ pub const WIDE: u32 = 720;
 pub const NARROW: u32 = 350;
 
 /// The room for the y axis, and to the right of the plot.
-const MARGINS: [u32; 2] = [66, 14];
+const MARGINS: [u32; 2] = [70, 14];
 const LINE_HEIGHT: i32 = 19;
 
 /// How a series is drawn.
@@ -151,12 +152,13 @@ impl Panel {
         let across = width - MARGINS[0] - MARGINS[1];
         let mut chart = ChartBuilder::on(area)
             .margin_top(10)
+            .margin_left(4)
             .margin_right(MARGINS[1])
-            .y_label_area_size(MARGINS[0])
+            .y_label_area_size(MARGINS[0] - 4)
             .x_label_area_size(foot)
             .build_cartesian_2d(self.x.clone(), self.y.clone())?;
         let ticks = self.x.ticks_across(across);
-        let is_crowded = across < 45 * ticks.min(self.x.high as usize + 1) as u32;
+        let is_staggered = self.x.words().len() as u32 * 56 > across;
         chart
             .configure_mesh()
             .disable_x_mesh()
@@ -164,13 +166,19 @@ impl Panel {
             .bold_line_style(GRID)
             .axis_style(FAINT)
             .x_labels(ticks)
+            .x_label_formatter(&|x| if is_staggered && *x % 2.0 == 1.0 { String::new() } else { self.x.format_ext(x) })
             .y_labels(((height - foot) as usize / 28).max(4))
-            .x_label_style(("sans-serif", if is_crowded { 12 } else { 15 }, &INK))
+            .x_label_style(("sans-serif", 15, &INK))
             .y_label_style(("sans-serif", 15, &INK))
             .axis_desc_style(("sans-serif", 16, &INK))
-            .x_desc(&self.x.title)
+            .x_desc(if is_staggered { "" } else { &self.x.title })
             .y_desc(&self.y.title)
             .draw()?;
+        // Words that would touch take turns between two lines.
+        for (index, word) in self.x.words().iter().enumerate().skip(1).step_by(2).filter(|_| is_staggered) {
+            let (x, y) = chart.plotting_area().map_coordinate(&(index as f64, self.y.low));
+            area.draw(&Text::new(word.as_str(), (x - 4, y + 31 - area.get_base_pixel().1), text(15, HPos::Center)))?;
+        }
         self.series.iter().try_for_each(|series| self.draw_series(chart.plotting_area(), area, series))
     }
 

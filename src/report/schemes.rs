@@ -54,7 +54,13 @@ fn figure(results: &Results, title: &str, caption: &str, y: Axis, series: Vec<Se
         let standing = STANDINGS.iter().find(|(_, colour)| *colour == series.colour);
         standing.map_or((Mark::Limit, INK, "target".to_owned()), |it| (series.mark, it.1, it.0.to_owned()))
     };
+    let unanswered = results.points.iter().filter(|point| point.json["units"].is_null());
+    let unanswered: Vec<&str> = unanswered.map(|point| point.text("scheme")).collect();
+    let mut caption = caption.to_owned();
+    if !unanswered.is_empty() {
+        caption += &format!(" The search has no answer for {}.", unanswered.join(", "));
+    }
     let legend: Vec<_> = series.iter().map(key).collect();
     let panels = vec![Panel { x: x_axis(results), y, series }];
-    (!legend.is_empty()).then(|| Figure { title: title.to_owned(), caption: caption.to_owned(), legend, panels })
+    (!legend.is_empty()).then(|| Figure { title: title.to_owned(), caption, legend, panels })
 }

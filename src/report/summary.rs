@@ -54,19 +54,24 @@ fn figures(point: &Point, queue: Option<usize>) -> Vec<(String, String)> {
             if !(side.0.is_null() || is_check && field == "delay") {
                 cells.push((
                     heading,
-                    if field == "buffers" { plain(side.field(field, queue)) } else { figure(side, field, queue) },
+                    if field == "buffers" { count(side, field, queue) } else { figure(side, field, queue) },
                 ));
             }
         }
     }
     if !is_check {
         for field in ["worst_response", "peak_queue", "offered_frames", "lost_frames"] {
-            cells.push((field.replace('_', " "), plain(point.seen().field(field, queue))));
+            cells.push((field.replace('_', " "), count(point.seen(), field, queue)));
         }
     }
     let verdict = queue.map_or(&point.json["verdict"], |queue| &point.json["queue_verdicts"][queue]);
     cells.push(("verdict".to_owned(), plain(verdict)));
     cells
+}
+
+/// A whole number. The queues' list of them is not the whole buffer's.
+fn count(side: Side, field: &str, queue: Option<usize>) -> String {
+    Some(side.field(field, queue)).filter(|value| value.is_number()).map_or(NONE.to_owned(), plain)
 }
 
 /// A figure, or its range where the core's latency is one.

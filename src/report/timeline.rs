@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::axis::{Axis, short};
 use super::figure::{ALARM, COLOURS, Figure, Mark, Panel, Series};
 use super::results::{Point, Results, Sample, list};
+use crate::table::time_unit;
 
 const MOST_PANELS: usize = 8;
 
@@ -17,10 +18,10 @@ pub fn figure(results: &Results) -> Option<Figure> {
     let point = with_timelines.max_by(|a, b| blocking(a).total_cmp(&blocking(b)))?;
     let timeline = &point.measured.0["timeline"];
     let (peaks, losses) = (counts(&timeline["peak_queue"]), counts(&timeline["lost_frames"]));
-    let bins = peaks.iter().map(Vec::len).max().filter(|&bins| bins > 0)?;
+    peaks.iter().chain(&losses).flatten().find(|&&count| count > 0)?;
+    let bins = peaks.iter().map(Vec::len).max()?;
     let bin_seconds = timeline["bin_seconds"].as_f64().filter(|&seconds| seconds > 0.0)?;
-    let units = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)];
-    let (unit, size) = units.into_iter().find(|&(_, size)| bin_seconds * bins as f64 >= size).unwrap_or(("ns", 1e-9));
+    let (unit, size) = time_unit(bin_seconds * bins as f64);
     let bin = bin_seconds / size;
 
     let mut queues: Vec<usize> = (0..peaks.len().min(losses.len())).collect();
@@ -40,8 +41,9 @@ pub fn figure(results: &Results) -> Option<Figure> {
             ],
         }
     };
-    let mut caption =
-        format!("The most units held in each {} {unit} of the replay{}.", short(bin), results.place(point));
+    let (bin_unit, bin_size) = time_unit(bin_seconds);
+    let (each, place) = (short(bin_seconds / bin_size), results.place(point));
+    let mut caption = format!("The most units held in each {each} {bin_unit} of the replay{place}.");
     if queues.len() < peaks.len() {
         caption += &format!(" These are the {MOST_PANELS} of {} queues that lost or held most.", peaks.len());
     }

@@ -1,5 +1,11 @@
 //! What every command shares: errors, exit statuses and pipes.
 
+mod first_use;
+mod install;
+#[cfg(unix)]
+mod interruption;
+mod reports;
+
 use crate::harness::{Folder, Ran};
 
 const DESIGN: &str = "[buffer]\noutputs = 4\nunits = 128\n[traffic]\nmodel = 'poisson'\nload = 0.8\n";
@@ -56,7 +62,7 @@ fn bad_arguments_exit_with_status_2() {
 fn a_closed_pipe_ends_cleanly_with_the_commands_own_status() {
     let folder = Folder::with(DESIGN);
     let closed = || std::io::pipe().unwrap().1;
-    for arguments in ["predict a.toml", "predict a.toml --json", "--help"] {
+    for arguments in ["predict a.toml", "predict a.toml --json", "--help", "schema", "completions bash"] {
         let ran = Ran::of(folder.command(arguments).stdout(closed()));
         assert_eq!((ran.status, ran.stderr.as_str()), (Some(0), ""));
     }
