@@ -9,6 +9,7 @@ mod frame;
 mod free;
 mod line;
 mod messages;
+mod model;
 mod periodic;
 mod rig;
 mod scoreboard;

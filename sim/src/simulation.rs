@@ -4,14 +4,14 @@ use std::io::Write;
 
 use rayon::prelude::*;
 use sharebuf_hdl::Core;
-use sharebuf_spec::{Buffer, Bursts, Capture, Design, Frames, Messages, Poisson, Traffic, WhenFull};
-use sharebuf_traffic::{Arrival, CaptureSummary, FrameArrivals, Replay, Steps, generator};
+use sharebuf_spec::{Design, Traffic};
+use sharebuf_traffic::{CaptureSummary, generator};
 
 use crate::line::{Line, mean};
-use crate::periodic::{Pattern, Sources};
+use crate::model::{Model, seconds_per_cycle};
 use crate::rig::{Halt, Rig};
 use crate::waveform::Waveform;
-use crate::{Engine, RunError, Tally, Timeline, bursts, free, messages, stepped, warm_up};
+use crate::{Engine, RunError, Tally, free, stepped};
 
 /// Independent runs of random traffic, whose spread gives the intervals.
 pub(crate) const REPLICATIONS: usize = 16;
@@ -26,59 +26,12 @@ const WARM_UP_SHARES: [f64; 2] = [1.0 / 32.0, 1.0 / 3.0];
 const LEAST_ROUND_FRAMES: f64 = 4096.0;
 const LEAST_ROUND_WARM_UPS: f64 = 8.0;
 
-/// Steps that move no frame are cheap but not free, so a run at a tiny load is cut short at this many for each frame.
-const MOST_STEPS_PER_FRAME: f64 = 1000.0;
-
 /// The CPU time that the points of a sweep share by default, and the least and most points that it is divided by.
 const DEFAULT_SECONDS: f64 = 45.0;
 const SHARING_POINTS: [usize; 2] = [4, 20];
 
 /// `periodic` traffic gets this many times less.
 const PERIODIC_THRIFT: f64 = 4.0;
-
-#[derive(Clone, Copy, Debug)]
-enum Model<'a> {
-    Poisson(&'a Poisson),
-    Bursts(&'a Bursts),
-    Periodic(Sources<'a>),
-    Messages(&'a Messages),
-    Frames(&'a Frames),
-    Capture(&'a Capture),
-}
-
-impl<'a> Model<'a> {
-    fn of(design: &'a Design, units_per_tick: u64) -> Result<Self, RunError> {
-        match design.traffic.as_ref().ok_or(RunError::NoTraffic)? {
-            Traffic::Poisson(traffic) => Ok(Self::Poisson(traffic)),
-            Traffic::Frames(traffic) => Ok(Self::Frames(traffic)),
-            Traffic::Capture(capture) => Ok(Self::Capture(capture)),
-            other if design.buffer.when_full == WhenFull::Wait => Err(RunError::Unfit(format!(
-                "`{}` traffic cannot be held back on the hardware; use when_full = \"drop\", or `frames` traffic",
-                other.model()
-            ))),
-            other if design.policy.push_out => Err(RunError::Unfit(format!(
-                "`{}` traffic cannot be run on the hardware with push-out; use another scheme, or `poisson` or `frames` \
-                 traffic",
-                other.model()
-            ))),
-            Traffic::Bursts(traffic) => Ok(Self::Bursts(traffic)),
-            Traffic::Periodic(traffic) => Ok(Self::Periodic(Sources { traffic, units_per_tick })),
-            Traffic::Messages(traffic) => Ok(Self::Messages(traffic)),
-        }
-    }
-
-    /// About how many cycles are simulated for each frame. `None` for a capture.
-    fn cycles_per_frame(self, buffer: &Buffer) -> Option<f64> {
-        Some(match self {
-            Self::Poisson(traffic) => stepped::cycles_per_frame(buffer, traffic),
-            Self::Frames(traffic) => free::cycles_per_frame(buffer, traffic),
-            Self::Bursts(traffic) => bursts::cycles_per_frame(buffer, traffic),
-            Self::Periodic(sources) => sources.cycles_per_frame(buffer),
-            Self::Messages(traffic) => messages::cycles_per_frame(buffer, traffic),
-            Self::Capture(_) => return None,
-        })
-    }
-}
 
 /// One point of a design, ready to be run on the core.
 ///
@@ -120,35 +73,11 @@ impl<'a> Simulation<'a> {
     ///
     /// # Errors
     /// As [`Self::new`].
+    #[doc(hidden)]
     pub fn with_units_per_tick(design: &'a Design, frames: u64, units_per_tick: u64) -> Result<Self, RunError> {
         Self::accepts(design)?;
         let model = Model::of(design, units_per_tick.max(1))?;
-        let each = frames.max(1) as f64 / REPLICATIONS as f64;
-        let (length, warm_up) = match model {
-            Model::Poisson(traffic) => {
-                let step_rate = Steps::new(traffic, generator(0, &[])).rate();
-                let frame_rate = traffic.arrival_rates.iter().sum::<f64>().max(step_rate / MOST_STEPS_PER_FRAME);
-                (each / frame_rate, warm_up::poisson(design, traffic))
-            }
-            Model::Frames(traffic) => {
-                let cycles = each / free::frame_rate(&design.buffer, traffic);
-                (cycles.min(free::MOST_CYCLES / 2.0), warm_up::frames(design, traffic))
-            }
-            Model::Bursts(traffic) => {
-                bursts::accepts(traffic)?;
-                ((each / bursts::frame_rate(traffic)).min(bursts::MOST_SLOTS), warm_up::bursts(design, traffic))
-            }
-            Model::Messages(traffic) => {
-                messages::accepts(&design.buffer)?;
-                let time = each / traffic.arrival_rates.iter().sum::<f64>();
-                (time.min(f64::MAX), warm_up::messages(design, traffic))
-            }
-            Model::Periodic(sources) => {
-                sources.accepts(&design.buffer, seconds_per_cycle(&design.buffer))?;
-                (f64::INFINITY, 0.0)
-            }
-            Model::Capture(_) => (f64::INFINITY, 0.0),
-        };
+        let [length, warm_up] = model.times(design, frames.max(1) as f64 / REPLICATIONS as f64)?;
         Ok(Self { design, model, frames, engine: Engine::default(), length, warm_up })
     }
 
@@ -158,9 +87,10 @@ impl<'a> Simulation<'a> {
         Self { engine, ..self }
     }
 
-    /// The frames for one of a sweep's `points` that make the whole sweep take about 45 seconds of CPU time.
+    /// The frames for one of a sweep's `points` that make the whole sweep take under a minute of CPU time.
     ///
     /// It is worked out from the design, never timed, so that one seed gives one result on any machine.
+    #[doc(hidden)]
     pub fn default_frames(design: &Design, points: usize) -> u64 {
         let Ok(Some(cycles)) = Model::of(design, 1).map(|model| model.cycles_per_frame(&design.buffer)) else {
             return 0;
@@ -288,46 +218,15 @@ impl<'a> Simulation<'a> {
     }
 
     /// `None` if the rig's waveform was complete before the end.
-    fn replicate(&self, mut rig: Rig, seed: u64, replication: u64) -> Result<Option<Tally>, RunError> {
-        let buffer = &self.design.buffer;
+    fn replicate(&self, rig: Rig, seed: u64, replication: u64) -> Result<Option<Tally>, RunError> {
         let [least, most] = WARM_UP_SHARES.map(|share| share * self.length);
         let counted = if self.length.is_finite() { self.warm_up.clamp(least, most) } else { 0.0 }..self.length;
         let stream = |index: usize| generator(seed, &[STREAM, replication, index as u64]);
-        let inputs = 0..buffer.inputs;
-        let result = match self.model {
-            Model::Poisson(traffic) => stepped::run(rig, buffer, traffic, [0, 1].map(stream), counted),
-            Model::Bursts(traffic) => bursts::run(rig, buffer, traffic, [0, 1].map(stream), counted),
-            Model::Periodic(sources) => {
-                let pattern = if replication == 0 { Pattern::WorstCase } else { Pattern::Sporadic(stream(0)) };
-                sources.run(rig, buffer, pattern, stream(1), self.frames.div_ceil(REPLICATIONS as u64))
-            }
-            Model::Messages(traffic) => {
-                let source = |input| sharebuf_traffic::messages(traffic, input, stream(input));
-                messages::run(rig, buffer, traffic, inputs.map(source).collect(), counted)
-            }
-            Model::Frames(traffic) => {
-                let source = |input| FrameArrivals::of_inputs(traffic, buffer, [input], stream(input)).map(Ok);
-                free::run(rig, buffer, inputs.map(source).collect(), counted, true)
-            }
-            Model::Capture(capture) => {
-                rig.tally.timeline = Some(Timeline::new(buffer.queues()));
-                // Each input reads the file for itself, so one that falls behind holds no backlog in memory.
-                let source = |input| {
-                    let is_own = move |arrival: &Arrival| arrival.input == input;
-                    Replay::open(capture, buffer).map(|all| all.filter(move |read| read.as_ref().map_or(true, is_own)))
-                };
-                free::run(rig, buffer, inputs.map(source).collect::<Result<_, _>>()?, counted, true)
-            }
-        };
-        match result {
+        let frames = self.frames.div_ceil(REPLICATIONS as u64);
+        match self.model.run(rig, &self.design.buffer, stream, counted, replication, frames) {
             Ok(tally) => Ok(Some(tally)),
             Err(Halt::Recorded) => Ok(None),
             Err(Halt::Failed(error)) => Err(*error),
         }
     }
-}
-
-/// The CPU time of a simulated cycle, fitted from 2 to 64 ports on a slow shared core. It only sets budgets.
-fn seconds_per_cycle(buffer: &Buffer) -> f64 {
-    1e-6 * (2.4 + 0.52 * (buffer.inputs + buffer.outputs) as f64)
 }

@@ -39,3 +39,27 @@ fn only_a_long_run_suggests_verilator() {
     assert!(suggests("1e9").contains("--engine verilator"));
     assert!(!suggests("1e4").contains("--engine verilator"));
 }
+
+mod long {
+    use super::*;
+
+    /// Stopping when the intervals look narrow favours runs whose intervals are too narrow.
+    #[test]
+    #[ignore = "needs Verilator, and minutes"]
+    fn stopping_early_keeps_the_intervals_honest() {
+        let folder =
+            Folder::with("[buffer]\noutputs = 1\nunits = 4\nunit_bytes = 16\n[traffic]\nmodel = 'poisson'\nload = 0.8");
+        let (seeds, mut alarms, mut covered) = (1000, 0, 0);
+        for seed in 0..seeds {
+            let command = format!("check a.toml --precision 0.12 --frames 1e9 --engine verilator --json --seed {seed}");
+            let ran = crate::harness::Ran::of(folder.command(&command).env("SHAREBUF_CACHE", folder.path("cache")));
+            let point = &serde_json::from_str::<Value>(&ran.stdout).unwrap()["points"][0];
+            let [low, high] = [0, 1].map(|end| point["measured"]["blocking_interval"][0][end].as_f64().unwrap());
+            alarms += u32::from(point["verdict"] != "agree");
+            covered += u32::from((low..=high).contains(&point["predicted"]["blocking"][0].as_f64().unwrap()));
+        }
+        println!("{seeds} seeds: {alarms} false alarms, and {covered} intervals that hold the exact blocking");
+        // At the promised 1 in 1,000 and 95%, chance passes either bound about once in 250 times.
+        assert!(alarms <= 4 && covered >= 931);
+    }
+}

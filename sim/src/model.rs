@@ -1,0 +1,129 @@
+//! Which kind of run each traffic model gets, and what it costs.
+
+use std::ops::Range;
+
+use sharebuf_spec::{Buffer, Bursts, Capture, Design, Frames, Messages, Poisson, Traffic, WhenFull};
+use sharebuf_traffic::{Arrival, FrameArrivals, Generator, Replay, Steps, generator};
+
+use crate::periodic::{Pattern, Sources};
+use crate::rig::{Halt, Rig};
+use crate::{RunError, Tally, Timeline, bursts, free, messages, stepped, warm_up};
+
+/// Steps that move no frame are cheap but not free, so a run at a tiny load is cut short at this many for each frame.
+const MOST_STEPS_PER_FRAME: f64 = 1000.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Model<'a> {
+    Poisson(&'a Poisson),
+    Bursts(&'a Bursts),
+    Periodic(Sources<'a>),
+    Messages(&'a Messages),
+    Frames(&'a Frames),
+    Capture(&'a Capture),
+}
+
+impl<'a> Model<'a> {
+    pub fn of(design: &'a Design, units_per_tick: u64) -> Result<Self, RunError> {
+        match design.traffic.as_ref().ok_or(RunError::NoTraffic)? {
+            Traffic::Poisson(traffic) => Ok(Self::Poisson(traffic)),
+            Traffic::Frames(traffic) => Ok(Self::Frames(traffic)),
+            Traffic::Capture(capture) => Ok(Self::Capture(capture)),
+            other if design.buffer.when_full == WhenFull::Wait => Err(RunError::Unfit(format!(
+                "`{}` traffic cannot be held back on the hardware; use when_full = \"drop\", or `frames` traffic",
+                other.model()
+            ))),
+            other if design.policy.push_out => Err(RunError::Unfit(format!(
+                "`{}` traffic cannot be run on the hardware with push-out; use another scheme, or `poisson` or `frames` \
+                 traffic",
+                other.model()
+            ))),
+            Traffic::Bursts(traffic) => Ok(Self::Bursts(traffic)),
+            Traffic::Periodic(traffic) => Ok(Self::Periodic(Sources { traffic, units_per_tick })),
+            Traffic::Messages(traffic) => Ok(Self::Messages(traffic)),
+        }
+    }
+
+    /// About how many cycles are simulated for each frame. `None` for a capture.
+    pub fn cycles_per_frame(self, buffer: &Buffer) -> Option<f64> {
+        Some(match self {
+            Self::Poisson(traffic) => stepped::cycles_per_frame(buffer, traffic),
+            Self::Frames(traffic) => free::cycles_per_frame(buffer, traffic),
+            Self::Bursts(traffic) => bursts::cycles_per_frame(buffer, traffic),
+            Self::Periodic(sources) => sources.cycles_per_frame(buffer),
+            Self::Messages(traffic) => messages::cycles_per_frame(buffer, traffic),
+            Self::Capture(_) => return None,
+        })
+    }
+
+    /// In the model's time, the length of a replication of `frames`, and the warm-up that `design` needs.
+    pub fn times(self, design: &Design, frames: f64) -> Result<[f64; 2], RunError> {
+        Ok(match self {
+            Self::Poisson(traffic) => {
+                let step_rate = Steps::new(traffic, generator(0, &[])).rate();
+                let frame_rate = traffic.arrival_rates.iter().sum::<f64>().max(step_rate / MOST_STEPS_PER_FRAME);
+                [frames / frame_rate, warm_up::poisson(design, traffic)]
+            }
+            Self::Frames(traffic) => {
+                let cycles = frames / free::frame_rate(&design.buffer, traffic);
+                [cycles.min(free::MOST_CYCLES / 2.0), warm_up::frames(design, traffic)]
+            }
+            Self::Bursts(traffic) => {
+                bursts::accepts(traffic)?;
+                [(frames / bursts::frame_rate(traffic)).min(bursts::MOST_SLOTS), warm_up::bursts(design, traffic)]
+            }
+            Self::Messages(traffic) => {
+                messages::accepts(&design.buffer)?;
+                let time = frames / traffic.arrival_rates.iter().sum::<f64>();
+                [time.min(f64::MAX), warm_up::messages(design, traffic)]
+            }
+            Self::Periodic(sources) => {
+                sources.accepts(&design.buffer, seconds_per_cycle(&design.buffer))?;
+                [f64::INFINITY, 0.0]
+            }
+            Self::Capture(_) => [f64::INFINITY, 0.0],
+        })
+    }
+
+    /// Runs one replication on its numbered `stream`s. `periodic` traffic goes by `frames`, and the others by `counted`.
+    pub fn run(
+        self,
+        mut rig: Rig,
+        buffer: &Buffer,
+        stream: impl Fn(usize) -> Generator + Copy,
+        counted: Range<f64>,
+        replication: u64,
+        frames: u64,
+    ) -> Result<Tally, Halt> {
+        let inputs = 0..buffer.inputs;
+        match self {
+            Self::Poisson(traffic) => stepped::run(rig, buffer, traffic, [0, 1].map(stream), counted),
+            Self::Bursts(traffic) => bursts::run(rig, buffer, traffic, [0, 1].map(stream), counted),
+            Self::Periodic(sources) => {
+                let pattern = if replication == 0 { Pattern::WorstCase } else { Pattern::Sporadic(stream(0)) };
+                sources.run(rig, buffer, pattern, stream(1), frames)
+            }
+            Self::Messages(traffic) => {
+                let source = |input| sharebuf_traffic::messages(traffic, input, stream(input));
+                messages::run(rig, buffer, traffic, inputs.map(source).collect(), counted)
+            }
+            Self::Frames(traffic) => {
+                let source = |input| FrameArrivals::of_inputs(traffic, buffer, [input], stream(input)).map(Ok);
+                free::run(rig, buffer, inputs.map(source).collect(), counted, true)
+            }
+            Self::Capture(capture) => {
+                rig.tally.timeline = Some(Timeline::new(buffer.queues()));
+                // Each input reads the file for itself, so one that falls behind holds no backlog in memory.
+                let source = |input| {
+                    let is_own = move |arrival: &Arrival| arrival.input == input;
+                    Replay::open(capture, buffer).map(|all| all.filter(move |read| read.as_ref().map_or(true, is_own)))
+                };
+                free::run(rig, buffer, inputs.map(source).collect::<Result<_, _>>()?, counted, true)
+            }
+        }
+    }
+}
+
+/// The CPU time of a simulated cycle, fitted from 2 to 64 ports on a slow shared core. It only sets budgets.
+pub(crate) fn seconds_per_cycle(buffer: &Buffer) -> f64 {
+    1e-6 * (2.4 + 0.52 * (buffer.inputs + buffer.outputs) as f64)
+}
