@@ -4,6 +4,8 @@ mod first_use;
 mod install;
 #[cfg(unix)]
 mod interruption;
+#[cfg(unix)]
+mod manual;
 mod reports;
 
 use crate::harness::{Folder, Ran};
