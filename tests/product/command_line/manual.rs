@@ -23,7 +23,8 @@ fn copy(from: &Path, folder: &Folder, name: &str) {
 /// Whether the command with these arguments can run here.
 fn can_run(arguments: &[String], folder: &Folder) -> bool {
     let has = |word: &str| arguments.iter().any(|argument| argument.split('=').next() == Some(word));
-    let needs_fpga = has("--estimate") || has("board") && (has("build") || has("flash") || has("--port"));
+    let needs_fpga =
+        has("--estimate") || has("board") && ["build", "flash", "--port", "--front-panel"].into_iter().any(has);
     let design = arguments.iter().find(|argument| argument.ends_with(".toml")).filter(|_| !has("init"));
     let is_stand_in = design.is_some_and(|file| !file.starts_with("examples/") && !folder.path(file).exists());
     !needs_fpga && !is_stand_in
@@ -70,9 +71,14 @@ fn follow(steps: &[Step]) -> Result<usize, String> {
         let Some(mut shell) = shell(line, &folder).filter(|_| !is_slow) else { continue };
         let ran = Ran::of(&mut shell);
         let printed = format!("{}{}", ran.stderr, ran.stdout);
-        let is_printed =
-            |wanted: &&String| *wanted == "…" || printed.lines().any(|line| spaced(line) == spaced(wanted));
-        if ran.status != Some(0) || !shown.iter().all(|line| is_printed(&line)) {
+        let is_printed = |wanted: &String| {
+            let mut lines = printed.lines().map(spaced);
+            match wanted.strip_suffix('…') {
+                Some(start) => lines.any(|line| line.starts_with(&spaced(start))),
+                None => lines.any(|line| line == spaced(wanted)),
+            }
+        };
+        if ran.status != Some(0) || !shown.iter().all(is_printed) {
             return Err(format!("`{line}` ended with {:?}, and printed:\n{printed}", ran.status));
         }
         count += 1;
