@@ -1,6 +1,6 @@
 //! `--report`, `--plot` and `--csv`: a command's result as a page, a picture and a spreadsheet.
 //!
-//! All three are made from the command's JSON, so they cannot say anything that `--json` does not.
+//! All three take their figures from the command's JSON, so they cannot differ from `--json`.
 
 mod answer;
 mod axis;

@@ -23,7 +23,11 @@ pub fn sentence(results: &Results) -> String {
         },
         Kind::Simulate => format!("In simulation, {name} lost {}.", losses(results)),
         Kind::Check => verdict(results, "In simulation"),
-        Kind::BoardCheck => verdict(results, "In the board's self-test"),
+        // The JSON is the same for both, and a page must not pass a simulation off as a board.
+        Kind::BoardCheck if std::env::args_os().any(|word| word == "--virtual") => {
+            verdict(results, "On a virtual board")
+        }
+        Kind::BoardCheck => verdict(results, "On the board"),
         Kind::Size | Kind::Tune => choice(results),
     }
 }

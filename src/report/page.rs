@@ -90,9 +90,6 @@ fn subject(results: &Results) -> Vec<String> {
         let is_exact = results.points.iter().all(|point| point.predicted.0["exact"] != false);
         lines.push(format!("predicted by: {}{}", methods.join(", "), if is_exact { " (exact)" } else { "" }));
     }
-    if results.kind == Kind::BoardCheck && results.json["virtual"] == true {
-        lines.push("board: virtual, which is a simulation".to_owned());
-    }
     lines
 }
 
