@@ -1,1 +1,82 @@
-//! Proofs on the exported Verilog.
+//! Proofs on the exported Verilog: `formal/`, and `docs/proofs.md`.
+
+use std::fs;
+use std::process::Command;
+
+use crate::harness::{Folder, Ran};
+
+const FORMAL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/formal");
+
+/// The export of one of `formal/shapes`.
+struct Core(Folder);
+
+impl Core {
+    fn of(shape: &str) -> Self {
+        let folder = Folder::with(&fs::read_to_string(format!("{FORMAL}/shapes/{shape}.toml")).unwrap());
+        folder.run("export a.toml --out .").text();
+        Self(folder)
+    }
+
+    /// Seeds a fault: the export's first assignment to `signal` in `block` assigns `value` instead.
+    fn with_fault(self, block: &str, signal: &str, value: &str) -> Self {
+        let mut verilog = fs::read_to_string(self.0.path("a.v")).unwrap();
+        let module = verilog.find(&format!("module a__{block}(")).expect("the export has no such block");
+        let body = &verilog[module..module + verilog[module..].find("endmodule").unwrap()];
+        let target = [" = ", "__draft = "].map(|rest| format!(" {signal}{rest}"));
+        let start = target.iter().filter_map(|target| Some(body.find(target)? + target.len())).min();
+        let start = module + start.expect("the block assigns no such signal");
+        verilog.replace_range(start..start + verilog[start..].find(';').unwrap(), value);
+        self.0.write("a.v", verilog);
+        self
+    }
+
+    fn run(&self, proof: &str, flags: &[&str]) -> Ran {
+        let files = ["a.toml", "a.v"].map(|name| self.0.path(name));
+        let ran = Ran::of(Command::new("python3").arg(format!("{FORMAL}/prove.py")).arg(proof).args(files).args(flags));
+        print!("{}{}", ran.stdout, ran.stderr);
+        ran
+    }
+
+    /// The proof goes through and reaches all its covers, and these are among its promises.
+    #[track_caller]
+    fn assert_proved(&self, proof: &str, promises: &[&str]) {
+        let ran = self.run(proof, &[]);
+        assert!(ran.text().contains("reached: "));
+        for promise in promises {
+            assert!(ran.stdout.contains(&format!("proved: {promise}\n")), "{promise} was not proved");
+        }
+    }
+
+    #[track_caller]
+    fn assert_fails(&self, proof: &str, flags: &[&str], finding: &str) {
+        let ran = self.run(proof, flags);
+        assert!(ran.status == Some(1) && ran.stdout.contains(finding), "wanted `{finding}`");
+    }
+}
+
+const STORAGE: [&str; 6] = [
+    "free_and_held_add_up_to_the_units",
+    "only_a_free_unit_is_granted",
+    "free_slot[0].holds_a_unit_that_is_nowhere_else",
+    "quota[0].never_exceeds_its_maximum",
+    "quota[0].is_never_refused_within_its_minimum",
+    "stream[0].beat.sender.stays_valid_and_unchanged_until_taken",
+];
+
+#[test]
+#[ignore = "needs Yosys"]
+fn the_ports_obey_axi4_stream_and_axi4_lite() {
+    let promises = [
+        "stream[1].beat.sender.stays_valid_and_unchanged_until_taken",
+        "read_data.sender.stays_valid_and_unchanged_until_taken",
+        "a_write_is_answered_once_after_its_address_and_data",
+        "every_access_is_answered_in_time",
+    ];
+    Core::of("ports").assert_proved("ports", &promises);
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn drop_mode_loses_no_unit_and_keeps_its_limits() {
+    Core::of("drop").assert_proved("storage", &STORAGE);
+}

@@ -1,0 +1,119 @@
+"""Writes the Verilog that joins the properties to one exported core: its sizes, its instance and its probes."""
+
+import itertools
+import math
+import re
+import tomllib
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+PROBES = Path(__file__).with_name("probes.txt")
+
+# The lemmas are written for cores of up to four ports, which have four banks.
+BANKS = 4
+
+# These hold 16 bits for each queue.
+PER_QUEUE = ("MINIMA", "MAXIMA", "THRESHOLDS", "ALPHAS")
+
+
+def value_bits(largest: int) -> int:
+    return max(1, largest.bit_length())
+
+
+def index_bits(count: int) -> int:
+    return value_bits(count - 1)
+
+
+def sizes(design: Path) -> dict[str, int]:
+    """What the properties know of a design, read from its file and not from the core."""
+    file = tomllib.loads(design.read_text())
+    buffer, policy = file["buffer"], file.get("policy", {})
+    outputs, classes = buffer["outputs"], buffer.get("classes", 1)
+    inputs, word_bytes = buffer.get("inputs", outputs), buffer["data_width"] // 8
+    unit_bytes, max_bytes, row_bytes = buffer["unit_bytes"], buffer["max_frame_bytes"], BANKS * word_bytes
+    waits, push_out = buffer.get("when_full") == "wait", policy.get("push_out", False)
+    units = buffer["units"] + (2 * BANKS if push_out else 0)
+    frame_units, max_words = math.ceil(max_bytes / unit_bytes), math.ceil(max_bytes / word_bytes)
+    unit_bits, log_bits, offset_bits = index_bits(units), index_bits(frame_units), index_bits(max(max_bytes, 2 * row_bytes))
+
+    def per_queue(key: str, absent: int, scale: int = 1) -> list[int]:
+        given: Any = policy.get(key, math.inf)
+        values = given if isinstance(given, list) else [given] * outputs
+        return [absent if value == math.inf else int(value * scale) for value in values]
+
+    def packed(values: list[int]) -> int:
+        return sum(value << 16 * queue for queue, value in enumerate(values))
+
+    return {
+        "INPUTS": inputs,
+        "OUTPUTS": outputs,
+        "WAITS": int(waits),
+        "PUSH_OUT": int(push_out),
+        "UNITS": units,
+        "WORD_BYTES": word_bytes,
+        "ROW_BYTES": row_bytes,
+        "UNIT_BYTES": unit_bytes,
+        "UNIT_WORDS": unit_bytes // word_bytes,
+        "UNIT_ROWS": unit_bytes // row_bytes,
+        "MEMORY_ROWS": units * unit_bytes // row_bytes,
+        "MAX_BYTES": max_bytes,
+        "MAX_WORDS": max_words,
+        "MAX_ROWS": max_bytes // row_bytes,
+        "FRAME_UNITS": frame_units,
+        "RING": 1 << unit_bits,
+        "LOG_SIZE": 1 << log_bits,
+        "LOG_CELLS": inputs << log_bits,
+        "POOL": units - sum(per_queue("min", 0)),
+        "MINIMA": packed(per_queue("min", 0)),
+        "MAXIMA": packed(per_queue("max", units)),
+        "THRESHOLDS": packed(per_queue("threshold", units)),
+        "ALPHAS": packed(per_queue("alpha", 0, scale=128)),
+        "UNIT_BITS": unit_bits,
+        "LOG_BITS": log_bits,
+        "OFFSET_BITS": offset_bits,
+        "RECORD_BITS": unit_bits + offset_bits,
+        "COUNT_BITS": value_bits(units),
+        "EXCESS_BITS": value_bits(units) + 1 + waits,
+        "FRAME_BITS": value_bits(frame_units),
+        "QUEUE_BITS": index_bits(outputs),
+        "CLASS_BITS": index_bits(classes),
+        "LABEL_BITS": buffer.get("meta_bits", 0) + (index_bits(inputs) if buffer.get("source_tag") else 0),
+        "PLACE_BITS": index_bits(unit_bytes // row_bytes),
+        "ROWS_BITS": value_bits(max_bytes // row_bytes),
+        "WORDS_BITS": value_bits(max_words + BANKS),
+        "ROW_BYTES_BITS": value_bits(row_bytes),
+    }
+
+
+def instance(verilog: str, top: str) -> Iterator[str]:
+    """The core, as `dut`. Each of its inputs but the clock takes any value in any cycle."""
+    header = verilog[verilog.index(f"module {top} (") :].partition(");")[0]
+    ports = re.findall(r"\b(input|output) +wire +(\[\d+:0\])? *(\w+)", header)
+    yield "input clk;"
+    for direction, width, name in ports:
+        if name != "clk":
+            yield f"wire {width} {name}{' = $anyseq' if direction == 'input' else ''};"
+    yield f"{top} dut ({', '.join(f'.{name}({name})' for _, _, name in ports)});"
+
+
+def probes(sections: Collection[str], size: dict[str, int]) -> Iterator[str]:
+    """Yosys joins a wire marked `hierconn` to the signal that has the same name once the design is flat."""
+    wanted = False
+    for line in PROBES.read_text().splitlines():
+        if line.startswith("["):
+            wanted = line.strip("[]") in sections
+        elif wanted and line and not line.startswith("#"):
+            name, width, path, *counts = line.split()
+            elements = list(itertools.product(*(range(size.get(count) or int(count)) for count in counts)))
+            yield f"wire [{width}-1:0] {name}{f'[0:{len(elements) - 1}]' if counts else ''};"
+            for number, indices in enumerate(elements):
+                signal = f"\\dut.{path.format(*indices)} "
+                yield f"(* hierconn *) wire [{width}-1:0] {signal};"
+                yield f"assign {name}{f'[{number}]' if counts else ''} = {signal};"
+
+
+def binding(verilog: str, top: str, sections: Collection[str], size: dict[str, int]) -> str:
+    constants = (f"localparam {name} = {64 if name in PER_QUEUE else 32}'d{value};" for name, value in size.items())
+    defines = (f"`define {section.upper()}" for section in sections)
+    return "\n".join([*defines, *constants, *instance(verilog, top), *probes(sections, size), ""])

@@ -1,0 +1,140 @@
+// A ledger of where every unit is, kept beside the core from its grants, drops and returns.
+
+localparam LISTED = 0, SPARE = 1, ARRIVING = 2, QUEUED = 3, READING = 4, EVICTING = 5, NOWHERE = 7;
+
+// A unit's tag is its state; the input or queue that owns it; its frame's rank in the queue or, if it is free, its
+// slot; and its index in its frame.
+localparam TAG_BITS = 3 + 2 + COUNT_BITS + FRAME_BITS;
+function automatic [TAG_BITS-1:0] tag_of(input [2:0] state, input [1:0] owner, input [COUNT_BITS-1:0] rank,
+                                         input [FRAME_BITS-1:0] index);
+    tag_of = {state, owner, rank, index};
+endfunction
+
+wire [2:0] state_of[0:RING-1];
+wire [1:0] owner_of[0:RING-1];
+wire [COUNT_BITS-1:0] rank_of[0:RING-1];
+wire [FRAME_BITS-1:0] index_of[0:RING-1];
+wire [TAG_BITS-1:0] tag[0:RING-1];
+// The offset of the last byte of the unit's frame, once that is stored.
+wire [OFFSET_BITS-1:0] last_byte_of[0:RING-1];
+
+// Per input: the frame that is arriving, as write stage 3 has seen it. `rows` stops counting past the longest frame.
+wire open[0:INPUTS-1], lost[0:INPUTS-1];
+wire [ROWS_BITS:0] rows[0:INPUTS-1];
+wire [FRAME_BITS-1:0] arriving[0:INPUTS-1];
+wire [QUEUE_BITS-1:0] bound_for[0:INPUTS-1];
+wire [LOG_BITS:0] spares[0:INPUTS-1];
+
+// Per queue: its frames; its units in the memory; and those that have left the memory but not yet the port.
+wire [COUNT_BITS-1:0] frames[0:OUTPUTS-1], stored[0:OUTPUTS-1];
+wire [2:0] unsent[0:OUTPUTS-1];
+wire dequeues[0:OUTPUTS-1], evicts[0:OUTPUTS-1], unit_leaves[0:OUTPUTS-1];
+// Per output: the words that it has sent of its frame.
+wire [WORDS_BITS-1:0] words_sent[0:OUTPUTS-1];
+
+wire [1:0] deciding = turn - 2'd3;
+wire [FRAME_BITS-1:0] held_before = decided ? arriving[deciding] : 0;
+reg [OFFSET_BITS-1:0] last_byte_2 = 0, decided_last_byte = 0;
+always @(posedge clk) {decided_last_byte, last_byte_2} <= {last_byte_2, row_last_byte};
+
+function automatic [UNIT_BITS-1:0] listed_at(input [UNIT_BITS-1:0] slot);
+    listed_at = first_lap && slot >= free_head && slot < UNITS ? slot : free_list[slot];
+endfunction
+
+// The unit that a grant takes. The allocator names it two cycles later.
+reg [UNIT_BITS-1:0] granted_unit;
+reg takes_spare;
+always @* begin
+    {takes_spare, granted_unit} = {1'b0, listed_at(free_head)};
+    for (integer n = INPUTS - 1; n >= 0; n--)
+        if (has_spare[n]) {takes_spare, granted_unit} = {1'b1, log[n*LOG_SIZE+spare_head[n]]};
+    for (integer n = 0; n < INPUTS; n++)
+        if (has_spare[n] && deciding == n) granted_unit = log[n*LOG_SIZE+spare_head[n]];
+end
+
+reg [COUNT_BITS-1:0] listed = UNITS;
+always @(posedge clk) listed <= rst ? UNITS : listed + returned - (granted && !takes_spare);
+
+for (genvar u = 0; u < RING; u++) begin : unit
+    if (u < UNITS) begin : kept
+        reg [2:0] state = LISTED;
+        reg [1:0] owner = 0;
+        reg [COUNT_BITS-1:0] rank = u;
+        reg [FRAME_BITS-1:0] index = 0;
+        reg [OFFSET_BITS-1:0] last_byte = 0;
+        wire taken = granted && granted_unit == u;
+        wire in_decided_frame = taken || (state == ARRIVING && owner == deciding);
+        wire [LOG_BITS-1:0] log_slot = spare_tail[deciding] + index;
+        always @(posedge clk) begin
+            if (taken) {state, owner, rank, index} <= tag_of(ARRIVING, deciding, 0, held_before);
+            if (in_decided_frame && discarded) {state, owner, rank, index} <= tag_of(SPARE, deciding, log_slot, 0);
+            if (in_decided_frame && committed) begin
+                state <= QUEUED;
+                owner <= decided_queue;
+                rank <= frames[decided_queue] - dequeues[decided_queue];
+                last_byte <= decided_last_byte;
+            end
+            if (state == QUEUED && dequeues[owner]) begin
+                if (rank == 0) state <= evicts[owner] ? EVICTING : READING;
+                else rank <= rank - 1'b1;
+            end
+            if (returned && returned_unit == u) {state, owner, rank, index} <= tag_of(LISTED, 0, free_tail, 0);
+            if (rst) {state, owner, rank, index} <= tag_of(LISTED, 0, u, 0);
+        end
+        assign tag[u] = {state, owner, rank, index};
+        assign last_byte_of[u] = last_byte;
+    end else begin : absent
+        assign tag[u] = tag_of(NOWHERE, 0, 0, 0);
+        assign last_byte_of[u] = 0;
+    end
+    assign state_of[u] = tag[u][TAG_BITS-1-:3];
+    assign owner_of[u] = tag[u][TAG_BITS-4-:2];
+    assign rank_of[u] = tag[u][FRAME_BITS+:COUNT_BITS];
+    assign index_of[u] = tag[u][0+:FRAME_BITS];
+end
+
+for (genvar i = 0; i < INPUTS; i++) begin : arrival
+    reg is_open = 0, is_lost = 0;
+    reg [ROWS_BITS:0] row_count = 0;
+    reg [FRAME_BITS-1:0] units = 0;
+    reg [QUEUE_BITS-1:0] queue = 0;
+    always @(posedge clk) begin
+        if (decided && deciding == i) begin
+            {is_open, is_lost, queue} <= {1'b1, discarded, decided_queue};
+            row_count <= row_count + (row_count <= MAX_ROWS);
+            units <= discarded ? 0 : units + granted;
+        end
+        if (rst || (ended && deciding == i)) {is_open, is_lost, row_count, units} <= 0;
+    end
+    assign open[i] = is_open, lost[i] = is_lost, rows[i] = row_count, arriving[i] = units, bound_for[i] = queue;
+
+    wire [LOG_BITS-1:0] more_spares = spare_tail[i] - spare_head[i] - 1'b1;
+    assign spares[i] = has_spare[i] ? more_spares + 1 : 0;
+end
+
+wire [2:0] returned_state = returned ? state_of[returned_unit] : NOWHERE;
+wire [1:0] returned_owner = owner_of[returned_unit];
+
+for (genvar q = 0; q < OUTPUTS; q++) begin : queue
+    reg [COUNT_BITS-1:0] frame_count = 0, units = 0;
+    reg [2:0] units_at_port = 0;
+    reg [WORDS_BITS-1:0] words = 0;
+    wire joins = committed && decided_queue == q;
+    wire returns = returned && returned_owner == q;
+    wire sends = m_valid[q] && m_ready[q];
+    always @(posedge clk) begin
+        frame_count <= frame_count + joins - dequeues[q];
+        units <= units + (joins ? held_before + granted : 0) - returns;
+        units_at_port <= units_at_port + (returns && returned_state == READING) - unit_leaves[q];
+        if (sends) words <= m_last[q] ? 0 : words + 1'b1;
+        if (rst) {frame_count, units, units_at_port, words} <= 0;
+    end
+    assign frames[q] = frame_count, stored[q] = units, unsent[q] = units_at_port, words_sent[q] = words;
+    assign dequeues[q] = wanted[q] && occupied[q];
+    assign unit_leaves[q] = sends && (m_last[q] || words % UNIT_WORDS == UNIT_WORDS - 1);
+`ifdef EVICTOR
+    assign evicts[q] = dequeues[q] && evictor_wants && victim == q;
+`else
+    assign evicts[q] = 0;
+`endif
+end

@@ -1,0 +1,50 @@
+// The read pipeline and the evictor agree with the ledger.
+
+// Per output: it has taken a frame from its queue and has rows of it still to read; and those that it has read.
+wire reading[0:OUTPUTS-1];
+wire [ROWS_BITS:0] rows_read[0:OUTPUTS-1];
+wire [OFFSET_BITS-1:0] reading_to[0:OUTPUTS-1];
+reg read_3 = 0;
+always @(posedge clk) read_3 <= reads && !rst;
+
+for (genvar j = 0; j < OUTPUTS; j++) begin : reader
+    reg busy = 0;
+    reg [ROWS_BITS:0] row = 0;
+    reg [OFFSET_BITS-1:0] last_byte = 0;
+    wire advances = read_3 && `READ_STAGE(j, 3);
+    always @(posedge clk) begin
+        if (dequeues[j] && !evicts[j]) {busy, last_byte} <= {1'b1, head[j][RECORD_BITS-1:UNIT_BITS]};
+        if (advances) row <= row + 1'b1;
+        if (rst || (advances && row == last_byte / ROW_BYTES)) {busy, row} <= 0;
+    end
+    assign reading[j] = busy, rows_read[j] = row, reading_to[j] = last_byte;
+
+    `LEMMA(is_within_its_frame, busy ? last_byte < MAX_BYTES && row <= last_byte / ROW_BYTES : row == 0)
+    `LEMMA(is_followed_by_the_pacer, !`READ_STAGE(j, 0) || in_mid_frame[j] == busy)
+    `LEMMA(is_at_the_right_row,
+           !(busy && `READ_STAGE(j, 2)) || (tag[read_unit] == tag_of(READING, j, 0, row / UNIT_ROWS)
+                                            && read_place == row % UNIT_ROWS && read_last_byte == last_byte - row * ROW_BYTES))
+end
+
+for (genvar u = 0; u < UNITS; u++) begin : leaving_unit
+    wire [1:0] j = owner_of[u];
+    `LEMMA(is_ahead_of_the_reader,
+           state_of[u] != READING || (reading[j] && last_byte_of[u] == reading_to[j] && index_of[u] >= rows_read[j] / UNIT_ROWS))
+end
+
+`ifdef EVICTOR
+reg taken_to_evict = 0;
+always @(posedge clk) taken_to_evict <= !rst && evictor_wants && occupied[victim];
+wire is_evicting = taken_to_evict || walking;
+`LEMMA(the_evictor_does_one_thing_at_a_time,
+       0 + evictor_stages[0] + evictor_stages[1] + evictor_stages[2] + walking <= 1 && victim < OUTPUTS)
+`LEMMA(the_evictor_is_at_the_right_unit,
+       !walking || (state_of[walk_unit] == EVICTING
+                    && walk_last_byte == last_byte_of[walk_unit] - index_of[walk_unit] * UNIT_BYTES))
+for (genvar u = 0; u < UNITS; u++) begin : evicted_unit
+    `LEMMA(is_ahead_of_the_evictor,
+           state_of[u] != EVICTING || (owner_of[u] == victim && (taken_to_evict || (walking && index_of[u] >= index_of[walk_unit]))))
+end
+`else
+wire is_evicting = 0;
+`endif

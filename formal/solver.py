@@ -1,0 +1,64 @@
+"""The questions that ABC is asked about a circuit."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from circuit import ANY, Circuit, Gate, Register
+from tools import ToolError, run
+
+
+@dataclass(frozen=True)
+class Solver:
+    circuit: Circuit
+    folder: Path
+    # For each question.
+    seconds: int
+
+    def ask(self, question: str, outputs: list[str], engine: str) -> str:
+        (self.folder / f"{question}.blif").write_text(self.circuit.blif(outputs))
+        script = f"read_blif {question}.blif; undc; strash; zero; {engine}"
+        log = run(["yosys-abc", "-c", script], self.folder, self.seconds)
+        (self.folder / f"{question}.log").write_text(log)
+        return log
+
+    def search(self, question: str, signals: list[str], cycles: int, stop_at_first: bool = False) -> dict[str, int]:
+        """Those of `signals` that some run of so many cycles makes high, each with the earliest cycle, from 0."""
+        log = self.ask(question, signals, f"bmc3 -v -g -F {cycles}{'' if stop_at_first else ' -a'}")
+        found = {signals[int(output)]: int(cycle) for output, cycle in re.findall(r"Output +(\d+) .*asserted in frame +(\d+)", log)}
+        if not found and f"No output asserted in {cycles} frames" not in log:
+            raise ToolError(f"ABC gave no answer:\n{log[-2000:]}")
+        return found
+
+    def not_inductive(self, checks: list[str], depth: int) -> list[str]:
+        """Those of `checks` that can be the first to break, after all have held for `depth` cycles from any state."""
+        registers = {name: Register(register.source, ANY) for name, register in self.circuit.registers.items()}
+        gates = self.circuit.gates | {"$all_hold": Gate(checks, ["0" * len(checks)])}
+        held = "$true"
+        for cycles in range(depth):
+            gates[f"$holding{cycles}"] = Gate(["$all_hold", held], ["11"])
+            held = f"$held{cycles}"
+            registers[held] = Register(f"$holding{cycles}", "0")
+        for check in checks:
+            gates[f"$first:{check}"] = Gate([held, check], ["11"])
+            gates[f"$up_to:{check}"] = Gate([held, check], ["10"])
+            held = f"$up_to:{check}"
+        step = replace(self, circuit=replace(self.circuit, registers=registers, gates=gates))
+        found = step.search("step", [f"$first:{check}" for check in checks], depth + 1)
+        return [check for check in checks if f"$first:{check}" in found]
+
+    def invariant(self, checks: list[str]) -> dict[str, int]:
+        """Lets ABC look for an inductive invariant itself. Empty if it finds one; otherwise a check that breaks, and when."""
+        log = self.ask("invariant", checks, "pdr")
+        if "Property proved" in log:
+            return {}
+        if broken := re.search(r"Output +(\d+) .*asserted in frame +(\d+)", log):
+            return {checks[int(broken[1])]: int(broken[2])}
+        raise ToolError(f"ABC gave no answer:\n{log[-2000:]}")
+
+    def without_reset(self) -> "Solver":
+        """A reset brings no cover nearer."""
+        reset = "rst"
+        while reset in self.circuit.gates:
+            (reset,) = self.circuit.gates[reset].inputs
+        return replace(self, circuit=replace(self.circuit, gates=self.circuit.gates | {reset: Gate([], [])}))
