@@ -83,8 +83,11 @@ pub(super) struct Quota {
     live_room: Vec<Reg>,
     live_above: Vec<Reg>,
     live_alpha: Vec<Reg>,
-    /// The margin for this cycle's request. Shifting by a live alpha is too slow to be done on the way to the answer.
-    live_margin: Vec<Reg>,
+    /// Shifting by a live alpha is too slow to be done on the way to the answer. So the margin is worked out a cycle
+    /// before, both ways, and `took` picks one. Picking before the register lets synthesis fold the two shifts into one.
+    remaining_margin: Vec<Reg>,
+    grown_margin: Vec<Reg>,
+    took: Vec<Reg<bool>>,
     overdraws: Vec<Reg<bool>>,
 
     /// The excess before the last unit asked for, and the shared units that precede that one.
@@ -135,6 +138,7 @@ impl Quota {
         // A queue stops growing once its margin passes the units there are.
         let most_asked = if in_bulk { shape.frame_units } else { 1 };
         let largest_margin = if shape.live_limits { full } else { units + (most_asked << alpha_up) };
+        let margin_bits = if shape.live_limits { excess_bits + 7 } else { value_bits(largest_margin) };
         let live = usize::from(shape.live_limits);
         let minimum = || (0..live).map(|_| Reg::starting_at(shape.count_bits, limits.min)).collect();
         let max = limits.max.filter(|&max| max < units);
@@ -170,7 +174,9 @@ impl Quota {
             live_room: Reg::many(live, excess_bits),
             live_above: Reg::many(live, shape.count_bits),
             live_alpha: Reg::many(live, 4),
-            live_margin: Reg::many(live, excess_bits + 7),
+            remaining_margin: Reg::many(live, margin_bits),
+            grown_margin: Reg::many(live, margin_bits),
+            took: Reg::many(live, 1),
             overdraws: Reg::many(usize::from(shape.push_out), 1),
             last_excess: Wire::new(excess_bits),
             last_share: Wire::new(excess_bits - 1),
@@ -180,7 +186,7 @@ impl Quota {
             grown: Wire::new(excess_bits),
             remaining_share: Wire::new(excess_bits - 1),
             grown_share: Wire::new(excess_bits - 1),
-            margin: Wire::new(value_bits(largest_margin)),
+            margin: Wire::new(margin_bits),
             shared_level: Wire::new(value_bits(full + largest_margin + most_asked)),
             total_level: Wire::new(excess_bits),
             may_share: Wire::default(),
@@ -243,9 +249,6 @@ impl Logic for Quota {
         if self.has_alpha.val() {
             self.margin.next = (self.last_share.val() << self.alpha_up.val()) >> self.alpha_down.val();
         }
-        for s in 0..self.setting.len() {
-            self.margin.next = self.live_margin[s].q.val() & self.count_mask.val();
-        }
         self.shared_level.next =
             self.levels.shared.val() + self.margin.val() + self.earlier_shared.val() + self.levels.shared_grew.val();
         self.total_level.next =
@@ -270,7 +273,16 @@ impl Logic for Quota {
             self.beyond_max.next = self.last_excess.val() - self.live_room[s].q.val();
             self.total_level.next =
                 self.levels.total.val() + self.live_above[s].q.val() + self.more.val() + self.levels.total_grew.val();
-            self.may_share.next = (self.live_margin[s].q.val() >> self.full_bit.val()) == 0
+            self.margin.next = self.remaining_margin[s].q.val();
+            if self.took[s].q.val() {
+                self.margin.next = self.grown_margin[s].q.val();
+            }
+            // A margin's high bits refuse by themselves, which keeps the sum short.
+            self.shared_level.next = self.levels.shared.val()
+                + (self.margin.val() & self.count_mask.val())
+                + self.earlier_shared.val()
+                + self.levels.shared_grew.val();
+            self.may_share.next = (self.margin.val() >> self.full_bit.val()) == 0
                 && (self.shared_level.val() >> self.full_bit.val()) == 0
                 && (self.total_level.val() >> self.full_bit.val()) == 0;
             self.allows.next = self.asked.q.val()
@@ -299,7 +311,16 @@ impl Logic for Quota {
 
         for s in 0..self.setting.len() {
             clock!(self, clock, drift[s], min_seen[s], min_passing[s], live_min[s], min_fall[s]);
-            clock!(self, clock, live_room[s], live_above[s], live_alpha[s], live_margin[s]);
+            clock!(
+                self,
+                clock,
+                live_room[s],
+                live_above[s],
+                live_alpha[s],
+                remaining_margin[s],
+                grown_margin[s],
+                took[s]
+            );
             self.min_seen[s].d.next = self.setting[s].min.val();
             self.min_passing[s].d.next = self.min_seen[s].q.val();
             self.live_min[s].d.next = self.min_passing[s].q.val();
@@ -311,12 +332,12 @@ impl Logic for Quota {
             if self.refunds.val() {
                 self.drift[s].d.next = self.min_fall[s].q.val() - self.refunded.val() - self.released.val();
             }
-            if self.live_alpha[s].q.val() == 0 {
-                self.live_margin[s].d.next = 0.into();
-            } else if self.allows.val() && self.takes.val() {
-                self.live_margin[s].d.next = (self.grown_share.val() << 8) >> self.live_alpha[s].q.val();
-            } else {
-                self.live_margin[s].d.next = (self.remaining_share.val() << 8) >> self.live_alpha[s].q.val();
+            self.took[s].d.next = self.allows.val() && self.takes.val();
+            self.remaining_margin[s].d.next = 0.into();
+            self.grown_margin[s].d.next = 0.into();
+            if self.live_alpha[s].q.val().any() {
+                self.remaining_margin[s].d.next = (self.remaining_share.val() << 8) >> self.live_alpha[s].q.val();
+                self.grown_margin[s].d.next = (self.grown_share.val() << 8) >> self.live_alpha[s].q.val();
             }
             if self.reset.val() {
                 self.min_seen[s].d.next = self.min.val();
