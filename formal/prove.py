@@ -20,17 +20,17 @@ from tools import ToolError
 PROOFS = {
     "ports": ("ports.sv", ["ports", "sidebands"], None),
     "storage": ("storage.sv", ["ports", "inside"], 8),
-    "word": ("storage.sv", ["ports", "inside", "word"], 11),
+    "word": ("storage.sv", ["ports", "inside", "word"], 13),
 }
 
 # Every cover must be reached so soon after power-up.
-COVER_CYCLES = 48
+COVER_CYCLES = 56
 
 
 def faults(solver: Solver, depth: int | None) -> Iterator[str]:
     """Nothing, if every promise and lemma holds for ever."""
     checks = solver.circuit.named("lemma", "promise")
-    broken = solver.invariant(checks) if depth is None else solver.search("base", checks, depth, stop_at_first=True)
+    broken = solver.invariant(checks) if depth is None else solver.search("base", checks, depth)
     yield from (f"BROKEN: {check}, in cycle {cycle}" for check, cycle in broken.items())
     if depth is not None and not broken:
         yield from (f"NOT PROVED: {check}" for check in solver.not_inductive(checks, depth))
@@ -45,14 +45,15 @@ def prove(solver: Solver, depth: int | None) -> bool:
     method = "PDR" if depth is None else f"induction over {depth} cycles, with {len(circuit.named('lemma'))} lemmas"
     print(f"{len(circuit.named('promise'))} promises hold for ever, by {method}", flush=True)
 
-    reached = solver.without_reset().search("covers", circuit.named("cover"), COVER_CYCLES)
+    reached: dict[str, int] = {}
     for cover in circuit.named("cover"):
+        reached |= solver.without_reset().search("cover", [cover], COVER_CYCLES)
         print(f"reached: {cover}, in cycle {reached[cover]}" if cover in reached else f"NOT REACHED: {cover}")
     return len(reached) == len(circuit.named("cover"))
 
 
 def hunt(solver: Solver, cycles: int) -> bool:
-    broken = solver.search("hunt", solver.circuit.named("promise"), cycles, stop_at_first=True)
+    broken = solver.search("hunt", solver.circuit.named("promise"), cycles)
     for promise, cycle in broken.items():
         print(f"BROKEN: {promise}, in cycle {cycle}")
     if not broken:

@@ -8,6 +8,14 @@ from circuit import ANY, Circuit, Gate, Register
 from tools import ToolError, run
 
 
+def answer(log: str, signals: list[str], none_found: str) -> dict[str, int]:
+    if found := re.search(r"Output +(\d+) .*asserted in frame +(\d+)", log):
+        return {signals[int(found[1])]: int(found[2])}
+    if none_found not in log:
+        raise ToolError(f"ABC gave no answer:\n{log[-2000:]}")
+    return {}
+
+
 @dataclass(frozen=True)
 class Solver:
     circuit: Circuit
@@ -22,16 +30,16 @@ class Solver:
         (self.folder / f"{question}.log").write_text(log)
         return log
 
-    def search(self, question: str, signals: list[str], cycles: int, stop_at_first: bool = False) -> dict[str, int]:
-        """Those of `signals` that some run of so many cycles makes high, each with the earliest cycle, from 0."""
-        log = self.ask(question, signals, f"bmc3 -v -g -F {cycles}{'' if stop_at_first else ' -a'}")
-        found = {signals[int(output)]: int(cycle) for output, cycle in re.findall(r"Output +(\d+) .*asserted in frame +(\d+)", log)}
-        if not found and f"No output asserted in {cycles} frames" not in log:
-            raise ToolError(f"ABC gave no answer:\n{log[-2000:]}")
-        return found
+    def search(self, question: str, signals: list[str], cycles: int) -> dict[str, int]:
+        """One of `signals` that a run of so many cycles makes high, with the earliest cycle, from 0. Empty if none does.
+
+        ABC can go on to the other signals with `-a`, but the version in Yosys 0.23 then crashes.
+        """
+        log = self.ask(question, signals, f"bmc3 -v -g -F {cycles}")
+        return answer(log, signals, f"No output asserted in {cycles} frames")
 
     def not_inductive(self, checks: list[str], depth: int) -> list[str]:
-        """Those of `checks` that can be the first to break, after all have held for `depth` cycles from any state."""
+        """One of `checks`, if any, that can be the first to break, after all have held for `depth` cycles from any state."""
         registers = {name: Register(register.source, ANY) for name, register in self.circuit.registers.items()}
         gates = self.circuit.gates | {"$all_hold": Gate(checks, ["0" * len(checks)])}
         held = "$true"
@@ -49,12 +57,7 @@ class Solver:
 
     def invariant(self, checks: list[str]) -> dict[str, int]:
         """Lets ABC look for an inductive invariant itself. Empty if it finds one; otherwise a check that breaks, and when."""
-        log = self.ask("invariant", checks, "pdr")
-        if "Property proved" in log:
-            return {}
-        if broken := re.search(r"Output +(\d+) .*asserted in frame +(\d+)", log):
-            return {checks[int(broken[1])]: int(broken[2])}
-        raise ToolError(f"ABC gave no answer:\n{log[-2000:]}")
+        return answer(self.ask("invariant", checks, "pdr"), checks, "Property proved")
 
     def without_reset(self) -> "Solver":
         """A reset brings no cover nearer."""

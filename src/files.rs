@@ -24,9 +24,9 @@ pub fn stream_whole(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Resul
 }
 
 /// As [`write_whole`], for files that belong together: none is replaced until all are ready.
-pub fn write_together(files: &[(PathBuf, String)]) -> Result<()> {
-    let draft = |(path, text): &(PathBuf, String)| {
-        Draft::of(path, |out| out.write_all(text.as_bytes())).map_err(|error| cannot_write(path, &error))
+pub fn write_together<T: AsRef<[u8]>>(files: &[(PathBuf, T)]) -> Result<()> {
+    let draft = |(path, contents): &(PathBuf, T)| {
+        Draft::of(path, |out| out.write_all(contents.as_ref())).map_err(|error| cannot_write(path, &error))
     };
     let drafts = files.iter().map(draft).collect::<Result<Vec<_>>>()?;
     let _uninterrupted = interrupt::drafts();

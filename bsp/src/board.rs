@@ -102,11 +102,11 @@ impl Board {
     }
 
     fn read(path: &Path) -> Result<Self, BoardError> {
-        let mut text = String::new();
-        let read = File::open(path).and_then(|file| file.take(MOST_DESCRIPTION_BYTES + 1).read_to_string(&mut text));
+        let mut bytes = Vec::new();
+        let read = File::open(path).and_then(|file| file.take(MOST_DESCRIPTION_BYTES + 1).read_to_end(&mut bytes));
         let board = match read {
-            Ok(bytes) if bytes as u64 > MOST_DESCRIPTION_BYTES => Err("it is larger than 64 KiB".to_owned()),
-            Ok(_) => Self::parse(text),
+            Ok(length) if length as u64 > MOST_DESCRIPTION_BYTES => Err("it is larger than 64 KiB".to_owned()),
+            Ok(_) => Self::parse(sharebuf_spec::decode_text(&bytes)),
             Err(error) => Err(error.to_string()),
         };
         board.map_err(|cause| {

@@ -16,7 +16,7 @@ use sharebuf_spec::{Design, DesignError};
 use thiserror::Error;
 
 pub use self::family::Family;
-use crate::tools::{Tool, ToolError};
+use crate::tools::{Tool, ToolError, WRITE_NETLIST};
 
 const NETLIST: &str = "netlist.json";
 
@@ -124,7 +124,7 @@ pub fn estimate(design: &Design, family: Family, seeds: usize) -> Result<Estimat
     let (core, top) = (design.name.to_string(), format!("{}__harness", design.name));
     fs::write(folder.join("core.v"), sharebuf_hdl::verilog(design)?)?;
     fs::write(folder.join("harness.v"), harness::verilog(&top, &core, &Core::new(design)?))?;
-    let script = format!("read_verilog core.v harness.v; {} -top {top}; write_json {NETLIST}", device.synthesis);
+    let script = format!("read_verilog core.v harness.v; {} -top {top}; {WRITE_NETLIST} {NETLIST}", device.synthesis);
     Tool::YOSYS.run(folder, &["-q", "-p", &script])?;
     let (synthesiser, area) = netlist::read(&fs::read(folder.join(NETLIST))?, &core)?;
     device.must_hold(area)?;

@@ -10,6 +10,11 @@ use thiserror::Error;
 /// How much of a failed tool's output is shown.
 const LAST_LINES: usize = 12;
 
+/// Yosys's commands to write a netlist for nextpnr, before the file's name.
+///
+/// A new Yosys leaves notes as cells, which an old nextpnr would try to place.
+pub(crate) const WRITE_NETLIST: &str = "delete t:$scopeinfo; write_json";
+
 /// A program that a flow needs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Tool {

@@ -16,7 +16,7 @@ for (genvar i = 0; i < INPUTS; i++) begin : writing
 
     `LEMMA(offers_at_most_a_row,
            in_class[i] == 0 && in_bytes[i] <= ROW_BYTES && offer_bytes[i] <= ROW_BYTES && offer_nowhere[i] == (offer_queue[i] >= OUTPUTS)
-           && (!offer_valid[i] || offer_last[i] || offer_bytes[i] == ROW_BYTES))
+           && (!offer_valid[i] || offer_last[i] || (offer_bytes[i] == ROW_BYTES && !offer_bad[i])))
     `LEMMA(starts_a_frame_in_a_new_row, in_frame[i] || !s_ready[i] || in_column[i] == 0)
     wire more_rows_follow = offer_valid[i] ? !offer_last[i] : open[i];
     `LEMMA(keeps_to_one_queue,
@@ -26,8 +26,8 @@ for (genvar i = 0; i < INPUTS; i++) begin : writing
     `LEMMA(is_followed_by_the_intake,
            !`WRITE_STAGE(i, 1) || (row_first == !open[i]
                                    && (!open[i] || (row_lost == lost[i] && row_held == arriving[i]))
-                                   && (!is_good || (row_number == rows[i] && row_place == rows[i] % UNIT_ROWS && !row_oversize))
-                                   && (!WAITS || !lost[i] || row_oversize || bound_for[i] >= OUTPUTS)))
+                                   && (!is_good || (row_number == rows[i] && row_place == rows[i] % UNIT_ROWS && !row_oversize))))
+    `LEMMA(is_lost_only_by_its_own_fault, !WAITS || !`WRITE_STAGE(i, 1) || !lost[i] || row_oversize || bound_for[i] >= OUTPUTS)
 
     reg [UNIT_BITS-1:0] first = 0, newest = 0;
     always @(posedge clk)

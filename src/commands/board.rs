@@ -2,6 +2,7 @@
 
 mod build;
 mod check;
+mod folder;
 mod list;
 
 use std::ffi::OsString;

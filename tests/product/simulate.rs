@@ -176,7 +176,9 @@ fn what_the_hardware_cannot_run_is_refused_with_the_fix() {
 fn a_captures_timeline_and_percentiles_agree_with_its_totals() {
     let folder = Folder::with("[buffer]\ninputs = 4\noutputs = 1\nunits = 6\nline_rate = '1 Gbit/s'");
     let burst = |time| (0..40).map(move |frame| (time, frame % 8, 9, 100));
-    folder.write("x.pcap", pcap([(0, 1, 9, 60)].into_iter().chain(burst(500_000)).chain([(999_000, 1, 9, 60)])));
+    // More frames come alone than the burst delivers, so the median is a lone frame's delay.
+    let lone = (960..1000).map(|millisecond| (1000 * millisecond, 1, 9, 60));
+    folder.write("x.pcap", pcap([(0, 1, 9, 60)].into_iter().chain(burst(500_000)).chain(lone)));
     let point = &folder.run("simulate a.toml --capture x.pcap --json").json()["points"][0];
     let bins = |name: &str| serde_json::from_value::<Vec<u64>>(point["timeline"][name][0].clone()).unwrap();
     let (peaks, lost, seconds) = (bins("peak_queue"), bins("lost_frames"), point["timeline"]["bin_seconds"].as_f64());
@@ -186,5 +188,5 @@ fn a_captures_timeline_and_percentiles_agree_with_its_totals() {
     assert_eq!((peaks[0], peaks[1], peaks[at_burst]), (1, 0, 6));
     let delay = |name: &str| point["overall_delay_percentiles"][name].as_f64().unwrap();
     let most = point["overall_max_delay"].as_f64().unwrap();
-    assert!(delay("p50") < delay("p999") && (0.984 * most..=most).contains(&delay("p999")), "{point}");
+    assert!(2.0 * delay("p50") < delay("p90") && (0.984 * most..=most).contains(&delay("p999")), "{point}");
 }

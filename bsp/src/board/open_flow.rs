@@ -9,7 +9,7 @@ use super::description::{Description, Pin, Serial};
 use super::{Board, Build, Usage, fit};
 use crate::estimate::Family;
 use crate::selftest::TOP;
-use crate::tools::{Tool, ToolError};
+use crate::tools::{Tool, ToolError, WRITE_NETLIST};
 use crate::{BoardError, SelfTest};
 
 /// What differs between the two families.
@@ -69,7 +69,7 @@ pub(super) fn build(
     build.add("v", description.verilog(serial, test));
     build.add(flow.constraints, (flow.write_constraints)(description, &serial.pins()));
     build.files.iter().try_for_each(|(name, contents)| fs::write(folder.join(name), contents))?;
-    let script = format!("read_verilog {TOP}.v; {} -top {TOP} -json {TOP}.json", flow.synthesis);
+    let script = format!("read_verilog {TOP}.v; {} -top {TOP}; {WRITE_NETLIST} {TOP}.json", flow.synthesis);
     Tool::YOSYS.run(folder, &["-q", "-p", &script])?;
 
     doing("placing and routing");

@@ -1,15 +1,14 @@
 //! `sharebuf board build`.
 
-use std::fs;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use serde::Serialize;
 use sharebuf_bsp::Board;
 
-use crate::failure::{Failure, Outcome, Result};
-use crate::{describe, files, output};
+use super::folder::Folder;
+use crate::failure::{Outcome, Result};
+use crate::{describe, output};
 
 /// Build the self-test: to a bitstream with the open tools, or else to sources for the vendor's
 #[derive(Args)]
@@ -41,9 +40,7 @@ impl Build {
     pub fn run(self) -> Result<Outcome> {
         let (design, test) = super::load(&self.file)?;
         let board = Board::find(&self.board)?;
-        let bitstream = self.out.join(board.bitstream());
-        fs::create_dir_all(&self.out).map_err(|error| self.cannot_use_folder(error.kind()))?;
-        files::check_outputs(&[&bitstream, &self.out.join("board.toml")], &[&self.file])?;
+        let folder = Folder::open(&self.out, &board)?;
 
         let bar = output::progress("building", 3);
         let build = board.build(&test, &|stage| {
@@ -51,16 +48,7 @@ impl Build {
             bar.set_message(stage);
         })?;
         drop(bar);
-        // An older bitstream must not be taken for this build's, least of all if it was for another board.
-        match fs::remove_file(&bitstream) {
-            Err(error) if error.kind() != ErrorKind::NotFound => return Err(self.cannot_use_folder(error.kind())),
-            _ => {}
-        }
-        let mut files = Vec::new();
-        for (name, contents) in &build.files {
-            files::write_whole(&self.out.join(name), contents)?;
-            files.push(self.out.join(name).display().to_string());
-        }
+        let files = folder.write(&build.files)?;
 
         if self.json {
             output::json(&Report { name: &design.name, board: board.name(), files, build: &build })?;
@@ -68,13 +56,6 @@ impl Build {
             output::print(format!("{}\n{}", describe::design(&design), summary(&board, &build, &self.out)))?;
         }
         Ok(Outcome::Success)
-    }
-
-    fn cannot_use_folder(&self, cause: ErrorKind) -> Failure {
-        Failure::new(format!(
-            "cannot write in {}: {cause}; give --out a folder that you can write to",
-            self.out.display()
-        ))
     }
 }
 

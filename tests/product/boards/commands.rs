@@ -21,8 +21,9 @@ fn the_list_names_every_kit_and_says_how_to_get_the_xem6010s_program() {
 fn a_users_own_board_is_built_from_its_description() {
     let folder = Folder::with(TINY);
     let arty = folder.run("board list arty-a7").text().to_owned();
-    folder.write("mine.toml", arty.replace("\"E3\"", "\"W5\"").replace("clock_divide = 2", "clock_divide = 4"));
-    folder.write("out/selftest.bit", "of an older build");
+    let mine = arty.replace("\"E3\"", "\"W5\"").replace("clock_divide = 2", "clock_divide = 4");
+    let as_notepad_saves_it = format!("\u{feff}{}", mine.replace('\n', "\r\n"));
+    folder.write("mine.toml", Vec::from_iter(as_notepad_saves_it.encode_utf16().flat_map(u16::to_le_bytes)));
     let built = folder.run("board build a.toml --board mine.toml --out out --json").json();
     assert_eq!(built["clock_mhz"], 25.0);
     let xdc = fs::read_to_string(folder.path("out/selftest.xdc")).unwrap();
@@ -31,6 +32,23 @@ fn a_users_own_board_is_built_from_its_description() {
         "{xdc}"
     );
     folder.run("board flash out").assert_refused("`vivado -mode batch -source selftest.tcl` makes it");
+}
+
+#[test]
+fn a_build_replaces_an_earlier_one_and_leaves_other_files_alone() {
+    let folder = Folder::with(TINY);
+    let build = |board: &str, out: &str| folder.run(&format!("board build a.toml --board {board} --out {out}"));
+    for name in ["board.toml", "selftest.v", "selftest.bit"] {
+        folder.write(&format!("{name}.d/{name}"), "mine");
+        build("arty-a7", &format!("{name}.d")).assert_refused(&format!("{name} is in the way"));
+        assert_eq!(folder.list(&format!("{name}.d")), [name]);
+        assert_eq!(folder.read(&format!("{name}.d/{name}")), "mine");
+    }
+    build("arty-a7", "out").text();
+    build("arty-a7-100t", "out").text();
+    assert!(folder.read("out/selftest.tcl").contains("xc7a100t"));
+    folder.write("out/selftest.bit", "Vivado's, for the larger chip");
+    build("arty-a7", "out").assert_refused("selftest.bit is in the way");
 }
 
 #[test]
@@ -79,7 +97,7 @@ fn a_memory_that_is_too_large_is_told_what_would_fit() {
     ran.assert_refused("block RAMs, and the chip has 30");
     ran.assert_refused("the memory would fit at units = ");
     ran.assert_refused("as it is: ulx3s-12f, ulx3s-25f");
-    folder.write("a.toml", "[buffer]\noutputs = 2\nunits = 65536\nunit_bytes = 65536");
+    folder.write("a.toml", "[buffer]\noutputs = 2\nunits = 65536\nunit_bytes = 512");
     folder.run("board build a.toml --board ulx3s-85f --out out").assert_refused("the chip has 208");
 }
 
