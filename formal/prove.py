@@ -74,7 +74,7 @@ def main() -> int:
     parser.add_argument("design", type=Path, help="the design file, such as one in formal/shapes")
     parser.add_argument("verilog", type=Path, help="what `sharebuf export` made of it")
     parser.add_argument("--hunt", type=int, metavar="CYCLES", help="instead, look for a run this long that breaks a promise")
-    parser.add_argument("--seconds", type=int, default=900, help="the CPU time allowed for each question to the solver")
+    parser.add_argument("--seconds", type=int, default=3600, help="the CPU time allowed for each question to the solver")
     parser.add_argument("--keep", type=Path, metavar="DIR", help="work in this folder, and leave the circuits and logs there")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:

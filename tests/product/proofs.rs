@@ -80,3 +80,66 @@ fn the_ports_obey_axi4_stream_and_axi4_lite() {
 fn drop_mode_loses_no_unit_and_keeps_its_limits() {
     Core::of("drop").assert_proved("storage", &STORAGE);
 }
+
+#[test]
+#[ignore = "needs Yosys"]
+fn wait_mode_loses_no_unit_and_no_good_frame() {
+    Core::of("wait").assert_proved("storage", &[&STORAGE[..], &["wait_mode.loses_no_good_frame"]].concat());
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn a_broken_core_is_not_proved() {
+    let leaking = Core::of("drop").with_fault("allocator", "free_list__write", "1'b0");
+    leaking.assert_fails("storage", &[], "NOT PROVED: ");
+    let greedy = Core::of("drop").with_fault("admission__rule__quotas__0", "max_excess", "1");
+    greedy.assert_fails("storage", &["--hunt", "16"], "BROKEN: quota[0].never_exceeds_its_maximum");
+    let eager = Core::of("ports").with_fault("registers__0__port", "bus__bvalid", "answering__q");
+    eager.assert_fails("ports", &[], "BROKEN: a_write_is_answered_once");
+}
+
+mod long {
+    use super::*;
+
+    const WORD: [&str; 2] = ["the_word_comes_out_unchanged_and_in_order", "its_frame_keeps_its_length"];
+
+    #[test]
+    #[ignore = "needs Yosys, and minutes"]
+    fn proofs_of_storage_with_a_dynamic_threshold_and_with_push_out() {
+        Core::of("dynamic").assert_proved("storage", &STORAGE);
+        Core::of("push-out").assert_proved("storage", &STORAGE);
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and minutes"]
+    fn proofs_of_a_word_in_drop_mode() {
+        Core::of("drop").assert_proved("word", &WORD);
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and minutes"]
+    fn proofs_of_a_word_in_wait_mode() {
+        Core::of("wait").assert_proved("word", &WORD);
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and many minutes"]
+    fn proofs_of_a_word_with_push_out() {
+        Core::of("push-out").assert_proved("word", &WORD);
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and minutes"]
+    fn proofs_find_the_run_that_breaks_a_promise() {
+        let faults = [
+            ("admission__rule__quotas__0", "reserved", "1'b0", "quota[0].is_never_refused_within_its_minimum"),
+            ("allocator", "free_list__write", "1'b0", "free_slot[0].holds_a_unit_that_is_nowhere_else"),
+            ("egress__0", "words__read", "1'b1", "stays_valid_and_unchanged_until_taken"),
+            ("egress__0", "words__d", "word & 8'h7f", WORD[0]),
+        ];
+        for (block, signal, value, promise) in faults {
+            let core = Core::of("drop").with_fault(block, signal, value);
+            core.assert_fails("word", &["--hunt", "24"], promise);
+        }
+    }
+}
