@@ -89,7 +89,7 @@ class Bench:
 
     def peak_mebibytes(self, *flags: str) -> float:
         # A child of this process would start from Python's own peak.
-        command = self.binaries / "sharebuf", "simulate", "bench4.toml", *flags
+        command = os.fspath(self.binaries / "sharebuf"), "simulate", "bench4.toml", *flags
         self.run("/usr/bin/time", "--format", "%M", "--output", "peak.txt", *command)
         return int((self.folder / "peak.txt").read_text()) / 1024
 
