@@ -156,6 +156,18 @@ fn wrong_occupancy_disagrees_even_where_blocking_matches() {
 }
 
 #[test]
+fn the_false_alarms_allowed_are_shared_among_all_comparisons() {
+    let measured = steady(10_000, 1000, 2.0);
+    for points in [1, 3] {
+        // The queue and the whole buffer, blocking and occupancy, too high and too low.
+        let reach = Reach::new(16, FALSE_ALARM / (8 * points) as f64);
+        let half_width = measured.overall.mean_queue.interval(reach)[1] - 2.0;
+        let at = |share: f64| judge(&vec![(&expecting(0.1, 2.0 + share * half_width), &measured); points]).unwrap();
+        assert_eq!([at(0.999).verdict, at(1.001).verdict], [Verdict::Agree, Verdict::Disagree]);
+    }
+}
+
+#[test]
 fn a_check_is_unresolved_only_when_every_point_is() {
     let (rare, quiet) = (expecting(1e-9, 1.0), steady(10_000, 0, 1.0));
     let judgement = judge(&[(&rare, &quiet), (&expecting(0.1, 3.0), &steady(10_000, 1000, 3.0))]).unwrap();

@@ -69,7 +69,7 @@ fn default_baud() -> u32 {
 
 impl Description {
     pub fn parse(text: &str) -> Result<Self, String> {
-        let board: Self = toml::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| error.to_string())?;
+        let board: Self = toml::from_str(text).map_err(|error| error.to_string())?;
         let pins = board.serial.iter().flat_map(Serial::pins).collect::<Vec<_>>();
         let names = [&board.name, &board.device].into_iter().chain(&board.package).chain(&board.loader);
         for name in names.map(String::as_str).chain(pins.iter().map(|pin| pin.site)) {

@@ -133,3 +133,10 @@ fn a_long_frame_is_pushed_out_whole() {
     assert_eq!(reports(&store(&mut bench, &[(1, 6 * 64)])), [None]);
     assert_eq!(drain(&mut bench).len(), 3);
 }
+
+#[test]
+fn an_arrival_is_refused_when_the_longest_queue_has_only_the_frame_on_its_port() {
+    let mut bench = bench("outputs = 2; units = 8", "push_out = true");
+    assert_eq!(reports(&store(&mut bench, &[(0, 8 * 64), (1, 64)])), [None, Some(Refused)]);
+    assert_eq!([0, 1].map(|queue| bench.core().occupancy(queue)), [8, 0]);
+}

@@ -45,7 +45,7 @@ pub fn check_length(bytes: usize, label: &str) -> Result<()> {
 
 /// The text that [`Design::load`](crate::Design::load) takes these bytes for.
 pub fn decode_text(bytes: &[u8]) -> String {
-    decode(bytes).text
+    tidy(&decode(bytes).text)
 }
 
 fn decode(bytes: &[u8]) -> Decoded {
