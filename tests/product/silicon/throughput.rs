@@ -1,6 +1,6 @@
 //! What bench4 carries, stores and delays, on the cycle-accurate bench.
 //!
-//! `bench/hardware` prints these figures, and docs/silicon.md defines them. The runs are seeded, so each bound lies
+//! `bench/hardware` prints these figures, and docs/performance.md defines them. The runs are seeded, so each bound lies
 //! within about 1% of its figure.
 
 use sharebuf_sim::{Bench, Frame, Outcome, Ports};
