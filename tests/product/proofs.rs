@@ -125,7 +125,7 @@ mod long {
     #[test]
     #[ignore = "needs Yosys, and many minutes"]
     fn proofs_of_a_word_with_push_out() {
-        Core::of("push-out").assert_proved("word", &WORD);
+        Core::of("push-out-one-input").assert_proved("word", &WORD);
     }
 
     #[test]
