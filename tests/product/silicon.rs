@@ -88,7 +88,7 @@ fn bench4_grows_no_larger() {
     let estimate = Folder::with(BENCH4).run("export a.toml --estimate ecp5 --seeds 0 --json").json()["estimate"].take();
     assert_eq!(estimate["synthesiser"], "Yosys 0.23", "the bounds are for this version; set SHAREBUF_YOSYS to it");
     // Yosys's count of LUTs moves by a few percent when a signal is only renamed.
-    for (key, most) in [("luts", 2400), ("flip_flops", 1700), ("block_rams", 20)] {
+    for (key, most) in [("luts", 2200), ("flip_flops", 1700), ("block_rams", 20)] {
         assert!(count(&estimate, key) <= most, "more than {most} {key}: {estimate}");
     }
 }
