@@ -36,6 +36,14 @@ pub fn write_together<T: AsRef<[u8]>>(files: &[(PathBuf, T)]) -> Result<()> {
     Ok(())
 }
 
+/// Makes the folder that `--out` names, if it is missing.
+pub fn make_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).map_err(|error| {
+        let (path, cause) = (path.display(), error.kind());
+        Failure::new(format!("cannot make the folder {path}: {cause}; give --out a folder that you can write to"))
+    })
+}
+
 /// Whether `path` holds anything but a file that has `mark` near its start.
 pub fn is_foreign(path: &Path, mark: &str) -> bool {
     let Ok(existing) = path.metadata() else { return path.is_symlink() };

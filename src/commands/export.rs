@@ -6,7 +6,6 @@ mod estimate;
 mod registers;
 mod test_bench;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
@@ -89,10 +88,7 @@ fn plan_files(design: &Design, folder: &Path) -> Result<Vec<(PathBuf, String)>> 
 
 /// Writes the export into `folder`, and names its files.
 fn write_files(design: &Design, folder: &Path, files: &[(PathBuf, String)]) -> Result<Vec<String>> {
-    fs::create_dir_all(folder).map_err(|error| {
-        let (folder, cause) = (folder.display(), error.kind());
-        Failure::new(format!("cannot make the folder {folder}: {cause}; give --out a folder that you can write to"))
-    })?;
+    files::make_folder(folder)?;
     files::write_together(files)?;
     for path in companions::REGISTER_ENDINGS.map(|ending| folder.join(format!("{}{ending}", design.name))) {
         if !design.buffer.registers && path.exists() && !files::is_foreign(&path, companions::MARK) {

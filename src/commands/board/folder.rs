@@ -1,7 +1,7 @@
 //! The folder of a `board build`, in which only an earlier build's files are ever replaced.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
@@ -24,10 +24,7 @@ pub struct Folder<'a> {
 impl<'a> Folder<'a> {
     /// Refuses, before the time for a build is spent, what is already known to be in the way.
     pub fn open(path: &'a Path, board: &Board) -> Result<Self> {
-        fs::create_dir_all(path).map_err(|error| {
-            let (path, cause) = (path.display(), error.kind());
-            Failure::new(format!("cannot make the folder {path}: {cause}; give --out a folder that you can write to"))
-        })?;
+        files::make_folder(path)?;
         let first_line = File::open(path.join(DESCRIPTION))
             .ok()
             .and_then(|file| BufReader::new(file.take(MOST_MARK_BYTES)).lines().next()?.ok());
