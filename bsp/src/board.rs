@@ -15,6 +15,7 @@ use serde::Serialize;
 
 use self::description::Description;
 use crate::estimate::Family;
+use crate::nextpnr::Usage;
 use crate::selftest::TOP;
 use crate::tools::{Tool, ToolError};
 use crate::{BoardError, SelfTest, front_panel};
@@ -45,18 +46,6 @@ pub struct Build {
     pub usage: Vec<Usage>,
     /// If the vendor's tool is to make the bitstream: the command to run in that folder.
     pub vendor_command: Option<&'static str>,
-}
-
-/// How much of one kind of cell a design takes.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Usage {
-    /// The kind.
-    pub resource: String,
-    /// How many the design needs.
-    pub used: usize,
-    /// How many the chip has.
-    pub available: usize,
 }
 
 impl Board {

@@ -9,14 +9,16 @@ pub mod estimate;
 mod front_panel;
 #[doc(hidden)]
 pub mod link;
+mod nextpnr;
 mod selftest;
 mod session;
 pub mod tools;
 mod virtual_board;
 
-pub use board::{Board, Build, Usage};
+pub use board::{Board, Build};
 pub use error::BoardError;
 pub use link::DEFAULT_BAUD;
+pub use nextpnr::Usage;
 pub use selftest::SelfTest;
 pub use session::{Batch, QueueCounts, Session, Stepping, Totals};
 #[doc(hidden)]

@@ -1,13 +1,11 @@
 //! From a self-test to a bitstream, with Yosys and nextpnr.
 
-use std::collections::HashMap;
 use std::fs;
 
-use serde::Deserialize;
-
 use super::description::{Description, Pin, Serial};
-use super::{Board, Build, Usage, fit};
+use super::{Board, Build, fit};
 use crate::estimate::Family;
+use crate::nextpnr::{Clock, Report, usage};
 use crate::selftest::TOP;
 use crate::tools::{Tool, ToolError, WRITE_NETLIST};
 use crate::{BoardError, SelfTest};
@@ -41,17 +39,6 @@ const ECP5: Flow = Flow {
     write_constraints: lpf,
     routed: ["textcfg", "config"],
 };
-
-#[derive(Deserialize)]
-struct Report {
-    fmax: HashMap<String, Clock>,
-}
-
-#[derive(Deserialize)]
-struct Clock {
-    achieved: f64,
-    constraint: f64,
-}
 
 pub(super) fn build(
     board: &Board,
@@ -112,17 +99,6 @@ fn fmax(board: &Board, clocks: Vec<Clock>) -> Result<f64, BoardError> {
         "the design misses timing on the {name}: it reaches {slowest:.1} MHz, and the clock is {wanted} MHz; give --board \
          a copy of the board's description with clock_divide = {divide}, or use fewer ports"
     )))
-}
-
-/// The lines such as `Info:  ICESTORM_LC:  3000/ 5280  56%`.
-fn usage(log: &str) -> Vec<Usage> {
-    let of_line = |line: &str| {
-        let (resource, figures) = line.strip_prefix("Info:")?.split_once(':')?;
-        let (used, rest) = figures.strip_suffix('%')?.split_once('/')?;
-        let (used, available) = (used.trim().parse().ok()?, rest.split_whitespace().next()?.parse().ok()?);
-        Some(Usage { resource: resource.trim().to_owned(), used, available })
-    };
-    log.lines().filter_map(of_line).collect()
 }
 
 fn pcf(board: &Description, pins: &[Pin]) -> String {

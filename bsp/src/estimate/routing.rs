@@ -1,34 +1,16 @@
 //! Places and routes a netlist with nextpnr.
 
-use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use serde::Deserialize;
-
 use super::family::{Device, Router};
 use super::{EstimateError, NETLIST, Routed};
+use crate::nextpnr::{Report, usage};
 use crate::tools::ToolError;
 
 const REPORT: &str = "report.json";
 /// The rate that the router aims at. Missing it is no failure.
 const AIM_MHZ: &str = "150";
-
-#[derive(Deserialize)]
-struct Report {
-    fmax: HashMap<String, Clock>,
-    utilization: HashMap<String, Sites>,
-}
-
-#[derive(Deserialize)]
-struct Clock {
-    achieved: f64,
-}
-
-#[derive(Deserialize)]
-struct Sites {
-    used: usize,
-}
 
 /// A router that is known to run, and the folder with its netlist.
 pub struct Session<'a> {
@@ -82,10 +64,9 @@ fn version(banner: &str) -> &str {
     version.map_or("of unknown version", |version| version.trim_start_matches("nextpnr-"))
 }
 
-/// The numbers in a line such as `Info: ICESTORM_LC:  8000/ 7680   104%`.
+/// The sites for `cell` that are needed, and those that there are.
 fn sites_in_log(log: &str, cell: &str) -> Option<(usize, usize)> {
-    let (used, rest) = log.split_once(&format!("{cell}:"))?.1.split_once('/')?;
-    Some((used.trim().parse().ok()?, rest.split_whitespace().next()?.parse().ok()?))
+    usage(log).into_iter().find(|usage| usage.resource == cell).map(|usage| (usage.used, usage.available))
 }
 
 fn median(values: &[f64]) -> f64 {
