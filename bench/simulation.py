@@ -18,7 +18,7 @@ from timing import least
 
 HERE = Path(__file__).resolve().parent
 TRAFFIC = '\n[traffic]\nmodel = "frames"\nload = 0.9\nframe_bytes = 64\n'
-# As sim/src/verilator/build.rs has them.
+# As sim/src/engine/verilator/build.rs has them.
 VERILATOR = (
     "verilator --cc --exe --build -j 0 -O3 --x-assign fast --x-initial fast --noassert -MAKEFLAGS OPT_FAST=-O2 "
     "-MAKEFLAGS OPT_GLOBAL=-O1 bench4.v"

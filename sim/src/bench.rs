@@ -1,14 +1,19 @@
-//! The cycle-accurate engine: the core, a driver on every port, and the scoreboard.
+//! The test bench: the core, a source on every input, and the scoreboard, which is every output's sink.
+
+mod frame;
+mod scoreboard;
+mod source;
 
 use rust_hdl_core::prelude::In;
 use sharebuf_hdl::{ControlPort, Core};
 use sharebuf_spec::{Buffer, Datasheet, Design, DesignError};
 
-use crate::frame::{Frame, Sent};
-use crate::scoreboard::{Fault, Outcome, Scoreboard};
-use crate::source::Source;
-use crate::verilator::Verilated;
-use crate::{Engine, RunError};
+pub use self::frame::{Frame, Sent};
+pub use self::scoreboard::Outcome;
+use self::scoreboard::Scoreboard;
+use self::source::Source;
+use crate::engine::{Engine, Verilated};
+use crate::error::{Fault, RunError};
 
 /// A set of ports, with bit `n` for port `n`.
 pub type Ports = u32;

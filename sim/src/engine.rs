@@ -1,7 +1,11 @@
 //! What computes the core's next cycle.
 
+mod verilator;
+
 use std::fmt;
 use std::str::FromStr;
+
+pub(crate) use self::verilator::Verilated;
 
 /// What computes the core's next cycle. Every engine gives the same counts for a seed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,7 +5,20 @@ use std::io;
 use sharebuf_spec::DesignError;
 use sharebuf_traffic::CaptureError;
 
-use crate::Fault;
+/// The core broke a promise of its ports. This is a bug in sharebuf, whatever the design file says.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the simulated core failed in cycle {cycle}: {what}")]
+pub struct Fault {
+    cycle: u64,
+    what: String,
+}
+
+impl Fault {
+    #[cold]
+    pub(crate) fn new(cycle: u64, what: impl Into<String>) -> Self {
+        Self { cycle, what: what.into() }
+    }
+}
 
 /// Why a simulation gave no result. Each message names the cause and the fix.
 #[derive(Debug, thiserror::Error)]

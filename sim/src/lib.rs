@@ -1,38 +1,26 @@
 //! Cycle-accurate simulation of the sharebuf core.
+//!
+//! Each folder uses only those before it:
+//!
+//! | Folder | Holds |
+//! |---|---|
+//! | `engine` | What computes the core's next cycle |
+//! | `bench` | The core with a source on every input, and the scoreboard on every output |
+//! | `record` | What a run leaves behind: counts, a timeline and a waveform |
+//! | `drive` | What turns each traffic model into beats on the bench, free-running or stepped |
+//! | `run` | How long to run and how many times, and a run in shards |
 
 mod bench;
-mod bursts;
-mod delays;
+mod drive;
 mod engine;
 mod error;
-mod frame;
-mod free;
-mod line;
-mod messages;
-mod model;
-mod periodic;
-mod rig;
-mod scoreboard;
-mod shard;
-mod simulation;
-mod slots;
-mod source;
-mod stepped;
-mod tally;
-mod timeline;
-mod verilator;
-mod waiting;
-mod warm_up;
-mod waveform;
+mod record;
+mod run;
 
-pub use bench::{Bench, Ports};
+pub use bench::{Bench, Frame, Outcome, Ports, Sent};
 pub use engine::Engine;
-pub use error::RunError;
-pub use frame::{Frame, Sent};
-pub use scoreboard::{Fault, Outcome};
+pub use error::{Fault, RunError};
+pub use record::{QueueTally, SlotTally, Tally, Timeline};
+pub use run::Simulation;
 #[doc(hidden)]
-pub use shard::{Part, Runs, Shard};
-pub use simulation::Simulation;
-pub use slots::SlotTally;
-pub use tally::{QueueTally, Tally};
-pub use timeline::Timeline;
+pub use run::{Part, Runs, Shard};

@@ -5,10 +5,11 @@ use std::ops::Range;
 use sharebuf_spec::{Buffer, Datasheet, Frames};
 use sharebuf_traffic::{Arrival, CaptureError, CaptureSummary};
 
-use crate::line::{Line, mean};
-use crate::rig::{Halt, Rig};
-use crate::tally::Tally;
-use crate::{Outcome, Ports, RunError};
+use super::line::{Line, mean};
+use super::rig::{Halt, Rig};
+use crate::bench::{Outcome, Ports};
+use crate::error::RunError;
+use crate::record::Tally;
 
 /// Up to here an `f64` holds a time to an eighth of a cycle.
 pub(crate) const MOST_CYCLES: f64 = 1e15;

@@ -7,11 +7,14 @@ use sharebuf_hdl::Core;
 use sharebuf_spec::{Design, Traffic};
 use sharebuf_traffic::{CaptureSummary, generator};
 
-use crate::line::{Line, mean};
-use crate::model::{Model, seconds_per_cycle};
-use crate::rig::{Halt, Rig};
-use crate::waveform::Waveform;
-use crate::{Engine, RunError, Tally, free, stepped};
+use super::model::{Model, seconds_per_cycle};
+use crate::drive::free;
+use crate::drive::line::{Line, mean};
+use crate::drive::rig::{Halt, Rig};
+use crate::drive::stepped::poisson;
+use crate::engine::Engine;
+use crate::error::RunError;
+use crate::record::{Tally, Waveform};
 
 /// Independent runs of random traffic, whose spread gives the intervals.
 pub(crate) const REPLICATIONS: usize = 16;
@@ -56,7 +59,7 @@ impl<'a> Simulation<'a> {
     /// If the core cannot be built, or cannot be given this traffic.
     pub fn accepts(design: &Design) -> Result<(), RunError> {
         if let Model::Poisson(_) = Model::of(design, 1)? {
-            stepped::accepts(&design.buffer)?;
+            poisson::accepts(&design.buffer)?;
         }
         Ok(design.buildable()?)
     }

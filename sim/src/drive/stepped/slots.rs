@@ -1,36 +1,12 @@
 //! Steps the core a slot at a time, for `bursts` and `periodic` traffic: frames enter whole, and leave unit by unit.
 
 use rand::Rng;
-use serde::{Deserialize, Serialize};
 use sharebuf_spec::{Buffer, Datasheet, Release};
 use sharebuf_traffic::Generator;
 
-use crate::rig::{Halt, Rig};
-use crate::{Outcome, Ports, Tally};
-
-/// What only a run in slots counts.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct SlotTally {
-    /// The units of the frames offered.
-    pub offered_units: u64,
-    /// The units of those lost.
-    pub lost_units: u64,
-    /// Per queue, the most frames held at once.
-    pub peak_frames: Vec<u64>,
-}
-
-impl SlotTally {
-    /// The counts of those of `runs` that were in slots, taken together.
-    pub(crate) fn sum(runs: &[Tally]) -> Option<Self> {
-        runs.iter().filter_map(|run| run.slots.clone()).reduce(|mut sum, run| {
-            sum.offered_units += run.offered_units;
-            sum.lost_units += run.lost_units;
-            sum.peak_frames.iter_mut().zip(run.peak_frames).for_each(|(most, peak)| *most = peak.max(*most));
-            sum
-        })
-    }
-}
+use crate::bench::{Outcome, Ports};
+use crate::drive::rig::{Halt, Rig};
+use crate::record::{SlotTally, Tally};
 
 /// About how many cycles a frame of `units` takes to enter, and to leave a unit at a time.
 pub(crate) fn cycles_per_frame(buffer: &Buffer, units: f64) -> f64 {

@@ -7,7 +7,8 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::Tally;
+use super::simulation::REPLICATIONS;
+use crate::record::Tally;
 
 const FORMAT: u64 = 1;
 const MOST_SHARDS: usize = 100_000;
@@ -189,7 +190,7 @@ impl Runs {
     /// Whether every replication is there, with counts that a run could have given.
     fn is_sound(&self) -> bool {
         let Some(first) = self.tallies.get(&0) else { return false };
-        self.replications <= crate::simulation::REPLICATIONS
+        self.replications <= REPLICATIONS
             && self.tallies.keys().copied().eq(0..self.replications)
             && self.tallies.values().all(|tally| tally.is_sound(first.queues.len()))
     }

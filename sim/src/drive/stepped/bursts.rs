@@ -5,9 +5,10 @@ use std::ops::Range;
 use sharebuf_spec::{Buffer, Bursts, Rejection};
 use sharebuf_traffic::{Generator, bursts};
 
-use crate::rig::{Halt, Rig};
-use crate::slots::{self, Slots};
-use crate::{RunError, Tally};
+use super::slots::{self, Slots};
+use crate::drive::rig::{Halt, Rig};
+use crate::error::RunError;
+use crate::record::Tally;
 
 /// Each unit of a `partial` burst is a frame, and a run cannot end within a burst.
 const LONGEST_PARTIAL: f64 = 1e4;

@@ -7,11 +7,9 @@ mod model;
 use sharebuf_hdl::Core;
 use sharebuf_spec::{Design, Sweep};
 
+use self::lanes::CORE;
 use self::model::Model;
-use crate::RunError;
-
-/// The module name of every core, so that designs that differ only in name or traffic share a build.
-const CORE: &str = "dut";
+use crate::error::RunError;
 
 /// One running copy of a design's Verilog.
 pub(crate) struct Verilated {

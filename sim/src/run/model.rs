@@ -5,9 +5,13 @@ use std::ops::Range;
 use sharebuf_spec::{Buffer, Bursts, Capture, Design, Frames, Messages, Poisson, Traffic, WhenFull};
 use sharebuf_traffic::{Arrival, FrameArrivals, Generator, Replay, Steps, generator};
 
-use crate::periodic::{Pattern, Sources};
-use crate::rig::{Halt, Rig};
-use crate::{RunError, Tally, Timeline, bursts, free, messages, stepped, warm_up};
+use super::warm_up;
+use crate::drive::free;
+use crate::drive::rig::{Halt, Rig};
+use crate::drive::stepped::periodic::{Pattern, Sources};
+use crate::drive::stepped::{bursts, messages, poisson};
+use crate::error::RunError;
+use crate::record::{Tally, Timeline};
 
 /// Steps that move no frame are cheap but not free, so a run at a tiny load is cut short at this many for each frame.
 const MOST_STEPS_PER_FRAME: f64 = 1000.0;
@@ -46,7 +50,7 @@ impl<'a> Model<'a> {
     /// About how many cycles are simulated for each frame. `None` for a capture.
     pub fn cycles_per_frame(self, buffer: &Buffer) -> Option<f64> {
         Some(match self {
-            Self::Poisson(traffic) => stepped::cycles_per_frame(buffer, traffic),
+            Self::Poisson(traffic) => poisson::cycles_per_frame(buffer, traffic),
             Self::Frames(traffic) => free::cycles_per_frame(buffer, traffic),
             Self::Bursts(traffic) => bursts::cycles_per_frame(buffer, traffic),
             Self::Periodic(sources) => sources.cycles_per_frame(buffer),
@@ -96,7 +100,7 @@ impl<'a> Model<'a> {
     ) -> Result<Tally, Halt> {
         let inputs = 0..buffer.inputs;
         match self {
-            Self::Poisson(traffic) => stepped::run(rig, buffer, traffic, [0, 1].map(stream), counted),
+            Self::Poisson(traffic) => poisson::run(rig, buffer, traffic, [0, 1].map(stream), counted),
             Self::Bursts(traffic) => bursts::run(rig, buffer, traffic, [0, 1].map(stream), counted),
             Self::Periodic(sources) => {
                 let pattern = if replication == 0 { Pattern::WorstCase } else { Pattern::Sporadic(stream(0)) };

@@ -6,8 +6,8 @@ use rust_hdl_core::prelude::In;
 use sharebuf_hdl::{InputStream, Num, Value};
 use sharebuf_spec::{Buffer, WhenFull};
 
-use crate::frame::{Frame, Sent, fill, keep};
-use crate::scoreboard::Fault;
+use super::frame::{Frame, Sent, fill, keep};
+use crate::error::Fault;
 
 /// Sends an input's frames in order, and checks that it is held up only for padding, unless it is to wait.
 #[derive(Default)]

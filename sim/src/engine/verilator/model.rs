@@ -5,7 +5,7 @@ use std::ffi::c_void;
 use std::path::Path;
 use std::ptr::NonNull;
 
-use crate::RunError;
+use crate::error::RunError;
 
 /// A library's entry points. It stays loaded until the process ends.
 #[derive(Clone, Copy)]

@@ -6,9 +6,10 @@ use rand::Rng;
 use sharebuf_spec::{Buffer, Datasheet, Poisson, Scheduler, WhenFull};
 use sharebuf_traffic::{Generator, Step, Steps};
 
-use crate::rig::{Halt, Rig};
-use crate::tally::Tally;
-use crate::{Outcome, Ports, RunError, Sent};
+use crate::bench::{Outcome, Ports, Sent};
+use crate::drive::rig::{Halt, Rig};
+use crate::error::RunError;
+use crate::record::Tally;
 
 /// The share of frames that may end anywhere in their last unit. The others end in its first row, which is quicker.
 const ANY_LENGTH: f64 = 0.25;

@@ -5,7 +5,8 @@ use std::slice::{Iter, IterMut};
 
 use sharebuf_hdl::{Core, Num, Side, Top, Value, Wire, Word, exported_ports};
 
-use super::CORE;
+/// The module name of every core, so that designs that differ only in name or traffic share a build.
+pub(super) const CORE: &str = "dut";
 
 /// Each change of `tick` gives a whole pulse of the clock, so that a cycle takes one evaluation and not two.
 const CLOCK: &str = "    reg tock = 0;\n    wire clk = tick ^ tock;\n    always @(posedge clk) tock <= !tock;\n";

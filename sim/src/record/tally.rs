@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use sharebuf_hdl::DropCause;
 
-use crate::delays::Delays;
-use crate::{SlotTally, Timeline};
+use super::delays::Delays;
+use super::slots::SlotTally;
+use super::timeline::Timeline;
 
 /// No run counts more of anything, and a sum of all that a point counts cannot overflow.
 const MOST_COUNT: u64 = 1 << 56;
@@ -75,7 +76,7 @@ impl Tally {
             sum.cycles += run.cycles;
             sum.simulated_cycles += run.simulated_cycles;
         }
-        sum.slots = SlotTally::sum(runs);
+        sum.slots = SlotTally::sum(runs.iter().filter_map(|run| run.slots.clone()));
         sum.timeline = runs.first().and_then(|run| run.timeline.clone());
         sum
     }

@@ -7,7 +7,8 @@ use std::f64::consts::PI;
 
 use sharebuf_spec::{Bursts, Design, Frames, Limits, Messages, Poisson, WhenFull};
 
-use crate::line::{Line, mean};
+use crate::drive::line::{Line, mean};
+use crate::drive::stepped::messages::mean_units;
 
 /// Relaxation times in a warm-up, which leave 2% of the start's bias.
 const RELAXATIONS: f64 = 4.0;
@@ -115,8 +116,7 @@ pub(crate) fn messages(design: &Design, traffic: &Messages) -> f64 {
     };
     let walks: Vec<_> = (0..design.buffer.queues()).map(routed).collect();
     let slowest_line = traffic.input_rates.iter().copied().fold(f64::INFINITY, f64::min);
-    slowest_queue(design, &walks, crate::messages::mean_units(traffic))
-        .max(RELAXATIONS * traffic.mean_length / slowest_line)
+    slowest_queue(design, &walks, mean_units(traffic)).max(RELAXATIONS * traffic.mean_length / slowest_line)
 }
 
 fn slowest_queue(design: &Design, walks: &[Walk], frame_units: f64) -> f64 {

@@ -11,7 +11,7 @@ use std::{env, fs};
 use sharebuf_spec::Design;
 
 use super::model::Library;
-use crate::RunError;
+use crate::error::RunError;
 
 const ENTRY: &str = include_str!("entry.cpp");
 

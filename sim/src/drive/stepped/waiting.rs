@@ -1,7 +1,7 @@
 //! Runs the core while the traffic model's time stands still. A core that does not answer is an error, never a hang.
 
-use crate::rig::{Halt, Rig};
-use crate::{Outcome, Ports};
+use crate::bench::{Outcome, Ports};
+use crate::drive::rig::{Halt, Rig};
 
 impl Rig<'_> {
     /// The cycle by which a port must have moved `words` more words.

@@ -6,22 +6,8 @@ use rust_hdl_core::prelude::Out;
 use sharebuf_hdl::{DropCause, Num, OutputStream, QueueStatus, Word};
 use sharebuf_spec::{Buffer, Scheduler, WhenFull};
 
-use crate::frame::{Sent, is_filled, keep};
-
-/// The core broke a promise of its ports. This is a bug in sharebuf, whatever the design file says.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the simulated core failed in cycle {cycle}: {what}")]
-pub struct Fault {
-    cycle: u64,
-    what: String,
-}
-
-impl Fault {
-    #[cold]
-    pub(crate) fn new(cycle: u64, what: impl Into<String>) -> Self {
-        Self { cycle, what: what.into() }
-    }
-}
+use super::frame::{Sent, is_filled, keep};
+use crate::error::Fault;
 
 /// What became of a frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

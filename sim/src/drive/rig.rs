@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 
 use sharebuf_spec::{Datasheet, Design};
 
-use crate::tally::Tally;
-use crate::waveform::Waveform;
-use crate::{Bench, Engine, Fault, Frame, Outcome, Ports, RunError, Sent};
+use crate::bench::{Bench, Frame, Outcome, Ports, Sent};
+use crate::engine::Engine;
+use crate::error::{Fault, RunError};
+use crate::record::{Tally, Waveform};
 
 /// Progress is reported after this many frames.
 const PROGRESS_FRAMES: u64 = 256;

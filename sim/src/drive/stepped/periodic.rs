@@ -5,9 +5,10 @@ use rand::seq::SliceRandom;
 use sharebuf_spec::{Buffer, Periodic};
 use sharebuf_traffic::Generator;
 
-use crate::rig::{Halt, Rig};
-use crate::slots::{self, Slots};
-use crate::{RunError, Tally};
+use super::slots::{self, Slots};
+use crate::drive::rig::{Halt, Rig};
+use crate::error::RunError;
+use crate::record::Tally;
 
 /// The CPU time that the worst case's first busy period may take.
 const MOST_SECONDS: f64 = 120.0;

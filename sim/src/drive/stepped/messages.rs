@@ -9,8 +9,10 @@ use std::ops::Range;
 use sharebuf_spec::{Buffer, Datasheet, Messages, Release};
 use sharebuf_traffic::Message;
 
-use crate::rig::{Halt, Rig};
-use crate::{Frame, Outcome, RunError, Tally};
+use crate::bench::{Frame, Outcome};
+use crate::drive::rig::{Halt, Rig};
+use crate::error::RunError;
+use crate::record::Tally;
 
 /// Refuses a limit on length that would keep the core from claiming a message's last unit on time.
 pub(crate) fn accepts(buffer: &Buffer) -> Result<(), RunError> {

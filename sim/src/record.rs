@@ -1,0 +1,12 @@
+//! What a run leaves behind.
+
+mod delays;
+mod slots;
+mod tally;
+mod timeline;
+mod waveform;
+
+pub use self::slots::SlotTally;
+pub use self::tally::{QueueTally, Tally};
+pub use self::timeline::Timeline;
+pub(crate) use self::waveform::Waveform;
