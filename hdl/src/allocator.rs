@@ -11,7 +11,7 @@ use crate::shape::{Shape, index_bits};
 /// moving one pointer; following the frame's links instead would free them slower than the inputs can ask.
 /// Spares go first, an input's own before the others', which keeps a log within the length of one frame.
 /// Admission never grants a unit that is not there.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Allocator {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

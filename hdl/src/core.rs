@@ -10,7 +10,9 @@ use crate::top::Top;
 
 /// The shared buffer. It dereferences to its ports.
 ///
-/// Step it with [`Core::cycle`], or hold it in a RustHDL design like any other block.
+/// Step it with [`Core::cycle`], or hold it in a RustHDL design like any other block. A clone goes on from the
+/// same state, on its own.
+#[derive(Clone)]
 pub struct Core {
     top: Box<Top>,
     clock_was_high: bool,

@@ -21,7 +21,7 @@ bundle! {
 /// Holds the rows that have been fetched for an output, and sends their words on.
 ///
 /// A unit is released when the port has accepted its last word, so fetching ahead never hides occupancy.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Egress {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

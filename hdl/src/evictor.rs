@@ -20,7 +20,7 @@ bundle! {
 ///
 /// It has its own copy of the links, so it needs nothing from the output, which may be stalled in mid-frame.
 /// After a frame it rests until every count shows the eviction, so that it evicts no more than is needed.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Evictor {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -24,7 +24,7 @@ bundle! {
 ///
 /// Padding makes every row take at least as many cycles as lie between two turns, so rows never pile up.
 /// In wait mode a row may be offered for many turns, and the next is held at its end as if it were being padded.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Ingress {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

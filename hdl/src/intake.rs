@@ -30,7 +30,7 @@ bundle! {
 }
 
 /// Takes one input's row in each cycle, and follows each input's progress through its frame.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Intake {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -14,7 +14,7 @@ bundle! {
 }
 
 /// Keeps each stored frame's label, at its first unit.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Labels {
     pub clock: Wire<In, Clock>,
     pub row: Row<In>,

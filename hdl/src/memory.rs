@@ -24,7 +24,7 @@ bundle! {
 ///
 /// A row is a word in each bank. Its address reaches each bank a cycle after the one before, as a wave, so one write
 /// and one read can start in every cycle, and each port moves a word per cycle.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct FrameMemory {
     pub clock: Wire<In, Clock>,
     /// Bank `k` is written `k + 1` cycles later.

@@ -10,7 +10,7 @@ use crate::shape::{PORT_ROWS, Shape, value_bits};
 /// A *piece* is what a scheduler chooses: a frame, or with preemption a unit. Fetching a piece commits the port to
 /// it, so with classes or push-out an output that has been stalled fetches no piece until the one before has begun
 /// to leave.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Pacer {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

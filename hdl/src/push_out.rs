@@ -8,7 +8,7 @@ use crate::shape::Shape;
 ///
 /// An eviction takes too long for an input to wait. So the arrival takes one of a few spare units at once, and the
 /// longest queue is condemned for as long as the total is above the buffer's size.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct PushOut {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

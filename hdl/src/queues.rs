@@ -41,7 +41,7 @@ bundle! {
 /// A frame's record is its first unit and its length. The head's record is in a register; every other is in a RAM,
 /// at the first unit of the frame before it. A new head takes three cycles to fetch, and is in place by the output's
 /// next turn.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct QueueTable {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
@@ -176,7 +176,7 @@ impl Logic for QueueTable {
 }
 
 /// The two ends of one queue.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 struct Queue {
     clock: Wire<In, Clock>,
     reset: Wire<In, bool>,

@@ -30,7 +30,7 @@ bundle! {
 }
 
 /// Follows each output through its frame, a row per turn, and returns the units that it is done with.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Reader {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

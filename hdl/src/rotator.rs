@@ -6,7 +6,7 @@ use crate::shape::Shape;
 /// Connects side `k` to side `turn − k`, where `turn` counts cycles: each port meets the banks in order.
 ///
 /// It shifts by whole fours and then by less, which costs far less than a crossbar.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Rotator {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

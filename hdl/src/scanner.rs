@@ -9,7 +9,7 @@ use crate::shape::{Shape, index_bits, value_bits};
 /// Collects a line's words, and sends them on as a frame once there are enough or the line has gone quiet.
 ///
 /// Each word keeps its own destination, and a change of destination ends a frame too.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Scanner {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -7,7 +7,7 @@ use crate::shape::Shape;
 /// Remembers, per queue, how far a frame had got when it yielded.
 ///
 /// It yields between two units, so what is left of it looks like a frame of its own, and departs again as one.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Suspension {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

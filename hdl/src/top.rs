@@ -25,7 +25,7 @@ use crate::suspension::Suspension;
 use crate::writer::Writer;
 
 /// The ports of a [`crate::Core`], and the blocks behind them. Every output comes from a register.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub struct Top {
     /// The one clock.
     pub clock: Wire<In, Clock>,

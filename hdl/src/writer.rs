@@ -8,7 +8,7 @@ use crate::queues::Arrival;
 use crate::shape::Shape;
 
 /// Follows each input's current unit, starts the write waves, and links a frame's units together.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Writer {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -4,7 +4,7 @@ use crate::kit::*;
 use crate::shape::{Shape, value_bits};
 
 /// Counts the units that arriving frames hold.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct InputPool {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -48,7 +48,7 @@ bundle! {
 /// | drop | each unit as it needs it | what it holds, if it is dropped |
 /// | wait | the longest frame's units, at its first row, until it gets them | what it did not use |
 /// | input pool | all its units, at its last row | them, if the pool refused it that row |
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Admission {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

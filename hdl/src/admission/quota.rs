@@ -42,7 +42,7 @@ bundle! {
 ///
 /// Every limit on shared units reads "leave so many free", which is one addition to a level and a look at the carry.
 /// Several units are granted if the last of them would be.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct Quota {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

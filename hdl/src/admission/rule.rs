@@ -35,7 +35,7 @@ bundle! {
 }
 
 /// Answers one request in each cycle, knowing every earlier grant.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct Rule {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -7,7 +7,7 @@ use crate::shape::Shape;
 ///
 /// Otherwise room would always go to the input whose turn happens to follow a release. So an input with seniors first
 /// only asks whether it could start. By its next turn each of them has asked too, and the oldest that could, does.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct Seniority {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -6,7 +6,7 @@ use crate::shape::Shape;
 /// Adds up a count per queue in a pipelined tree, and corrects for the grants made meanwhile.
 ///
 /// So a grant is never missed, while a release shows a few cycles late. Being recomputed, the sum cannot drift.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct Tally {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -28,6 +28,12 @@ macro_rules! bundle {
             }
         }
 
+        impl<D: $crate::kit::Side> Clone for $name<D> {
+            fn clone(&self) -> Self {
+                Self { $($field: self.$field.clone(),)+ $($($back: self.$back.clone(),)+)? }
+            }
+        }
+
         #[allow(dead_code, reason = "some bundles are only ever wired field by field")]
         impl $name<$crate::kit::Out> {
             #[inline]

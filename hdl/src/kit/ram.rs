@@ -9,6 +9,7 @@ use crate::shape::index_bits;
 /// A RAM with one write port and one registered read port, which every FPGA family has.
 ///
 /// Families differ on a read of the address that is being written, so no block may use the result of one.
+#[derive(Clone)]
 pub struct Ram<T: Stored = Num> {
     pub clock: Pin<Clock>,
     pub write: Pin<bool>,

@@ -31,6 +31,7 @@ macro_rules! __clock {
 pub use {__clock as clock, __dff_setup as dff_setup};
 
 /// A register. It has no reset of its own: the block that holds it assigns one.
+#[derive(Clone)]
 pub struct Reg<T: Value = super::Num> {
     pub clock: Pin<Clock>,
     pub d: Pin<T>,
@@ -84,6 +85,7 @@ impl<T: Value> Logic for Reg<T> {
 /// A shift register: `q` is what `d` was a fixed number of cycles ago.
 ///
 /// With as many cycles as there are banks it is a table of one entry per port, which needs no multiplexer.
+#[derive(Clone)]
 pub struct Delay<T: Value = super::Num> {
     pub clock: Pin<Clock>,
     pub d: Pin<T>,

@@ -65,6 +65,13 @@ impl<D: Side, T: Value> Wire<D, T> {
     }
 }
 
+// Derived, this would ask the side to be `Clone`.
+impl<D: Side, T: Value> Clone for Wire<D, T> {
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+}
+
 /// A wire of one bit.
 impl<D: Side, T: Value> Default for Wire<D, T> {
     fn default() -> Self {
@@ -97,7 +104,7 @@ impl<D: Side, T: Value> Block for Wire<D, T> {
 }
 
 /// A port of a primitive, which knows the width and cuts the value to it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Pin<T> {
     pub next: T,
 }
@@ -119,6 +126,7 @@ impl<T> Logic for Pin<T> {
 }
 
 /// A number or a flag that is fixed when the core is built. It becomes a `localparam`.
+#[derive(Clone)]
 pub struct Const<T = Num>(T);
 
 impl<T: Value> Const<T> {

@@ -6,7 +6,7 @@ use crate::kit::*;
 /// Counts events, and stops at its top bit rather than wrap. An event that meets a `clear` is still counted.
 ///
 /// Events, `clear` and `reset` all act a cycle late, so that the wide count hangs on two registers of its own.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct Counter {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

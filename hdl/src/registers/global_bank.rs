@@ -8,7 +8,7 @@ use crate::kit::*;
 use crate::shape::Shape;
 
 /// Tells a host which core this is, and how many units are free.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct GlobalBank {
     pub clock: Wire<In, Clock>,
     pub offset: Wire<In>,

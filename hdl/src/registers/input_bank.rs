@@ -7,7 +7,7 @@ use crate::kit::*;
 use crate::shape::Shape;
 
 /// Counts an input's drops by cause.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct InputBank {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

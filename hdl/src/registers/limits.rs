@@ -8,7 +8,7 @@ use crate::kit::*;
 use crate::shape::Shape;
 
 /// Holds a queue's limits, and in wait mode tries out a write before it is made.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct LimitRegisters {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

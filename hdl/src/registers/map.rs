@@ -81,7 +81,7 @@ macro_rules! bank {
         }
 
         /// Gives the register at `offset`, and its [`Kind`], two cycles later: both 0 unless the bank is `selected`.
-        #[derive(LogicBlock)]
+        #[derive(Clone, LogicBlock)]
         pub(super) struct $decoder {
             pub clock: Wire<In, Clock>,
             pub selected: Wire<In, bool>,

@@ -49,7 +49,7 @@ bundle! {
 }
 
 /// Joins the port to the banks, and keeps the size of the shared pool.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Registers {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

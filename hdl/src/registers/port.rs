@@ -12,7 +12,7 @@ const DECIDING_STEP: usize = 9;
 const STEPS: usize = 15;
 
 /// Makes one access at a time, slowly, so that every path behind it can be pipelined. Reads and writes take turns.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct Port {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -22,7 +22,7 @@ bundle! {
 }
 
 /// Decodes a queue's bank, and keeps its peaks, its counters and a flush under way.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct QueueBank {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

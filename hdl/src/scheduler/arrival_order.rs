@@ -4,7 +4,7 @@ use crate::kit::*;
 use crate::shape::Shape;
 
 /// Lists the classes of an output's frames, in the order in which they finished arriving.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct ArrivalOrder {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -7,7 +7,7 @@ use crate::shape::{Shape, value_bits};
 ///
 /// When no class that has a frame has credit, each of them gains its weight. Allowing a debt gives the same shares as
 /// waiting until a frame is paid for, and needs no look at its length.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(super) struct Deficit {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

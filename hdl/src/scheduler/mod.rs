@@ -12,7 +12,7 @@ use crate::reader::Booking;
 use crate::shape::Shape;
 
 /// Keeps a choice ready for an output's next turn: the first class that its rule makes a candidate.
-#[derive(LogicBlock)]
+#[derive(Clone, LogicBlock)]
 pub(crate) struct Scheduler {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
