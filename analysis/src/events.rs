@@ -33,19 +33,17 @@ use self::sampling::{Replication, Sample};
 use self::sources::Trace;
 use self::store::Store;
 use self::timing::Timing;
+use crate::ending::Ending;
 use crate::{AnalysisError, Options, Prediction};
 
 /// Keeps these streams apart from those of a hardware simulation with the same seed, which must be independent.
 const STREAM: u64 = u64::from_be_bytes(*b"  events");
 
-const CROWDED: &str = "the run stopped early, as the buffer held too many frames to simulate, so its figures may be too \
-                       low; use fewer and larger units";
-
 /// Simulates `design` until every queue's blocking is within `options.precision`, or the budget is spent.
 pub(crate) fn run(design: &Design, options: &Options) -> Result<Prediction, AnalysisError> {
     let mut result =
         Simulator::new(design)?.run(design, options, &|result| least_precise(result, options).is_none())?;
-    if !result.warnings.iter().any(|warning| warning == CROWDED) {
+    if result.ending != Ending::Crowded {
         result.warnings.extend(least_precise(&result, options));
     }
     Ok(result)
@@ -141,19 +139,10 @@ impl Sampler<'_> {
     fn run<R: Replication>(&self, start: impl Fn(u64) -> R) -> Prediction {
         let report = |sample: &Sample| self.reporter.report(&sample.latencies, sample.events);
         let sample = sampling::sample(start, self.budget, |sample| (self.is_enough)(&report(sample)));
-        let mut result = report(&sample);
-        let warnings = [
-            (sample.crowded, CROWDED),
-            (
-                !sample.settled && !sample.crowded,
-                "occupancy had not settled, so the intervals may miss; raise the budget",
-            ),
-            (
-                sample.saturated,
-                "the inputs cannot take frames as fast as they are offered, and fall ever further behind",
-            ),
-        ];
-        result.warnings.extend(warnings.into_iter().filter(|&(applies, _)| applies).map(|(_, text)| text.to_owned()));
+        let mut result = Prediction { ending: sample.ending, ..report(&sample) };
+        let behind = "the inputs cannot take frames as fast as they are offered, and fall ever further behind";
+        let warnings = [sample.ending.warning(), sample.saturated.then_some(behind)];
+        result.warnings.extend(warnings.into_iter().flatten().map(str::to_owned));
         result
     }
 }

@@ -1,5 +1,6 @@
 //! Expected loss and delay of a shared buffer, its sizing, and the statistics that judge a measurement.
 
+mod ending;
 mod error;
 mod events;
 mod method;

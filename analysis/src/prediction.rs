@@ -1,152 +1,185 @@
 //! The expected result for one design.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::Method;
+use crate::ending::Ending;
+use crate::method::Method;
 
-/// The expected result for one design. Times are in the traffic model's unit.
-///
-/// A measure that the method does not give is `None` or an empty list, and is left out of JSON. No figure is NaN or
-/// infinite. Reading ignores unknown fields and needs only `method`, so saved results outlive the release that wrote
-/// them.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Prediction {
-    /// The method that answered.
-    pub method: Method,
-    /// Whether the figures are the model's own, rather than approximated or sampled.
-    #[serde(default)]
-    pub exact: bool,
-    /// What the reader should know before trusting the figures.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub warnings: Vec<String>,
+/// Declares the struct, and `Saved`, which reads its fields from JSON. Serde's derive has no step after reading, and
+/// [`Ending`] needs one.
+macro_rules! with_reader {
+    ($(#[$attribute:meta])* pub struct Prediction $fields:tt) => {
+        $(#[$attribute])*
+        pub struct Prediction $fields
 
-    /// Per queue, the share of offered frames that is lost. For an idle queue, what a frame would meet.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub blocking: Vec<f64>,
-    /// Per queue, frames delivered per unit of time.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub throughput: Vec<f64>,
-    /// Per queue, the mean number of units held.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub mean_queue: Vec<f64>,
-    /// Per queue, the share of the time that it is not empty.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub utilization: Vec<f64>,
-    /// Per queue, the mean stay of an admitted frame. For a queue that admits none, the time to send one.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub delay: Vec<f64>,
-    /// The share of all offered frames that is lost.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub overall_blocking: Option<f64>,
-    /// The mean number of units held by all queues.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub overall_mean_queue: Option<f64>,
-    /// The mean stay of all admitted frames.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub overall_delay: Option<f64>,
-    /// The mean share of the buffer's units that is held.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub buffer_utilization: Option<f64>,
+        #[derive(Deserialize)]
+        #[serde(remote = "Prediction", rename = "Prediction")]
+        struct Saved $fields
+    };
+}
 
-    /// The frame lengths, in units, of `blocking_by_length`.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub frame_units: Vec<usize>,
-    /// Per queue, the blocking of each length in `frame_units`.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub blocking_by_length: Vec<Vec<f64>>,
-    /// Push-out: per queue, the share of offered frames that is refused on arrival.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub rejected: Vec<f64>,
-    /// Push-out: per queue, the share of offered frames that is admitted and later evicted.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub pushed_out: Vec<f64>,
-    /// The size of the Markov chain that was solved.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub states: Option<usize>,
+with_reader! {
+    /// The expected result for one design. Times are in the traffic model's unit.
+    ///
+    /// A measure that the method does not give is `None` or an empty list, and is left out of JSON. No figure is NaN or
+    /// infinite. Reading ignores unknown fields and needs only `method`, so saved results outlive the release that wrote
+    /// them.
+    #[derive(Clone, Debug, PartialEq, Serialize)]
+    #[non_exhaustive]
+    pub struct Prediction {
+        /// The method that answered.
+        pub method: Method,
+        /// Whether the figures are the model's own, rather than approximated or sampled.
+        #[serde(default)]
+        pub exact: bool,
+        /// What the reader should know before trusting the figures.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub warnings: Vec<String>,
+        /// JSON holds this only as one of `warnings`.
+        #[serde(skip)]
+        pub(crate) ending: Ending,
 
-    /// `bursts`: the share of offered units that is lost.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub overflow: Option<f64>,
-    /// `bursts`: the share of bursts that is not stored in full.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub burst_loss: Option<f64>,
-    /// `bursts`: mean slots until a stored unit has left.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub character_delay: Option<f64>,
-    /// `bursts`: mean slots until the last unit of an intact burst has left.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub burst_delay: Option<f64>,
+        /// Per queue, the share of offered frames that is lost. For an idle queue, what a frame would meet.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub blocking: Vec<f64>,
+        /// Per queue, frames delivered per unit of time.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub throughput: Vec<f64>,
+        /// Per queue, the mean number of units held.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub mean_queue: Vec<f64>,
+        /// Per queue, the share of the time that it is not empty.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub utilization: Vec<f64>,
+        /// Per queue, the mean stay of an admitted frame. For a queue that admits none, the time to send one.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub delay: Vec<f64>,
+        /// The share of all offered frames that is lost.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub overall_blocking: Option<f64>,
+        /// The mean number of units held by all queues.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub overall_mean_queue: Option<f64>,
+        /// The mean stay of all admitted frames.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub overall_delay: Option<f64>,
+        /// The mean share of the buffer's units that is held.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub buffer_utilization: Option<f64>,
 
-    /// `periodic`: whether some finite buffer loses nothing.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub bounded: Option<bool>,
-    /// `periodic`: per class, the most messages held at once.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub buffers: Vec<u64>,
-    /// `periodic`: per class, the most ticks from a message's arrival to its completion.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub worst_response: Vec<u64>,
-    /// `periodic`: per class, the most ticks for which it and the classes above it keep the output busy.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub busy_period: Vec<u64>,
+        /// The frame lengths, in units, of `blocking_by_length`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub frame_units: Vec<usize>,
+        /// Per queue, the blocking of each length in `frame_units`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub blocking_by_length: Vec<Vec<f64>>,
+        /// Push-out: per queue, the share of offered frames that is refused on arrival.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub rejected: Vec<f64>,
+        /// Push-out: per queue, the share of offered frames that is admitted and later evicted.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub pushed_out: Vec<f64>,
+        /// The size of the Markov chain that was solved.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub states: Option<usize>,
 
-    /// `messages`: the share of offered messages that is lost while arriving.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub input_blocking: Option<f64>,
-    /// `messages`: the share of fully received messages that finds no room in its queue.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub output_blocking: Option<f64>,
-    /// `messages`: the mean length of those delivered, in units.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub delivered_length: Option<f64>,
-    /// The share of offered data that is in lost frames.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub bit_loss: Option<f64>,
+        /// `bursts`: the share of offered units that is lost.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub overflow: Option<f64>,
+        /// `bursts`: the share of bursts that is not stored in full.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub burst_loss: Option<f64>,
+        /// `bursts`: mean slots until a stored unit has left.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub character_delay: Option<f64>,
+        /// `bursts`: mean slots until the last unit of an intact burst has left.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub burst_delay: Option<f64>,
 
-    /// Sampled results: the confidence interval, low end first, of each `blocking`.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub blocking_interval: Vec<[f64; 2]>,
-    /// Likewise for `mean_queue`.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub mean_queue_interval: Vec<[f64; 2]>,
-    /// Likewise for `delay`.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub delay_interval: Vec<[f64; 2]>,
-    /// Likewise for `overall_blocking`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub overall_blocking_interval: Option<[f64; 2]>,
-    /// Likewise for `overall_mean_queue`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub overall_mean_queue_interval: Option<[f64; 2]>,
-    /// Likewise for `overall_delay`.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub overall_delay_interval: Option<[f64; 2]>,
-    /// Sampled results: the events simulated.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub events: Option<u64>,
-    /// `events`: per queue, the most units held at once.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub peak_queue: Vec<usize>,
-    /// `events`: the most units held at once by the whole buffer.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub overall_peak_queue: Option<usize>,
-    /// `events` in wait mode: the mean time for which the buffer holds a frame back before it enters.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub overall_wait: Option<f64>,
-    /// `frames` and `capture`: this result is for the end of the core's range of latencies that loses more. Here is the
-    /// other end, on the same arrivals.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub other_latency: Option<Box<Prediction>>,
+        /// `periodic`: whether some finite buffer loses nothing.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub bounded: Option<bool>,
+        /// `periodic`: per class, the most messages held at once.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub buffers: Vec<u64>,
+        /// `periodic`: per class, the most ticks from a message's arrival to its completion.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub worst_response: Vec<u64>,
+        /// `periodic`: per class, the most ticks for which it and the classes above it keep the output busy.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub busy_period: Vec<u64>,
+
+        /// `messages`: the share of offered messages that is lost while arriving.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub input_blocking: Option<f64>,
+        /// `messages`: the share of fully received messages that finds no room in its queue.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub output_blocking: Option<f64>,
+        /// `messages`: the mean length of those delivered, in units.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub delivered_length: Option<f64>,
+        /// The share of offered data that is in lost frames.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub bit_loss: Option<f64>,
+
+        /// Sampled results: the confidence interval, low end first, of each `blocking`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub blocking_interval: Vec<[f64; 2]>,
+        /// Likewise for `mean_queue`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub mean_queue_interval: Vec<[f64; 2]>,
+        /// Likewise for `delay`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub delay_interval: Vec<[f64; 2]>,
+        /// Likewise for `overall_blocking`.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub overall_blocking_interval: Option<[f64; 2]>,
+        /// Likewise for `overall_mean_queue`.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub overall_mean_queue_interval: Option<[f64; 2]>,
+        /// Likewise for `overall_delay`.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub overall_delay_interval: Option<[f64; 2]>,
+        /// Sampled results: the events simulated.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub events: Option<u64>,
+        /// `events`: per queue, the most units held at once.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub peak_queue: Vec<usize>,
+        /// `events`: the most units held at once by the whole buffer.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub overall_peak_queue: Option<usize>,
+        /// `events` in wait mode: the mean time for which the buffer holds a frame back before it enters.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub overall_wait: Option<f64>,
+        /// `frames` and `capture`: this result is for the end of the core's range of latencies that loses more. Here is the
+        /// other end, on the same arrivals.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub other_latency: Option<Box<Prediction>>,
+    }
+}
+
+impl<'de> Deserialize<'de> for Prediction {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let saved = Saved::deserialize(deserializer)?;
+        Ok(Self { ending: Ending::of_saved(&saved.warnings), ..saved })
+    }
 }
 
 impl Prediction {
+    /// False if `events` spent its budget while occupancy was still drifting. A gap between such a result and a
+    /// measurement shows nothing. A result that was saved and read again gives the same answer.
+    pub fn is_settled(&self) -> bool {
+        self.ending != Ending::Unsettled
+    }
+
     /// A result with no measures yet.
     pub(crate) fn new(method: Method, exact: bool) -> Self {
         Self {
             method,
             exact,
             warnings: Vec::new(),
+            ending: Ending::default(),
             blocking: Vec::new(),
             throughput: Vec::new(),
             mean_queue: Vec::new(),

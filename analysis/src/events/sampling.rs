@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::tally::{Tally, ratio};
+use crate::ending::Ending;
 use crate::verdict::SAMPLED_REPLICATIONS;
 use crate::verdict::estimate::Reach;
 
@@ -31,12 +32,10 @@ pub(super) struct Sample {
     pub latencies: Vec<Vec<Tally>>,
     /// In all, warm-up included.
     pub events: u64,
-    /// Whether occupancy has stopped drifting.
-    pub settled: bool,
+    /// How the run would end if it stopped here.
+    pub ending: Ending,
     /// Whether the inputs fall ever further behind their sources.
     pub saturated: bool,
-    /// Whether the buffers hold too many frames to go on.
-    pub crowded: bool,
 }
 
 /// Each replication's counts, for each latency.
@@ -62,7 +61,8 @@ pub(super) fn sample<R: Replication>(
         if rounds.len() > KEPT_ROUNDS {
             rounds.remove(0);
             let sample = after_warm_up(&rounds, events);
-            if doublings == 0 || sample.crowded || (sample.settled && is_enough(&sample)) {
+            let (crowded, settled) = (sample.ending == Ending::Crowded, sample.ending == Ending::Settled);
+            if doublings == 0 || crowded || (settled && is_enough(&sample)) {
                 return sample;
             }
         }
@@ -82,13 +82,14 @@ fn after_warm_up(rounds: &[Round], events: u64) -> Sample {
     let (mean, deviation) =
         mean_and_deviation(latencies[0].iter().map(|tally| ratio(tally.overall().area, tally.time)));
     let held = |tally: &Tally| tally.peak.min(tally.queues.iter().map(|queue| queue.peak_frames).sum());
-    Sample {
-        crowded: last.iter().flatten().map(held).sum::<usize>() > MOST_FRAMES_HELD,
-        latencies,
-        events,
-        settled: alike > 0 && deviation <= WIDEST_SCATTER * mean,
-        saturated: last.iter().all(|replication| replication[0].saturated),
-    }
+    let ending = if last.iter().flatten().map(held).sum::<usize>() > MOST_FRAMES_HELD {
+        Ending::Crowded
+    } else if alike > 0 && deviation <= WIDEST_SCATTER * mean {
+        Ending::Settled
+    } else {
+        Ending::Unsettled
+    };
+    Sample { latencies, events, ending, saturated: last.iter().all(|replication| replication[0].saturated) }
 }
 
 /// Whether some queue's mean occupancy differs between two rounds, by a paired t test.

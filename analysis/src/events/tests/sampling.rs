@@ -14,6 +14,10 @@ fn warns(result: &Prediction, text: &str) -> bool {
     result.warnings.iter().any(|warning| warning.contains(text))
 }
 
+fn saved_and_read(result: &Prediction) -> Prediction {
+    serde_json::from_str(&serde_json::to_string(result).unwrap()).unwrap()
+}
+
 #[test]
 fn a_run_stops_once_blocking_is_within_two_percent() {
     let result = events(&queue(10, 0.9), 100_000_000, 1);
@@ -51,9 +55,27 @@ fn the_time_that_a_large_buffer_takes_to_fill_is_dropped() {
 
 #[test]
 fn a_run_that_is_still_filling_says_so() {
-    assert!(warns(&events(&queue(65_536, 1.2), 500_000, 1), "had not settled"));
-    assert!(warns(&events(&queue(65_536, 1.0), 500_000, 1), "had not settled"));
-    assert!(!warns(&events(&queue(64, 0.7), 500_000, 1), "had not settled"));
+    for (units, load, settles) in [(65_536, 1.2, false), (65_536, 1.0, false), (64, 0.7, true)] {
+        let result = events(&queue(units, load), 500_000, 1);
+        assert_eq!((result.is_settled(), warns(&result, "had not settled")), (settles, !settles));
+        assert_eq!(saved_and_read(&result), result);
+    }
+}
+
+#[test]
+fn a_saved_result_is_unsettled_if_its_warning_says_so() {
+    let read = |warning: &str| {
+        serde_json::from_value::<Prediction>(serde_json::json!({"method": "events", "warnings": [warning]})).unwrap()
+    };
+    assert!(!read("occupancy had not settled, so the intervals may miss; raise the budget").is_settled());
+    assert!(read("the capture holds no frames").is_settled());
+}
+
+#[test]
+fn rewording_a_results_warnings_does_not_settle_it() {
+    let mut result = events(&queue(65_536, 1.2), 100_000, 1);
+    result.warnings.clear();
+    assert!(!result.is_settled());
 }
 
 #[test]
@@ -81,7 +103,7 @@ fn the_worse_latency_is_the_result_and_the_better_is_kept() {
     assert!(other.overall_blocking_interval.unwrap()[1] < result.overall_blocking_interval.unwrap()[0]);
     let offered = |result: &Prediction| result.throughput[0] / (1.0 - result.blocking[0]);
     assert_near("frames offered", offered(other), offered(&result), 1e-3);
-    assert_eq!(serde_json::from_str::<Prediction>(&serde_json::to_string(&result).unwrap()).unwrap(), result);
+    assert_eq!(saved_and_read(&result), result);
 }
 
 #[test]
@@ -134,4 +156,5 @@ fn a_vast_buffer_in_overload_stops_the_run_before_it_fills_the_memory() {
     let result = events(&design, 1 << 40, 1);
     assert!(result.events < Some(20_000_000), "{:?}", result.events);
     assert!(matches!(&result.warnings[..], [only] if only.contains("too many frames")), "{:?}", result.warnings);
+    assert_eq!(saved_and_read(&result), result);
 }
