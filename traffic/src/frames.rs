@@ -4,7 +4,8 @@ use rand::Rng;
 use rand_distr::Exp1;
 use sharebuf_spec::{Buffer, Frames};
 
-use crate::{Arrival, Choice, Generator, geometric};
+use crate::arrival::Arrival;
+use crate::random::{Choice, Generator, Geometric};
 
 /// The arrivals of `frames` traffic, in order of time. They never end, unless there is no load at all.
 ///
@@ -12,14 +13,22 @@ use crate::{Arrival, Choice, Generator, geometric};
 #[derive(Clone, Debug)]
 pub struct FrameArrivals {
     /// A burst's input and queue.
-    routes: Option<Choice<(usize, usize)>>,
+    routes: Option<Choice<(u32, u32)>>,
     bytes: Option<Choice<usize>>,
-    mean_burst_length: f64,
+    burst_length: Geometric,
     cycles_between_bursts: f64,
-    time: f64,
-    route: (usize, usize),
+    /// The burst of the last frame, and that of the frame before it.
+    burst: Burst,
+    before: Burst,
     left_in_burst: u64,
     generator: Generator,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Burst {
+    time: f64,
+    /// `None` where it is known that no more frames come at `time`.
+    route: Option<(u32, u32)>,
 }
 
 impl FrameArrivals {
@@ -41,19 +50,42 @@ impl FrameArrivals {
         let mut loads = Vec::new();
         for input in inputs {
             let shares = traffic.routing[input].iter().enumerate();
-            loads.extend(shares.map(|(queue, share)| ((input, queue), traffic.load[input] * share)));
+            loads.extend(shares.map(|(queue, share)| ((input as u32, queue as u32), traffic.load[input] * share)));
         }
         let total_load: f64 = loads.iter().map(|(_, load)| load).sum();
         Self {
             routes: Choice::new(loads),
             bytes: Choice::new(traffic.frame_bytes.iter().map(|size| (size.length, size.share))),
-            mean_burst_length: traffic.mean_burst_length,
+            burst_length: Geometric::new(traffic.mean_burst_length),
             cycles_between_bursts: frame_cycles * traffic.mean_burst_length / total_load,
-            time: 0.0,
-            route: (0, 0),
+            burst: Burst::default(),
+            before: Burst::default(),
             left_in_burst: 0,
             generator,
         }
+    }
+
+    /// Draws every frame after the last one anew, from `generator`. That includes the rest of its burst.
+    #[doc(hidden)]
+    pub fn reseed(&mut self, generator: Generator) {
+        self.generator = generator;
+        self.draw_rest_of_burst();
+    }
+
+    /// Takes back the last frame and draws another, knowing only that its time is later than `after`.
+    ///
+    /// This is for a line that has read a frame ahead. Pass the present time if the line is idle, and negative infinity
+    /// if it is still busy with the frame before, since then it has learnt nothing.
+    #[doc(hidden)]
+    pub fn redraw(&mut self, after: f64) -> Option<Arrival> {
+        self.burst = if after < self.before.time { self.before } else { Burst { time: after, route: None } };
+        self.draw_rest_of_burst();
+        self.next()
+    }
+
+    /// A burst is geometric, so what is left of it has the same distribution however long it has been.
+    fn draw_rest_of_burst(&mut self) {
+        self.left_in_burst = self.burst.route.map_or(0, |_| self.burst_length.draw(&mut self.generator) - 1);
     }
 }
 
@@ -62,14 +94,15 @@ impl Iterator for FrameArrivals {
 
     #[inline]
     fn next(&mut self) -> Option<Arrival> {
+        self.before = self.burst;
         if self.left_in_burst == 0 {
-            self.route = self.routes.as_ref()?.draw(&mut self.generator);
-            self.time += self.cycles_between_bursts * self.generator.sample::<f64, _>(Exp1);
-            self.left_in_burst = geometric(self.mean_burst_length, &mut self.generator);
+            self.burst.route = Some(self.routes.as_ref()?.draw(&mut self.generator));
+            self.burst.time += self.cycles_between_bursts * self.generator.sample::<f64, _>(Exp1);
+            self.left_in_burst = self.burst_length.draw(&mut self.generator);
         }
         self.left_in_burst -= 1;
-        let (input, queue) = self.route;
-        Some(Arrival { time: self.time, input, queue, bytes: self.bytes.as_ref()?.draw(&mut self.generator) })
+        let ((input, queue), bytes) = (self.burst.route?, self.bytes.as_ref()?.draw(&mut self.generator));
+        Some(Arrival { time: self.burst.time, input: input as usize, queue: queue as usize, bytes })
     }
 }
 
@@ -78,7 +111,8 @@ mod tests {
     use sharebuf_spec::{Design, Traffic};
 
     use super::*;
-    use crate::generator;
+    use crate::random::generator;
+    use crate::testing::{assert_mean, design};
 
     fn arrivals(keys: &str) -> Vec<Arrival> {
         let text = format!(
@@ -108,5 +142,45 @@ mod tests {
         let bursts: Vec<_> = arrivals.chunk_by(|one, next| one.time == next.time).collect();
         assert!(bursts.iter().all(|burst| burst.iter().all(|frame| frame.queue == burst[0].queue)));
         assert!((arrivals.len() as f64 / bursts.len() as f64 - 5.0).abs() < 0.07);
+    }
+
+    /// Copies, each with a seed of its own, of a source that has given two frames of a long burst of mean length 4.
+    fn copies() -> (Arrival, impl Iterator<Item = FrameArrivals> + Clone) {
+        let design = design("model = 'frames'; load = 0.5; mean_burst_length = 4");
+        let Some(Traffic::Frames(traffic)) = &design.traffic else { unreachable!() };
+        let mut original = FrameArrivals::new(traffic, &design.buffer, generator(1, &[]));
+        while original.left_in_burst < 10 {
+            original.next();
+        }
+        let last = original.next().unwrap();
+        let copy = move |seed| {
+            let mut copy = original.clone();
+            copy.reseed(generator(seed, &[1]));
+            copy
+        };
+        (last, (0..20_000).map(copy))
+    }
+
+    #[test]
+    fn copies_each_draw_the_rest_of_the_burst_under_way() {
+        let (last, copies) = copies();
+        let rest = copies.map(|copy| copy.take_while(|frame| frame.time == last.time).count() as f64);
+        assert_mean("frames left", rest.clone(), 3.0);
+        assert_mean("bursts that end here", rest.map(|left| f64::from(left == 0.0)), 0.25);
+    }
+
+    #[test]
+    fn a_frame_that_is_redrawn_behind_a_busy_line_may_go_on_with_the_burst() {
+        let (last, copies) = copies();
+        let redrawn = copies.map(|mut copy| copy.redraw(f64::NEG_INFINITY).unwrap());
+        let in_burst = |frame: Arrival| (frame.time, frame.input, frame.queue) == (last.time, last.input, last.queue);
+        assert_mean("share in the burst", redrawn.map(|frame| f64::from(in_burst(frame))), 0.75);
+    }
+
+    #[test]
+    fn a_frame_that_is_redrawn_for_an_idle_line_opens_a_burst_a_whole_gap_later() {
+        let (last, copies) = copies();
+        let (now, gap) = (last.time + 1e4, copies.clone().next().unwrap().cycles_between_bursts);
+        assert_mean("gap", copies.map(|mut copy| copy.redraw(now).unwrap().time - now), gap);
     }
 }

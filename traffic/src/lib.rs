@@ -1,12 +1,19 @@
 //! Streams of arrivals for sharebuf: random models and packet captures.
+//!
+//! Every source can be copied in mid-stream, and the copy gives what the original gives. Reseeding a random one gives it
+//! a future of its own: whatever it had drawn ahead is drawn again, given what it has shown so far.
 
 mod arrival;
 mod bursts;
 mod capture;
 mod frames;
 mod messages;
+mod periodic;
+mod placement;
 mod random;
 mod steps;
+#[cfg(test)]
+mod testing;
 
 pub use arrival::Arrival;
 pub use capture::{CaptureError, CaptureSummary, OddTimestamps, Replay};
@@ -16,8 +23,11 @@ pub use random::{Generator, generator};
 // What `events` and the hardware's benches share, so that both draw the same traffic.
 #[doc(hidden)]
 pub use {
-    bursts::{Burst, bursts},
-    messages::{Message, messages},
+    bursts::{Burst, BurstArrivals, bursts},
+    capture::{Trace, TraceArrivals},
+    messages::{Message, MessageArrivals, messages},
+    periodic::PeriodicArrivals,
+    placement::Placement,
     random::{Choice, geometric},
     steps::{Step, Steps},
 };

@@ -60,11 +60,28 @@ impl<T: Copy> Choice<T> {
 /// A count of at least 1 from the geometric distribution with this `mean`.
 #[inline]
 pub fn geometric(mean: f64, generator: &mut Generator) -> u64 {
-    if mean <= 1.0 {
-        return 1;
+    Geometric::new(mean).draw(generator)
+}
+
+/// [`geometric`] for many draws, with its logarithm taken once.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Geometric {
+    /// Of the exponential that is rounded up. `None` where the count is always 1.
+    rate: Option<f64>,
+}
+
+impl Geometric {
+    #[inline]
+    pub fn new(mean: f64) -> Self {
+        Self { rate: if mean <= 1.0 { None } else { Some(-(-mean.recip()).ln_1p()) } }
     }
-    let exponential: f64 = rand_distr::Exp1.sample(generator);
-    ((exponential / -(-mean.recip()).ln_1p()) as u64).saturating_add(1)
+
+    #[inline]
+    pub fn draw(&self, generator: &mut Generator) -> u64 {
+        let Some(rate) = self.rate else { return 1 };
+        let exponential: f64 = rand_distr::Exp1.sample(generator);
+        ((exponential / rate) as u64).saturating_add(1)
+    }
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@
 use rand::Rng;
 use sharebuf_spec::Poisson;
 
-use crate::{Choice, Generator};
+use crate::random::{Choice, Generator};
 
 /// What happens in one step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,6 +71,11 @@ impl Steps {
         self.rate
     }
 
+    /// Draws from `generator` from here on. Nothing is drawn ahead, and each on/off source keeps its phase.
+    pub fn reseed(&mut self, generator: Generator) {
+        self.generator = generator;
+    }
+
     /// The next step.
     #[inline]
     pub fn draw(&mut self) -> Step {
@@ -101,7 +106,7 @@ mod tests {
     use sharebuf_spec::{Design, Traffic};
 
     use super::*;
-    use crate::generator;
+    use crate::random::generator;
 
     fn steps(keys: &str) -> Steps {
         let text = format!("[buffer]\noutputs = 2\nunits = 8\n[traffic]\nmodel = 'poisson'\n{keys}");
@@ -123,6 +128,15 @@ mod tests {
         assert!((rate_of(Step::Arrival { queue: 0, units: 4 }, &steps) - 0.5).abs() < 0.012);
         assert!((rate_of(Step::Service { output: 1 }, &steps) - 3.0).abs() < 0.012);
         assert_eq!(rate_of(Step::Arrival { queue: 1, units: 1 }, &steps), 0.0);
+    }
+
+    #[test]
+    fn a_reseeded_copy_takes_the_steps_of_its_new_seed() {
+        let original = steps("load = 0.5");
+        let mut copy = original.clone();
+        copy.draw();
+        copy.reseed(generator(1, &[]));
+        assert!(copy.take(100).eq(original.take(100)));
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-/// Why a capture cannot be read. Each message names the file, the cause and the fix.
+/// Why a capture cannot be read. Each message names the cause and the fix.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum CaptureError {
@@ -38,5 +38,12 @@ pub enum CaptureError {
         packets: u64,
         /// What is wrong.
         cause: String,
+    },
+    /// The capture is too long to be held in memory.
+    #[error("the capture has more than {most_frames} frames; cut out its busiest part with `editcap`")]
+    #[non_exhaustive]
+    TooLong {
+        /// The most that can be held.
+        most_frames: usize,
     },
 }

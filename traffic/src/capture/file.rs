@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use flate2::bufread::MultiGzDecoder;
 use pcap_parser::{Block, InterfaceDescriptionBlock, OptionCode, parse_block_be, parse_block_le, parse_pcap_header};
 
-use super::CaptureError;
+use super::error::CaptureError;
 use super::timeline::{Picoseconds, SECOND};
 
 /// The longest frame or record. Real ones stay below 1 MiB, so a longer one is damage.
@@ -95,6 +95,18 @@ impl CaptureFile {
         };
         file.read_header().ok_or_else(|| CaptureError::UnknownFormat { file: path.into() })?;
         Ok(file)
+    }
+
+    /// A second reader at the same place. It reads up to there again, since gzip cannot seek.
+    pub fn reopen(&self) -> Result<Self, CaptureError> {
+        let mut file = Self::open(&self.path)?;
+        while file.packets < self.packets {
+            if file.next_packet()?.is_none() {
+                let cause = "it has become shorter since it was opened".to_owned();
+                return Err(CaptureError::Damaged { file: file.path, packets: file.packets, cause });
+            }
+        }
+        Ok(Self { cut_off: self.cut_off, ..file })
     }
 
     pub fn was_cut_off(&self) -> bool {

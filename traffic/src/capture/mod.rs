@@ -1,6 +1,7 @@
 //! A packet capture as a stream of arrivals, in memory that does not grow with the file.
 //!
-//! `file` reads packets, `address` gives each its ports, and `timeline` puts them in order.
+//! `file` reads packets, `address` gives each its ports, and `timeline` puts them in order. `trace` is for
+//! those who would rather hold the whole stream.
 
 mod address;
 mod error;
@@ -9,6 +10,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod timeline;
+mod trace;
 
 use sharebuf_spec::{Buffer, Capture};
 
@@ -16,7 +18,8 @@ pub use self::error::CaptureError;
 use self::file::CaptureFile;
 pub use self::summary::{CaptureSummary, OddTimestamps};
 use self::timeline::{Frame, Timeline};
-use crate::Arrival;
+pub use self::trace::{Trace, TraceArrivals};
+use crate::arrival::Arrival;
 
 /// The frames of a pcap or pcapng file, as they arrive at a buffer. It ends after the first error.
 pub struct Replay {
@@ -65,6 +68,19 @@ impl Replay {
             line_bytes: vec![0; buffer.outputs],
             summary: CaptureSummary::default(),
             read_all: false,
+        })
+    }
+
+    /// A copy that goes on from the same frame. It opens the file again and reads up to there, which can fail.
+    #[doc(hidden)]
+    pub fn try_clone(&self) -> Result<Self, CaptureError> {
+        Ok(Self {
+            file: self.file.reopen()?,
+            buffer: self.buffer.clone(),
+            timeline: self.timeline.clone(),
+            line_bytes: self.line_bytes.clone(),
+            summary: self.summary.clone(),
+            ..*self
         })
     }
 

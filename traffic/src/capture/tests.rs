@@ -9,7 +9,7 @@ use proptest::test_runner::RngSeed;
 use sharebuf_spec::{Capture, Design};
 
 use super::timeline::WINDOW;
-use super::{CaptureError, CaptureSummary, Replay};
+use super::{CaptureError, CaptureSummary, Replay, Trace};
 use crate::Arrival;
 
 /// At 1 MHz, a microsecond is a cycle.
@@ -320,4 +320,42 @@ proptest! {
         let (input, queue) = ports(link_type, data);
         prop_assert!(input < 32 && queue < 32);
     }
+}
+
+fn opened(bytes: &[u8]) -> (tempfile::NamedTempFile, Replay) {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(bytes).unwrap();
+    let replay = Replay::open(&Capture::new(file.path().into()), &Design::parse(BUFFER).unwrap().buffer).unwrap();
+    (file, replay)
+}
+
+#[test]
+fn a_copy_of_a_replay_gives_the_rest_of_it_and_the_same_summary() {
+    let shuffled = stamped((0..3 * WINDOW as u32).map(|frame| frame ^ 5));
+    for bytes in [gzipped(&shuffled), shuffled[..shuffled.len() - 3].to_vec(), pcapng()] {
+        let (all, summary) = replay(&bytes);
+        for taken in [0, 1, all.len() / 2, all.len()] {
+            let (_file, mut original) = opened(&bytes);
+            original.by_ref().take(taken).for_each(drop);
+            for mut replay in [original.try_clone().unwrap(), original] {
+                assert_eq!(replay.by_ref().collect::<Result<Vec<_>, _>>().unwrap(), all[taken..]);
+                assert_eq!(replay.summary(), summary);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_replay_whose_file_has_shrunk_cannot_be_copied() {
+    let (file, mut replay) = opened(&stamped(0..10));
+    replay.next();
+    std::fs::write(file.path(), stamped(0..4)).unwrap();
+    assert!(matches!(replay.try_clone(), Err(CaptureError::Damaged { packets: 4, .. })));
+}
+
+#[test]
+fn a_trace_gives_each_input_its_own_arrivals() {
+    let arrivals = [(0.0, 2), (1.5, 0), (4.0, 2)].map(|(time, input)| Arrival { time, input, queue: 7, bytes: 60 });
+    let inputs: Vec<Vec<Arrival>> = Trace::read(arrivals.map(Ok)).unwrap().inputs().map(Vec::from_iter).collect();
+    assert_eq!(inputs, [vec![arrivals[1]], vec![], vec![arrivals[0], arrivals[2]]]);
 }

@@ -20,7 +20,7 @@ pub struct Frame {
     pub bytes: usize,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Timeline {
     /// In order of time. Frames from before the file's first timestamp have none.
     window: VecDeque<(Option<Picoseconds>, Frame)>,
