@@ -9,6 +9,7 @@ mod export;
 mod features;
 mod harness;
 mod input;
+mod layout;
 mod outside_bench;
 mod papers;
 mod predict;
