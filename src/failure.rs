@@ -6,10 +6,9 @@ use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use miette::{GraphicalReportHandler, GraphicalTheme};
+use sharebuf_check::CheckError;
 use sharebuf_sim::RunError;
 use sharebuf_spec::DesignError;
-
-use crate::output;
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
@@ -33,32 +32,30 @@ impl From<Outcome> for ExitCode {
 pub struct Failure(Box<dyn Error + Send + Sync>);
 
 impl Failure {
+    pub const STATUS: u8 = 2;
+
     /// A failure whose message names the cause and the fix.
     pub fn new(message: impl Display) -> Self {
         Self(message.to_string().into())
     }
 
-    /// The same failure, said to have happened at `place`. An error in the design file has its place already.
-    pub fn at(self, place: impl Display) -> Self {
-        if self.0.is::<DesignError>() { self } else { Self::new(format!("at {place}: {}", self.0)) }
+    /// What to print after `error:`.
+    pub fn message(&self) -> String {
+        self.in_design().and_then(render).unwrap_or_else(|| self.0.to_string()).trim().to_owned()
     }
 
-    /// Prints the failure, and gives the exit status.
-    pub fn report(self) -> ExitCode {
-        let message = self.0.downcast_ref().and_then(render).unwrap_or_else(|| self.0.to_string());
-        output::note(format!("error: {}", message.trim()));
-        ExitCode::from(2)
+    /// An error in the design file must be seen as one, to be shown with its line.
+    fn in_design(&self) -> Option<&DesignError> {
+        match (self.0.downcast_ref(), self.0.downcast_ref()) {
+            (Some(CheckError::Design(error)), _) | (_, Some(RunError::Design(error))) => Some(error),
+            _ => self.0.downcast_ref(),
+        }
     }
 }
 
 impl<E: Error + Send + Sync + 'static> From<E> for Failure {
     fn from(error: E) -> Self {
-        let error: Box<dyn Error + Send + Sync> = Box::new(error);
-        // An error in the design file must be seen as one, to be shown with its line.
-        match error.downcast_ref() {
-            Some(RunError::Design(inner)) => Self(Box::new(inner.clone())),
-            _ => Self(error),
-        }
+        Self(Box::new(error))
     }
 }
 

@@ -1,39 +1,27 @@
 //! The `sharebuf` command: arguments in, tables and reports out.
 
-mod args;
 mod commands;
-mod describe;
 mod failure;
 mod files;
 mod interrupt;
-mod measure;
 mod output;
-mod report;
-mod sweep;
-mod table;
+mod render;
 
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use crate::commands::Command;
-
-/// A shared packet buffer for FPGAs whose loss is known before it is built.
-#[derive(Parser)]
-#[command(version, after_help = EXIT_STATUS)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
-const EXIT_STATUS: &str = "Start with `sharebuf init`, and then `sharebuf check switch.toml`.\n\n\
-     Exit status: 0 success; 1 the check disagrees or the target cannot be met; 2 bad input or a missing tool.";
+use crate::commands::Cli;
+use crate::failure::Failure;
 
 fn main() -> ExitCode {
-    let command = Cli::parse().command;
-    match interrupt::guarded(|| command.run()) {
+    let cli = Cli::parse();
+    match interrupt::guarded(|| cli.run()) {
         Ok(outcome) => outcome.into(),
-        Err(failure) => failure.report(),
+        Err(failure) => {
+            output::note(format!("error: {}", failure.message()));
+            ExitCode::from(Failure::STATUS)
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
 use self::pages::{Step, arguments, pages};
-use crate::Cli;
+use crate::commands::Cli;
 
 /// Why the parser refuses `line`, if it is one of ours.
 fn refusal(line: &str) -> Option<String> {

@@ -1,10 +1,10 @@
 //! `sharebuf completions`: the commands and flags, for shells.
 
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
 use crate::failure::{Outcome, Result};
-use crate::{Cli, output};
+use crate::output;
 
 /// Print the script with which a shell completes commands and flags
 #[derive(Args)]
@@ -16,9 +16,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Result<Outcome> {
+    /// `parser` is that of the whole command line.
+    pub fn run(self, mut parser: Command) -> Result<Outcome> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "sharebuf", &mut script);
+        clap_complete::generate(self.shell, &mut parser, "sharebuf", &mut script);
         output::print(String::from_utf8_lossy(&script).trim_end())?;
         Ok(Outcome::Success)
     }

@@ -14,9 +14,9 @@ use sharebuf_bsp::estimate::Estimate;
 use sharebuf_spec::{Design, Sweep};
 
 use self::estimate::EstimateArgs;
-use crate::describe::{self, PortRate};
+use super::watch::warn_if_slow;
 use crate::failure::{Failure, Outcome, Result};
-use crate::measure::periodic;
+use crate::render::describe::{self, PortRate};
 use crate::{files, output};
 
 /// Write the core as one Verilog file, with its datasheet, test bench and files for other tools
@@ -48,9 +48,7 @@ struct Report<'a> {
 impl Export {
     pub fn run(self) -> Result<Outcome> {
         let mut design = Design::load(&self.file)?;
-        if periodic::needs_size(&design) {
-            periodic::refuse_unsized(&design)?;
-        }
+        sharebuf_check::refuse_unsized(&design)?;
         if !design.sweep.units.is_empty() && design.buffer.units > 0 {
             output::warn(format!("the sweep's sizes are not exported, only [buffer]'s {} units", design.buffer.units));
         }
@@ -60,7 +58,7 @@ impl Export {
         let written = self.out.zip(planned).map(|(folder, files)| write_files(&design, &folder, &files));
         let files = written.transpose()?.unwrap_or_default();
         let port_rate = PortRate::of(&design.buffer);
-        port_rate.warn_if_slow(&design.buffer);
+        warn_if_slow(&design.buffer);
 
         if self.json {
             output::json(&Report { name: &design.name, units: design.buffer.units, files, port_rate, estimate })?;

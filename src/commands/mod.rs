@@ -1,5 +1,6 @@
-//! One file for each command.
+//! One file for each command: its arguments, a call and a render. `args`, `show` and `watch` are what they share.
 
+mod args;
 mod board;
 mod check;
 mod completions;
@@ -8,15 +9,28 @@ mod init;
 mod merge;
 mod predict;
 mod schema;
+mod show;
 mod simulate;
 mod sizing;
+mod watch;
 
-use clap::Subcommand;
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::failure::{Outcome, Result};
 
+/// A shared packet buffer for FPGAs whose loss is known before it is built.
+#[derive(Parser)]
+#[command(version, after_help = EXIT_STATUS)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXIT_STATUS: &str = "Start with `sharebuf init`, and then `sharebuf check switch.toml`.\n\n\
+     Exit status: 0 success; 1 the check disagrees or the target cannot be met; 2 bad input or a missing tool.";
+
 #[derive(Subcommand)]
-pub enum Command {
+enum Command {
     Init(init::Init),
     Check(check::Check),
     Predict(predict::Predict),
@@ -30,20 +44,20 @@ pub enum Command {
     Completions(completions::Completions),
 }
 
-impl Command {
+impl Cli {
     pub fn run(self) -> Result<Outcome> {
-        match self {
-            Self::Init(command) => command.run(),
-            Self::Check(command) => command.run(),
-            Self::Predict(command) => command.run(),
-            Self::Simulate(command) => command.run(),
-            Self::Size(command) => command.run(),
-            Self::Tune(command) => command.run(),
-            Self::Export(command) => command.run(),
-            Self::Board(command) => command.run(),
-            Self::Merge(command) => command.run(),
-            Self::Schema(command) => command.run(),
-            Self::Completions(command) => command.run(),
+        match self.command {
+            Command::Init(command) => command.run(),
+            Command::Check(command) => command.run(),
+            Command::Predict(command) => command.run(),
+            Command::Simulate(command) => command.run(),
+            Command::Size(command) => command.run(),
+            Command::Tune(command) => command.run(),
+            Command::Export(command) => command.run(),
+            Command::Board(command) => command.run(),
+            Command::Merge(command) => command.run(),
+            Command::Schema(command) => command.run(),
+            Command::Completions(command) => command.run(Self::command()),
         }
     }
 }

@@ -1,19 +1,19 @@
 //! `sharebuf size` and `sharebuf tune`: how much memory, and which limits.
 
-mod json;
-mod text;
-
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use sharebuf_analysis::Method;
 use sharebuf_analysis::sizing::{self, Answer, Request};
-use sharebuf_analysis::{AnalysisError, Method};
+use sharebuf_check::survey;
 use sharebuf_spec::{Design, Scheme};
 
-use crate::args::{DesignArgs, RunArgs, survey_capture, within};
+use super::args::{DesignArgs, RunArgs, within};
+use super::show::ReportArgs;
+use super::watch::{warn_if_slow, watcher};
 use crate::failure::{Outcome, Result};
-use crate::report::{Kind, ReportArgs};
-use crate::{describe, files, output};
+use crate::render::findings::{self, Findings, Goal};
+use crate::{files, output};
 
 /// Find the smallest buffer that meets the [target], with its limits, under each scheme
 #[derive(Args)]
@@ -55,11 +55,7 @@ struct Search {
 
 impl Size {
     pub fn run(self) -> Result<Outcome> {
-        let design = self.search.design.load()?;
-        // The file's own size would only mislead in the heading.
-        let mut shown = design.clone();
-        shown.buffer.units = 0;
-        self.search.run(Kind::Size, &design, shown, sizing::size)
+        self.search.run(Goal::Size, &self.search.design.load()?)
     }
 }
 
@@ -68,45 +64,36 @@ impl Tune {
         let mut design = self.search.design.load()?;
         design.sweep.units.clear();
         design.require_size()?;
-        self.search.run(Kind::Tune, &design, design.clone(), sizing::tune)
+        self.search.run(Goal::Tune, &design)
     }
 }
 
-type Solver = fn(&Design, &Request) -> std::result::Result<Answer, AnalysisError>;
-
 impl Search {
-    fn run(&self, kind: Kind, design: &Design, mut shown: Design, solve: Solver) -> Result<Outcome> {
+    fn run(&self, goal: Goal, design: &Design) -> Result<Outcome> {
         let inputs = [self.design.file.as_path()];
         self.report.check_beside(self.write.as_deref(), design, &inputs)?;
-        let capture = survey_capture(design)?;
+        let capture = survey(design, &watcher())?;
         let mut request = Request::default();
         (request.scheme, request.method, request.seed, request.effort) =
             (self.scheme, self.method, self.run.seed, self.effort);
         let progress = output::progress("searching", 1);
-        let answer = solve(design, &request)?;
+        let answer = match goal {
+            Goal::Size => sizing::size(design, &request)?,
+            Goal::Tune => sizing::tune(design, &request)?,
+        };
         drop(progress);
         answer.warnings.iter().for_each(output::warn);
-        describe::PortRate::of(&design.buffer).warn_if_slow(&design.buffer);
+        warn_if_slow(&design.buffer);
 
-        let result = json::Report::new(design, capture.as_ref(), &answer);
-        if self.run.json {
-            output::json(&result)?;
-        } else {
-            shown.sweep.units.clear();
-            let mut heading = vec![describe::design(&shown)];
-            heading.extend(capture.as_ref().map(describe::capture));
-            output::print(format!("{}\n\n{}", heading.join("\n"), text::report(&answer)))?;
-        }
-        self.report.write(kind, design, self.run.seed, &result)?;
+        let findings = Findings::Search(findings::Search { goal, capture, answer: answer.clone() });
+        let outcome = self.report.show(design, &findings, self.run)?;
         if let Some(reason) = &answer.reason {
             let unwritten = self.write.as_ref().map(|path| format!("; {} is not written", path.display()));
             output::note(format!("the target is not met: {reason}{}", unwritten.unwrap_or_default()));
-            return Ok(Outcome::Unmet);
-        }
-        if let Some(path) = &self.write {
+        } else if let Some(path) = &self.write {
             save(&answer, path)?;
         }
-        Ok(Outcome::Success)
+        Ok(outcome)
     }
 }
 

@@ -1,14 +1,15 @@
 //! `sharebuf board build`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use serde::Serialize;
 use sharebuf_bsp::Board;
 
 use super::folder::Folder;
+use super::self_test;
 use crate::failure::{Outcome, Result};
-use crate::{describe, output};
+use crate::output;
+use crate::render::boards;
 
 /// Build the self-test: to a bitstream with the open tools, or else to sources for the vendor's
 #[derive(Args)]
@@ -27,18 +28,9 @@ pub struct Build {
     json: bool,
 }
 
-#[derive(Serialize)]
-struct Report<'a> {
-    name: &'a str,
-    board: &'a str,
-    files: Vec<String>,
-    #[serde(flatten)]
-    build: &'a sharebuf_bsp::Build,
-}
-
 impl Build {
     pub fn run(self) -> Result<Outcome> {
-        let (design, test) = super::load(&self.file)?;
+        let (design, test) = self_test::load(&self.file)?;
         let board = Board::find(&self.board)?;
         let folder = Folder::open(&self.out, &board)?;
 
@@ -51,25 +43,10 @@ impl Build {
         let files = folder.write(&build.files)?;
 
         if self.json {
-            output::json(&Report { name: &design.name, board: board.name(), files, build: &build })?;
+            output::json(&boards::build_json(&design, &board, &build, &files))?;
         } else {
-            output::print(format!("{}\n{}", describe::design(&design), summary(&board, &build, &self.out)))?;
+            output::print(boards::build_text(&design, &board, &build, &self.out))?;
         }
         Ok(Outcome::Success)
     }
-}
-
-fn summary(board: &Board, build: &sharebuf_bsp::Build, folder: &Path) -> String {
-    let (name, mhz, folder) = (board.name(), build.clock_mhz, folder.display());
-    let used = build.usage.iter().map(|usage| format!("{} of {} {}, ", usage.used, usage.available, usage.resource));
-    let timing = match build.fmax_mhz {
-        Some(fmax) => format!("meets timing at {mhz} MHz (up to {fmax} MHz)"),
-        None => format!("to run at {mhz} MHz"),
-    };
-    let files = Vec::from_iter(build.files.iter().map(|(name, _)| name.as_str())).join(", ");
-    let vendor = build.vendor_command.map(|command| format!("`{command}` in {folder}, and then ")).unwrap_or_default();
-    format!(
-        "{name}: {}{timing}\nwrote in {folder}: {files}\nnext: {vendor}`sharebuf board flash {folder}`",
-        String::from_iter(used)
-    )
 }

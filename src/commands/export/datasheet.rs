@@ -5,8 +5,8 @@ use sharebuf_spec::{Datasheet, Design, Latency, Release, WhenFull};
 
 use super::companions::{Port, notice};
 use super::test_bench::room;
-use crate::describe::PortRate;
-use crate::table::{NONE, Table, bytes};
+use crate::render::describe::PortRate;
+use crate::render::table::{NONE, Table, bytes};
 
 pub fn markdown(design: &Design, core: &Core, ports: &[Port]) -> String {
     let sections = [

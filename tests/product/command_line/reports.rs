@@ -86,6 +86,48 @@ fn the_sheet_of_a_check_holds_the_figures_of_its_json() {
     assert_eq!([&queue["queue"], &all["queue"], &all["verdict"]], ["1", "all", "agree"]);
 }
 
+/// The sheet lists its columns by hand, so a new field of a result could be left out of it.
+#[test]
+fn every_figure_in_the_json_has_a_column_in_the_sheet() {
+    const NOT_ONE_FIGURE: [&str; 5] = ["warnings", "frame_units", "blocking_by_length", "other_latency", "timeline"];
+    let folder = with_capture();
+    folder.write("swept.toml", SWEPT);
+    for name in
+        ["papers/kim-un-whole", "papers/khawatreh-khanfar", "papers/yum-leou", "features/push-out", "features/wait"]
+    {
+        let example = format!("{}/examples/{name}.toml", env!("CARGO_MANIFEST_DIR"));
+        folder.write(&format!("{name}.toml"), std::fs::read(example).unwrap());
+    }
+    for command in [
+        "predict papers/kim-un-whole.toml",
+        "predict papers/khawatreh-khanfar.toml",
+        "predict papers/yum-leou.toml --budget 1e4",
+        "predict features/push-out.toml --budget 1e4",
+        "predict features/wait.toml --budget 1e4",
+        "simulate papers/kim-un-whole.toml --frames 100",
+        "simulate papers/khawatreh-khanfar.toml --frames 100",
+        "simulate a.toml --capture a.pcap",
+        "size swept.toml --effort 0.01",
+        "board check swept.toml --virtual --frames 100 --line-rate 100",
+    ] {
+        let json = folder.run(&format!("{command} --json --csv a.csv")).json();
+        let rows = rows(&folder.read("a.csv"));
+        let points = json.get("results").unwrap_or(&json["points"]).as_array().unwrap();
+        let (prefix, points) = match points[0].get("measured") {
+            Some(measured) => ("measured_", std::slice::from_ref(measured)),
+            None => ("", points.as_slice()),
+        };
+        for (field, value) in points.iter().flat_map(|point| point.as_object().unwrap()) {
+            let name =
+                field.trim_start_matches("overall_").replace("_interval", "_low").replace("_percentiles", "_p50");
+            let name = if field == "line_rate" { "line_rate_cycles" } else { &name };
+            let has_column = rows[0].contains_key(name) || rows[0].contains_key(&format!("{prefix}{name}"));
+            let is_absent = value.as_array().map_or(value.is_null(), |list| list.iter().all(Value::is_null));
+            assert!(has_column || is_absent || NOT_ONE_FIGURE.contains(&field.as_str()), "{command}: `{field}`");
+        }
+    }
+}
+
 #[test]
 fn a_check_that_disagrees_says_so_first_and_still_writes_its_page() {
     let folder = Folder::with(SWEPT);

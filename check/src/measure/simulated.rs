@@ -1,0 +1,100 @@
+//! What simulation found.
+
+use sharebuf_analysis::verdict::Counts;
+use sharebuf_sim::{QueueTally, Runs, Tally};
+use sharebuf_spec::{Point, Traffic};
+use sharebuf_traffic::CaptureSummary;
+
+use super::measured::Measured;
+use crate::sweep;
+use crate::watch::Watch;
+
+/// What simulation found of a design.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Simulated {
+    /// The totals of its capture, if that is its traffic.
+    pub capture: Option<CaptureSummary>,
+    /// One for each setting of its sweep.
+    pub points: Vec<SimulatedPoint>,
+}
+
+impl Simulated {
+    /// From what was `simulated` at each of `points`, whose warnings are given.
+    pub(crate) fn new(
+        points: &[Point],
+        capture: Option<CaptureSummary>,
+        simulated: Vec<SimulatedPoint>,
+        watch: &Watch,
+    ) -> Self {
+        sweep::warn(points, watch, simulated.iter().map(|point| &point.measured.warnings));
+        Self { capture, points: simulated }
+    }
+}
+
+/// What simulation found at one point.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SimulatedPoint {
+    /// The figures that a verdict rests on.
+    pub measured: Measured,
+    /// The counts and delays of all replications together.
+    pub tally: Tally,
+    /// The length of a cycle. `None` where the tally's times are in the traffic model's own unit.
+    pub cycle_seconds: Option<f64>,
+    /// `periodic`: per queue, the most messages held at once.
+    pub buffers: Vec<u64>,
+    /// `periodic`: per queue, the messages lost in the worst-case pattern.
+    pub worst_case_lost_frames: Vec<u64>,
+}
+
+impl SimulatedPoint {
+    pub(crate) fn new(point: &Point, runs: Runs) -> Self {
+        let (design, tallies) = (&point.design, Vec::from_iter(runs.tallies.into_values()));
+        let tally = Tally::sum(&tallies);
+        let in_cycles = matches!(design.traffic, Some(Traffic::Frames(_) | Traffic::Capture(_)));
+        let cycle_seconds = in_cycles.then(|| 1e-6 / design.buffer.clock_mhz);
+        let mut measured = Measured::new(point, &counts(&tallies), runs.settled, runs.warnings);
+        let (mut buffers, mut worst_case_lost_frames) = (Vec::new(), Vec::new());
+        match (&design.traffic, &tally.slots) {
+            (Some(Traffic::Bursts(traffic)), Some(all)) => {
+                let slots = tallies.iter().filter_map(|run| run.slots.as_ref());
+                let units: Vec<_> = slots.map(|slots| (slots.lost_units, slots.offered_units)).collect();
+                measured.measurement.add_overflow(traffic, &units);
+                measured.has_long_bursts = all.offered_units > tally.overall.offered_frames;
+            }
+            (Some(Traffic::Periodic(_)), Some(slots)) => {
+                buffers.clone_from(&slots.peak_frames);
+                worst_case_lost_frames = tallies[0].queues.iter().map(QueueTally::lost_frames).collect();
+                measured.is_sample = false;
+            }
+            _ => {}
+        }
+        Self { measured, tally, cycle_seconds, buffers, worst_case_lost_frames }
+    }
+
+    /// The counts of a queue, or for `None` of the whole buffer.
+    #[doc(hidden)]
+    pub fn counts(&self, queue: Option<usize>) -> &QueueTally {
+        queue.map_or(&self.tally.overall, |queue| &self.tally.queues[queue])
+    }
+}
+
+impl AsRef<Measured> for SimulatedPoint {
+    fn as_ref(&self) -> &Measured {
+        &self.measured
+    }
+}
+
+/// What the verdict needs of each replication.
+pub fn counts(tallies: &[Tally]) -> Vec<Vec<Counts>> {
+    let of_run = |run: &Tally| {
+        let of_queue = |(queue, tally): (usize, &QueueTally)| Counts {
+            offered: tally.offered_frames,
+            lost: tally.lost_frames(),
+            mean_queue: run.mean_units(queue),
+        };
+        run.queues.iter().enumerate().map(of_queue).collect()
+    };
+    tallies.iter().map(of_run).collect()
+}

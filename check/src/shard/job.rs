@@ -1,0 +1,86 @@
+//! What a shard says of the run that it is part of. This is a stored format: add to it, and change nothing.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::Value;
+use sharebuf_analysis::Method;
+use sharebuf_traffic::CaptureSummary;
+
+use crate::expect::PredictedPoint;
+
+/// All that decides a run's result. Shards belong together if theirs are equal, and an error names the field that is not.
+#[derive(Serialize, Deserialize)]
+pub struct Job {
+    pub command: Command,
+    pub version: String,
+    pub design: String,
+    pub capture: Option<Capture>,
+    pub seed: u64,
+    pub precision: Option<f64>,
+    #[serde(rename = "run length")]
+    pub frames: Vec<u64>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Command {
+    Simulate,
+    Check {
+        method: Option<Method>,
+        budget: u64,
+        /// The [`digest`] of the saved curves.
+        expected: Option<String>,
+    },
+}
+
+/// A capture's totals, so that the merge needs no capture.
+#[derive(Serialize, Deserialize)]
+pub struct Capture {
+    /// The same in words, which the first release prints when it merges.
+    pub line: String,
+    #[serde(rename = "json", deserialize_with = "summary")]
+    pub summary: CaptureSummary,
+}
+
+/// Tells one set of saved curves from another.
+pub fn digest(saved: &[PredictedPoint]) -> String {
+    format!("{:x}", BuildHasherDefault::<DefaultHasher>::default().hash_one(stored(&saved).to_string()))
+}
+
+/// `value` as a shard holds it.
+pub fn stored(value: &impl Serialize) -> Value {
+    serde_json::to_value(value).expect("every key is a name or a number")
+}
+
+fn summary<'de, D: Deserializer<'de>>(input: D) -> Result<CaptureSummary, D::Error> {
+    #[derive(Deserialize)]
+    struct Stored {
+        frames: u64,
+        bytes: u64,
+        largest_frame_bytes: usize,
+        seconds: f64,
+        cycles: f64,
+        load: Option<f64>,
+        timestamps: Timestamps,
+        unaddressed_frames: u64,
+        empty_records: u64,
+        cut_off: bool,
+        warnings: Vec<String>,
+    }
+    #[derive(Deserialize)]
+    struct Timestamps {
+        equal: u64,
+        missing: u64,
+        out_of_order: u64,
+        clock_steps: u64,
+    }
+    let (stored, mut it) = (Stored::deserialize(input)?, CaptureSummary::default());
+    (it.frames, it.bytes, it.largest_frame_bytes) = (stored.frames, stored.bytes, stored.largest_frame_bytes);
+    (it.seconds, it.cycles, it.load) = (stored.seconds, stored.cycles, stored.load);
+    (it.unaddressed_frames, it.empty_records) = (stored.unaddressed_frames, stored.empty_records);
+    (it.cut_off, it.warnings) = (stored.cut_off, stored.warnings);
+    let (Timestamps { equal, missing, out_of_order, clock_steps }, odd) = (stored.timestamps, &mut it.timestamps);
+    (odd.equal, odd.missing, odd.out_of_order, odd.clock_steps) = (equal, missing, out_of_order, clock_steps);
+    Ok(it)
+}

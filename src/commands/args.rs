@@ -1,0 +1,111 @@
+//! The arguments that several commands share.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+use clap::Args;
+use sharebuf_analysis::Method;
+use sharebuf_check::Options;
+use sharebuf_sim::{Engine, Part};
+use sharebuf_spec::{Capture, Design, Traffic};
+
+use crate::failure::Result;
+
+/// The design, and traffic to use in place of its own.
+#[derive(Args)]
+pub struct DesignArgs {
+    /// The design file
+    pub file: PathBuf,
+    /// Use this pcap or pcapng file, gzipped or not, as the traffic
+    #[arg(long, value_name = "PCAP")]
+    capture: Option<PathBuf>,
+    /// Scale the capture's time to give its busiest output this load
+    #[arg(long, requires = "capture", value_parser = within(Capture::LOADS))]
+    load: Option<f64>,
+}
+
+impl DesignArgs {
+    /// Reads the design. `--capture` replaces its traffic, but keeps the timing keys of a `capture` model.
+    pub fn load(&self) -> Result<Design> {
+        let mut design = Design::load(&self.file)?;
+        if let Some(file) = &self.capture {
+            let mut capture = Capture::new(file.clone());
+            if let Some(Traffic::Capture(own)) = &design.traffic {
+                (capture.load, capture.speed) = (own.load, own.speed);
+            }
+            capture.load = self.load.or(capture.load);
+            design.traffic = Some(Traffic::Capture(capture));
+        }
+        Ok(design)
+    }
+}
+
+/// For every command that draws random numbers and prints results.
+#[derive(Args, Clone, Copy)]
+pub struct RunArgs {
+    /// Seed for random numbers; one seed gives the same output on any number of cores
+    #[arg(long, default_value_t = Options::default().seed)]
+    pub seed: u64,
+    /// Print one JSON object in place of the tables
+    #[arg(long)]
+    pub json: bool,
+}
+
+pub const PRECISIONS: RangeInclusive<f64> = 1e-4..=0.5;
+
+/// How expected results are worked out.
+#[derive(Args)]
+pub struct MethodArgs {
+    #[arg(long, help = method_help())]
+    method: Option<Method>,
+    /// Stop a simulation once blocking is known to within this fraction of itself [default for `events`: 0.02]
+    #[arg(long, value_name = "FRACTION", value_parser = within(PRECISIONS))]
+    precision: Option<f64>,
+    /// `events` stops after about this many events for each point
+    #[arg(long, value_name = "EVENTS", default_value_t = Options::default().budget as f64, value_parser = within(1e3..=1e15))]
+    budget: f64,
+}
+
+impl MethodArgs {
+    pub fn options(&self, seed: u64) -> Options {
+        let mut options = Options::default();
+        options.method = self.method;
+        options.seed = seed;
+        options.precision = self.precision;
+        options.budget = self.budget as u64;
+        options
+    }
+}
+
+/// How the core is run.
+#[derive(Args)]
+pub struct HardwareArgs {
+    /// Frames to offer at each point, warm-up included [default: under a minute of CPU time for a whole sweep]
+    #[arg(long, value_name = "COUNT", value_parser = within(100.0..=1e12))]
+    frames: Option<f64>,
+    /// built-in, or verilator, which is faster once it has built the core; their counts are the same
+    #[arg(long, default_value_t)]
+    engine: Engine,
+    /// Do only part K of N, and print it as JSON for `sharebuf merge`
+    #[arg(long, value_name = "K/N", conflicts_with_all = ["report", "plot", "csv"])]
+    pub shard: Option<Part>,
+}
+
+impl HardwareArgs {
+    pub fn add_to(&self, options: &mut Options) {
+        (options.frames, options.engine) = (self.frames.map(|frames| frames as u64), self.engine);
+    }
+}
+
+fn method_help() -> String {
+    let names: Vec<&str> = Method::ALL.iter().map(|method| method.name()).collect();
+    format!("One of {} [default: the most accurate that is quick]", names.join(", "))
+}
+
+/// A parser of the numbers in `range`, such as 0.5 or 1e9.
+pub fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("give a number from {:?} to {:?}", range.start(), range.end()))
+    }
+}

@@ -1,0 +1,23 @@
+//! Typed results in; text, JSON, CSV, HTML and SVG out. Nothing here runs the core or writes a file.
+//!
+//! | Module | Holds |
+//! |---|---|
+//! | `findings` | What a command found, which is all that the formats are given besides the design |
+//! | `view`, `side` | The findings of any command as a list of points, each with a predicted and a measured side |
+//! | `text`, `json`, `csv`, `html`, `plot` | The formats |
+//! | `boards` | The list of boards and the account of a build, which have only text and JSON |
+//! | `describe`, `table`, `tallies`, `scheme` | What several formats say alike |
+
+pub mod boards;
+pub mod csv;
+pub mod describe;
+pub mod findings;
+pub mod html;
+pub mod json;
+pub mod plot;
+mod scheme;
+mod side;
+pub mod table;
+mod tallies;
+pub mod text;
+pub mod view;

@@ -1,0 +1,83 @@
+//! What a command prints, for people to read.
+
+mod check;
+mod layout;
+mod periodic;
+mod predict;
+mod simulate;
+mod sizing;
+
+use sharebuf_bsp::Totals;
+use sharebuf_spec::{Design, Traffic};
+
+use super::describe::{self, PortRate};
+use super::findings::{Findings, LineRate, Link};
+use super::view::{Point, View};
+
+/// The lines that say what was worked on and how, and then the tables.
+pub fn tables(view: &View) -> String {
+    let (design, capture) = (view.design, view.findings.capture().map(describe::capture));
+    let of_run = || [Some(describe::design(design)), capture.clone(), Some(simulation(view))];
+    let (heading, body): (Vec<Option<String>>, _) = match view.findings {
+        Findings::Predicted(predicted) => (
+            vec![Some(describe::design(design)), Some(PortRate::of(&design.buffer).to_string()), capture],
+            predict::tables(design, &predicted.points),
+        ),
+        Findings::Simulated(simulated) => (of_run().into(), simulate::table(view, &simulated.points)),
+        Findings::Checked(checked) => {
+            let (methods, table) = match periodic::comparison(view, &checked.points) {
+                Some((sizes, table)) => {
+                    (format!("{}, and the core's preemption delay\n{sizes}", check::methods(view)), table)
+                }
+                None => (check::methods(view), check::table(view)),
+            };
+            (
+                of_run().into_iter().chain([Some(methods)]).collect(),
+                format!("{table}\n\n{}", check::conclusion(checked)),
+            )
+        }
+        Findings::Board(run, checked) => {
+            let frames: u64 = checked.points.iter().map(|point| point.measured.overall_offered_frames).sum();
+            let cycles: u64 = checked.points.iter().map(|point| point.measured.cycles).sum();
+            let stepped = format!("stepped: {frames} frames counted in {cycles} cycles, every word checked");
+            (
+                [line_rate(design, run), stepped, check::methods(view)].map(Some).into(),
+                format!("{}\n\n{}", check::table(view), check::conclusion(checked)),
+            )
+        }
+        Findings::Search(search) => {
+            (vec![Some(describe::design(&search.subject(design))), capture], sizing::report(&search.answer))
+        }
+    };
+    format!("{}\n\n{body}", Vec::from_iter(heading.into_iter().flatten()).join("\n"))
+}
+
+/// The design, its board, and what that did at line rate.
+pub fn line_rate(design: &Design, run: &LineRate) -> String {
+    let board = match &run.link {
+        Link::Virtual => "a virtual board".to_owned(),
+        Link::Serial { port, .. } => format!("the board on {port}"),
+        Link::FrontPanel { .. } => "the XEM6010".to_owned(),
+    };
+    let Totals { cycles, delivered_frames, delivered_words, lost_frames, .. } = run.totals;
+    format!(
+        "{}\nhardware: {board}\nline rate: {cycles} cycles, {delivered_frames} frames delivered and {lost_frames} lost, \
+         all {delivered_words} words right",
+        describe::design(design)
+    )
+}
+
+/// How the core was driven, and how much was simulated.
+fn simulation(view: &View) -> String {
+    let how = match view.design.traffic {
+        Some(Traffic::Poisson(_)) => "stepped",
+        Some(Traffic::Bursts(_)) => "stepped by slots",
+        Some(Traffic::Periodic(_)) => "worst-case and sporadic patterns",
+        Some(Traffic::Messages(_)) => "at line timing",
+        _ => "free-running",
+    };
+    let tallies = || view.points.iter().filter_map(Point::simulated).map(|point| &point.tally);
+    let frames: u64 = tallies().map(|tally| tally.overall.offered_frames).sum();
+    let cycles: u64 = tallies().map(|tally| tally.simulated_cycles).sum();
+    format!("hardware: {how}, {frames} frames counted, {cycles} cycles simulated, every byte checked")
+}

@@ -1,0 +1,64 @@
+//! A check's two sides, and its verdict.
+
+use sharebuf_check::{Checked, Setting};
+
+use super::layout::{self, Cells};
+use crate::render::side::{Quantity, Side};
+use crate::render::table::{NONE, optional, plain};
+use crate::render::view::{Point, View};
+
+/// More mismatches than this are only counted.
+const MOST_MISMATCHES: usize = 12;
+
+/// The line that says where the prediction came from.
+pub fn methods(view: &View) -> String {
+    let mut names: Vec<String> = Vec::new();
+    for prediction in view.points.iter().filter_map(|point| point.prediction) {
+        let kind = match prediction.other_latency {
+            Some(_) => ", at both ends of the core's range of latencies",
+            None if prediction.exact => " (exact)",
+            None => "",
+        };
+        let name = format!("{}{kind}", prediction.method);
+        if !names.contains(&name) {
+            names.push(name);
+        }
+    }
+    format!("predicted by: {}", names.join("; "))
+}
+
+/// Blocking and occupancy side by side. The whole buffer's rows carry the points' verdicts.
+pub fn table(view: &View) -> String {
+    layout::curves(view, |index, queue| cells(&view.points[index], queue))
+}
+
+fn cells(point: &Point, queue: Option<usize>) -> Cells {
+    let cell = |side: Option<Side>, quantity| side.map_or(NONE.to_owned(), |side| side.cell(quantity, queue));
+    let bursts = point.hardware.map(|it| it.measured()).filter(|it| it.has_long_bursts && queue.is_none());
+    vec![
+        ("predicted blocking", cell(point.predicted(), Quantity::Blocking)),
+        ("measured blocking", cell(point.measured(), Quantity::Blocking)),
+        ("predicted overflow", optional(bursts.and(point.prediction).and_then(|it| it.overflow))),
+        ("measured overflow", cell(bursts.and(point.measured()), Quantity::Overflow)),
+        ("predicted queue", cell(point.predicted(), Quantity::MeanQueue)),
+        ("measured queue", cell(point.measured(), Quantity::MeanQueue)),
+        ("verdict", plain(point.verdict(queue))),
+    ]
+}
+
+/// What disagrees, and the verdict.
+pub fn conclusion<M>(checked: &Checked<M>) -> String {
+    let (verdict, points, mut lines) = (checked.verdict, &checked.points, Vec::new());
+    for point in points {
+        let at = if points.len() > 1 { format!("at {}, ", Setting::of(&point.point)) } else { String::new() };
+        lines.extend(point.mismatches.iter().map(|mismatch| format!("{at}{mismatch}")));
+    }
+    if lines.len() > MOST_MISMATCHES {
+        let more = lines.split_off(MOST_MISMATCHES).len();
+        lines.push(format!("and {more} more, which --json lists"));
+    }
+    let count = points.iter().filter(|point| point.verdict == verdict).count();
+    let share = if points.len() > 1 { format!(" ({count} of {} points)", points.len()) } else { String::new() };
+    lines.push(format!("verdict: {verdict}{share}"));
+    lines.join("\n")
+}

@@ -1,0 +1,91 @@
+//! The tables of `size` and `tune`.
+
+use sharebuf_analysis::sizing::{Answer, BLOCK_RAM_KIBIT, SchemeResult};
+use sharebuf_spec::{Design, Limits};
+
+use crate::render::describe::method;
+use crate::render::scheme;
+use crate::render::table::{self, Table, estimate};
+
+/// The schemes side by side, then each one's limits, then what the reader should know.
+pub fn report(answer: &Answer) -> String {
+    let mut table = Table::default();
+    answer.results.iter().for_each(|result| table.row(row(result)));
+    let with_designs = answer.results.iter().filter_map(|result| Some((result, &result.best.as_ref()?.design)));
+    let limits = with_designs.map(|(result, design)| format!("{:>8}  {}", result.scheme.name(), limits(design)));
+    let parts = [table.to_string(), limits.collect::<Vec<_>>().join("\n"), notes(answer).join("\n")];
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
+}
+
+fn row(result: &SchemeResult) -> Vec<(&'static str, String)> {
+    let mut row = vec![("scheme", result.scheme.to_string()), ("result", scheme::status(result).to_owned())];
+    if let Some(best) = &result.best {
+        let (buffer, prediction) = (&best.design.buffer, &best.prediction);
+        row.extend([
+            ("units", buffer.units.to_string()),
+            ("bytes", table::bytes(buffer.units * buffer.unit_bytes)),
+            ("block RAMs", best.block_rams.to_string()),
+            ("saving", scheme::saving(best.saving)),
+            ("blocking", estimate(prediction.overall_blocking, prediction.overall_blocking_interval)),
+            ("worst queue", worst(&prediction.blocking, &prediction.blocking_interval)),
+            ("worst delay", worst(&prediction.delay, &prediction.delay_interval)),
+            ("method", method(prediction)),
+        ]);
+    }
+    row
+}
+
+fn worst(figures: &[f64], intervals: &[[f64; 2]]) -> String {
+    let upper = |queue: usize| intervals.get(queue).map_or(figures[queue], |[_, high]| *high);
+    let queue = (0..figures.len()).max_by(|&a, &b| upper(a).total_cmp(&upper(b)));
+    estimate(queue.map(|queue| figures[queue]), queue.and_then(|queue| intervals.get(queue).copied()))
+}
+
+/// The keys of a `[policy]` table, on one line.
+fn limits(design: &Design) -> String {
+    let key = |name: &str, get: &dyn Fn(&Limits) -> Option<String>, absent: &str| {
+        let values: Vec<Option<String>> = design.policy.limits.iter().map(get).collect();
+        let texts: Vec<&str> = values.iter().map(|value| value.as_deref().unwrap_or(absent)).collect();
+        let is_uniform = texts.iter().all(|text| *text == texts[0]);
+        let value = if is_uniform { texts[0].to_owned() } else { format!("[{}]", texts.join(", ")) };
+        values.iter().any(Option::is_some).then(|| format!("{name} = {value}"))
+    };
+    let is_partition = design.policy.limits.iter().all(|limits| limits.max == Some(limits.min));
+    let keys = [
+        key(if is_partition { "min = max" } else { "min" }, &|it| (it.min > 0).then(|| it.min.to_string()), "0"),
+        key("max", &|limits| limits.max.map(|max| max.to_string()), "inf").filter(|_| !is_partition),
+        key("threshold", &|limits| limits.threshold.map(|threshold| threshold.to_string()), "inf"),
+        key("alpha", &|limits| limits.alpha.map(|alpha| alpha.to_string()), "inf"),
+        design.policy.push_out.then(|| "push_out = true".to_owned()),
+    ];
+    keys.into_iter().flatten().reduce(|first, then| format!("{first}, {then}")).unwrap_or_else(|| "no limits".into())
+}
+
+fn notes(answer: &Answer) -> Vec<String> {
+    // Each remark once, after the schemes that it is about.
+    let mut remarks: Vec<(String, Vec<&str>)> = Vec::new();
+    for result in &answer.results {
+        let own = [
+            result.reason.clone().filter(|_| answer.reason.is_none()),
+            result.note.as_ref().map(|note| format!("some limits went untried: {note}")),
+            result.budget_ran_out.then(|| "the work budget cut the search short; `--effort` raises it".to_owned()),
+        ];
+        for remark in own.into_iter().flatten() {
+            match remarks.iter_mut().find(|(known, _)| *known == remark) {
+                Some((_, schemes)) => schemes.push(result.scheme.name()),
+                None => remarks.push((remark, vec![result.scheme.name()])),
+            }
+        }
+    }
+    let mut notes: Vec<_> =
+        remarks.iter().map(|(remark, schemes)| format!("{}: {remark}", schemes.join(", "))).collect();
+    if let Some(result) = answer.chosen.map(|at| &answer.results[at]) {
+        let has_saving = answer.results.iter().any(|it| it.best.as_ref().is_some_and(|best| best.saving.is_some()));
+        let saving = if has_saving { " The saving is in units, over one FIFO per queue (cp)." } else { "" };
+        notes.push(format!("Block RAMs are of {BLOCK_RAM_KIBIT} Kibit, for the frame memory alone.{saving}"));
+        if answer.results.len() > 1 {
+            notes.push(format!("{}: {}", if result.feasible { "Chosen" } else { "Nearest" }, result.scheme));
+        }
+    }
+    notes
+}
