@@ -1,10 +1,14 @@
 //! The `events` method: a frame-level simulation of any design.
 //!
 //! It shares no code with the hardware. Of the core it knows only the [`Datasheet`]: the row size and the latencies.
+//!
+//! There are four simulations, since the models differ in their notion of time: `poisson`, `bursts`, `periodic` and
+//! `lines`. Each is a `run::Run` around the same `node`, and takes its arrivals from the `traffic` crate.
 
 mod agenda;
 mod bursts;
 mod door;
+mod feed;
 mod lines;
 mod meter;
 mod node;
@@ -13,8 +17,9 @@ mod periodic;
 mod poisson;
 mod prefetch;
 mod report;
+mod rounding;
+mod run;
 mod sampling;
-mod sources;
 mod store;
 mod tally;
 #[cfg(test)]
@@ -23,14 +28,14 @@ mod timing;
 
 use rayon::prelude::*;
 use sharebuf_spec::{Datasheet, Design, Traffic, WhenFull};
-use sharebuf_traffic::{Steps, generator};
+use sharebuf_traffic::{CaptureError, Replay, Steps, Trace, generator};
 
 use self::bursts::BurstRun;
 use self::lines::LineRun;
+use self::periodic::PeriodicRun;
 use self::poisson::PoissonRun;
 use self::report::Reporter;
 use self::sampling::{Replication, Sample};
-use self::sources::Trace;
 use self::store::Store;
 use self::timing::Timing;
 use crate::ending::Ending;
@@ -54,6 +59,8 @@ pub(crate) fn run(design: &Design, options: &Options) -> Result<Prediction, Anal
 /// One seed offers the same arrivals to all of them.
 pub(crate) struct Simulator {
     trace: Trace,
+    /// What was odd about the capture.
+    trace_warnings: Vec<String>,
     /// Whether to run the core's best latencies beside its worst. Clearing it halves the cost of a search.
     pub both_latencies: bool,
 }
@@ -61,11 +68,14 @@ pub(crate) struct Simulator {
 impl Simulator {
     /// Prepares `design`'s traffic.
     pub(crate) fn new(design: &Design) -> Result<Self, AnalysisError> {
-        let trace = match &design.traffic {
-            Some(Traffic::Capture(capture)) => Trace::read(capture, &design.buffer)?,
-            _ => Trace::default(),
-        };
-        Ok(Self { trace, both_latencies: true })
+        let mut simulator = Self { trace: Trace::default(), trace_warnings: Vec::new(), both_latencies: true };
+        if let Some(Traffic::Capture(capture)) = &design.traffic {
+            let invalid = |error: CaptureError| AnalysisError::Invalid(error.to_string());
+            let mut replay = Replay::open(capture, &design.buffer).map_err(invalid)?;
+            simulator.trace = Trace::read(&mut replay).map_err(invalid)?;
+            simulator.trace_warnings = replay.summary().warnings;
+        }
+        Ok(simulator)
     }
 
     /// Runs until a settled result `is_enough`, or `options.budget` is spent. A capture always runs to its end.
@@ -88,26 +98,22 @@ impl Simulator {
             }
             Traffic::Bursts(bursts) => sampler(reporter).run(|n| BurstRun::new(design, bursts, stream(n, 0))),
             Traffic::Messages(messages) => sampler(reporter).run(|n| {
-                let sources =
-                    (0..buffer.inputs).map(|input| sources::messages(messages, buffer, input, stream(n, input)));
-                vec![LineRun::new(design, Timing::ideal(buffer, messages), sources)]
+                let feeds = feed::messages(messages, buffer, |input| stream(n, input));
+                vec![LineRun::new(design, Timing::ideal(buffer, messages), feeds)]
             }),
             Traffic::Frames(frames) => sampler(reporter).run(|n| {
-                let sources =
-                    || (0..buffer.inputs).map(|input| sources::frames(frames, buffer, input, stream(n, input)));
-                self.timings(design)
-                    .into_iter()
-                    .map(|timing| LineRun::new(design, timing, sources()))
-                    .collect::<Vec<_>>()
+                let feeds = feed::frames(frames, buffer, |input| stream(n, input));
+                let runs = self.timings(design).into_iter().map(|timing| LineRun::new(design, timing, feeds.clone()));
+                runs.collect::<Vec<_>>()
             }),
             Traffic::Capture(_) => {
-                let replay = |timing| vec![LineRun::new(design, timing, self.trace.sources()).drain()];
+                let replay = |timing| vec![LineRun::new(design, timing, self.trace.inputs()).drain()];
                 let latencies: Vec<_> = self.timings(design).into_par_iter().map(replay).collect();
                 let events = latencies.iter().flatten().map(|tally| tally.events).sum();
-                Prediction { warnings: self.trace.warnings.clone(), ..reporter.report(&latencies, events) }
+                Prediction { warnings: self.trace_warnings.clone(), ..reporter.report(&latencies, events) }
             }
             Traffic::Periodic(periodic) => {
-                let (tally, repeats) = periodic::run(design, periodic, options.budget);
+                let (tally, repeats) = PeriodicRun::new(design, periodic).finish(options.budget);
                 let (events, ticks) = (tally.events, tally.time);
                 let mut result = reporter.report(&[vec![tally]], events);
                 if !repeats {

@@ -37,7 +37,17 @@ impl Agenda {
     /// `time` must not be negative.
     #[inline]
     pub fn add(&mut self, time: f64, event: Event) {
-        let (kind, place, units): (u128, u16, u32) = match event {
+        self.entries.push(Reverse(u128::from(time.to_bits()) << 64 | u128::from(Self::code(event))));
+    }
+
+    /// Takes `event` off, whenever it was to be.
+    pub fn cancel(&mut self, event: Event) {
+        self.entries.retain(|&Reverse(entry)| entry as u64 != Self::code(event));
+    }
+
+    #[inline]
+    fn code(event: Event) -> u64 {
+        let (kind, place, units): (u64, u16, u32) = match event {
             Event::Release { queue, units } => (0, queue, units),
             Event::ReleaseInput { units } => (1, 0, units),
             Event::End { input } => (2, input, 0),
@@ -48,8 +58,7 @@ impl Agenda {
             Event::Claim { input } => (7, input, 0),
             Event::Evict => (8, 0, 0),
         };
-        let entry = u128::from(time.to_bits()) << 64 | kind << 48 | u128::from(place) << 32 | u128::from(units);
-        self.entries.push(Reverse(entry));
+        kind << 48 | u64::from(place) << 32 | u64::from(units)
     }
 
     #[inline]

@@ -1,47 +1,54 @@
 //! `bursts` traffic. In each slot every output sends one unit, and then that slot's bursts are offered.
 
-use rand::Rng;
-use rand_distr::Exp1;
 use sharebuf_spec::{Bursts, Design, Rejection};
-use sharebuf_traffic::{Generator, geometric};
+use sharebuf_traffic::{BurstArrivals, Generator, bursts};
 
 use super::door::Door;
 use super::node::Node;
 use super::output::Frame;
-use super::sampling::Replication;
+use super::run::Run;
 use super::tally::Tally;
 
+#[derive(Clone)]
 pub(super) struct BurstRun {
     node: Node,
     door: Door,
-    traffic: Bursts,
-    queues: usize,
-    generator: Generator,
+    source: BurstArrivals,
+    rejection: Rejection,
     now: f64,
-    /// Slots until the next burst. The bursts of a Poisson process that fall within a slot are that slot's.
-    gap: f64,
+    /// The slots that begin before the next burst.
+    wait: u64,
+    /// The slot of the last burst.
+    last_burst: f64,
     /// The work done in this stretch, idle slots included.
     effort: u64,
 }
 
 impl BurstRun {
-    pub fn new(design: &Design, traffic: &Bursts, mut generator: Generator) -> Self {
+    pub fn new(design: &Design, traffic: &Bursts, generator: Generator) -> Self {
+        let mut source = bursts(traffic, design.buffer.queues(), generator);
         Self {
             node: Node::new(design),
             door: Door::new(&design.buffer),
-            traffic: traffic.clone(),
-            queues: design.buffer.queues(),
-            gap: generator.sample::<f64, _>(Exp1) / traffic.burst_rate,
-            generator,
+            // The first slot has yet to begin.
+            wait: source.wait().saturating_add(1),
+            source,
+            rejection: traffic.rejection,
             now: 0.0,
+            last_burst: 0.0,
             effort: 0,
         }
+    }
+
+    #[cfg(test)]
+    pub fn is_mid_frame(&self) -> bool {
+        self.node.outputs.iter().any(|output| output.has_partly_sent())
     }
 
     fn begin_slot(&mut self) {
         self.door.admit_waiting(&mut self.node, self.now);
         self.now += 1.0;
-        self.gap -= 1.0;
+        self.wait -= 1;
         for output in 0..self.node.outputs.len() {
             self.effort += 1;
             let Some(class) = self.node.outputs[output].choose() else { continue };
@@ -58,10 +65,10 @@ impl BurstRun {
     }
 
     fn offer_burst(&mut self) {
-        self.gap += self.generator.sample::<f64, _>(Exp1) / self.traffic.burst_rate;
-        let queue = self.generator.random_range(0..self.queues);
-        let length = geometric(self.traffic.mean_burst_length, &mut self.generator).min(u32::MAX.into());
-        let intact = match self.traffic.rejection {
+        (self.wait, self.last_burst) = (self.source.wait(), self.now);
+        let (queue, length) = self.source.contents();
+        let length = length.min(u32::MAX.into());
+        let intact = match self.rejection {
             Rejection::Whole => self.offer(queue, length as usize, true),
             Rejection::Partial => self.offer_unit_by_unit(queue, length),
         };
@@ -90,12 +97,29 @@ impl BurstRun {
     }
 }
 
-impl Replication for BurstRun {
-    fn advance(&mut self, effort: u64) -> Vec<Tally> {
-        self.effort = 0;
-        while self.effort < effort {
-            if self.gap < 0.0 { self.offer_burst() } else { self.begin_slot() }
+impl Run for BurstRun {
+    #[inline]
+    fn step(&mut self) -> bool {
+        if self.wait == 0 {
+            self.offer_burst()
+        } else {
+            self.begin_slot()
         }
-        vec![self.node.meter.close(self.now)]
+        true
+    }
+
+    #[inline]
+    fn effort(&self) -> u64 {
+        self.effort
+    }
+
+    fn close(&mut self) -> Tally {
+        self.effort = 0;
+        self.node.meter.close(self.now)
+    }
+
+    fn reseed(&mut self, streams: impl Fn(usize) -> Generator) {
+        self.source.reseed(streams(0));
+        self.wait = self.source.redraw_wait(self.now > self.last_burst).saturating_add(u64::from(self.now == 0.0));
     }
 }

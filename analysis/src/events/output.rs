@@ -79,6 +79,14 @@ impl Output {
         &mut self.classes[class].frames[0].1
     }
 
+    #[cfg(test)]
+    pub fn has_partly_sent(&self) -> bool {
+        self.classes
+            .iter()
+            .filter_map(|class| class.frames.front())
+            .any(|(_, frame)| frame.sent > 0 && frame.unsent() > 0)
+    }
+
     /// Puts a frame on the port, and returns its class. One that is there stays, unless it is preempted.
     #[inline]
     pub fn choose(&mut self) -> Option<usize> {

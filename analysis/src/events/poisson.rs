@@ -6,40 +6,52 @@ use sharebuf_traffic::{Generator, Step, Steps};
 use super::door::Door;
 use super::node::Node;
 use super::output::Frame;
-use super::sampling::Replication;
+use super::run::Run;
 use super::tally::Tally;
 
+#[derive(Clone)]
 pub(super) struct PoissonRun {
     node: Node,
     door: Door,
     steps: Steps,
     now: f64,
+    /// The steps of this stretch.
+    effort: u64,
 }
 
 impl PoissonRun {
     pub fn new(design: &Design, traffic: &Poisson, generator: Generator) -> Self {
         let steps = Steps::new(traffic, generator);
-        Self { node: Node::new(design), door: Door::new(&design.buffer), steps, now: 0.0 }
+        Self { node: Node::new(design), door: Door::new(&design.buffer), steps, now: 0.0, effort: 0 }
     }
 
-    /// Returns whether a frame arrived or left.
+    /// Frames arrive all at once, so one is under way only while it leaves.
+    #[cfg(test)]
+    pub fn is_mid_frame(&self) -> bool {
+        self.node.outputs.iter().any(|output| output.on_port().is_some())
+    }
+}
+
+impl Run for PoissonRun {
     #[inline]
     fn step(&mut self) -> bool {
         self.now += 1.0;
+        self.effort += 1;
         let output = match self.steps.draw() {
             Step::Arrival { queue, units } => {
                 self.door.offer(&mut self.node, queue, Frame::of_units(units, self.now));
                 self.node.output_of(queue)
             }
             Step::Service { output } => {
-                let Some((class, frame)) = self.node.outputs[output].finish() else { return false };
+                let Some((class, frame)) = self.node.outputs[output].finish() else { return true };
                 let queue = self.node.queue(output, class);
                 self.node.free(queue, frame.units as usize, self.now);
                 self.node.count_delivered(queue, &frame, self.now);
                 output
             }
-            Step::Idle => return false,
+            Step::Idle => return true,
         };
+        self.node.meter.tally.events += 1;
         self.node.outputs[output].choose();
         if self.door.admit_waiting(&mut self.node, self.now) {
             for output in &mut self.node.outputs {
@@ -48,11 +60,18 @@ impl PoissonRun {
         }
         true
     }
-}
 
-impl Replication for PoissonRun {
-    fn advance(&mut self, effort: u64) -> Vec<Tally> {
-        self.node.meter.tally.events = (0..effort).map(|_| u64::from(self.step())).sum();
-        vec![self.node.meter.close(self.now)]
+    #[inline]
+    fn effort(&self) -> u64 {
+        self.effort
+    }
+
+    fn close(&mut self) -> Tally {
+        self.effort = 0;
+        self.node.meter.close(self.now)
+    }
+
+    fn reseed(&mut self, streams: impl Fn(usize) -> Generator) {
+        self.steps.reseed(streams(0));
     }
 }

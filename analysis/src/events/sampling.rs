@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::run::Run;
 use super::tally::{Tally, ratio};
 use crate::ending::Ending;
 use crate::verdict::SAMPLED_REPLICATIONS;
@@ -24,6 +25,12 @@ const MOST_FRAMES_HELD: usize = 1 << 23;
 pub(super) trait Replication: Send {
     /// Goes on for about `effort` events, idle steps included. Returns their counts, for each latency that it covers.
     fn advance(&mut self, effort: u64) -> Vec<Tally>;
+}
+
+impl<R: Run> Replication for R {
+    fn advance(&mut self, effort: u64) -> Vec<Tally> {
+        vec![self.run_while(|run| run.effort() < effort)]
+    }
 }
 
 /// What the replications have counted since their warm-up.

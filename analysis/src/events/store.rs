@@ -68,6 +68,10 @@ impl Store {
         (0..self.held.len()).rev().max_by_key(|&queue| self.held[queue]).unwrap_or(0)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.total == 0
+    }
+
     /// The units by which the total is above the size.
     pub fn overdraft(&self) -> usize {
         self.total.saturating_sub(self.units)

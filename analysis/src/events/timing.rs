@@ -3,6 +3,7 @@
 use sharebuf_spec::{Buffer, Datasheet, Latency, Messages};
 
 use super::prefetch::Prefetch;
+use super::rounding::round_up;
 
 /// A frame's time on a port, counted from its first word.
 #[derive(Clone, Copy, Debug, Default)]
@@ -195,11 +196,4 @@ impl Timing {
         let (unit, row) = (self.unit_length / word_bytes * word, (row_words - 1.0) * word);
         Span { unit, word, row, last, padded: last + padded - words, busy }
     }
-}
-
-/// `ceil` for values that are not negative. Baseline x86-64 has no instruction for it, and the library call is slow.
-#[inline]
-pub(super) fn round_up(value: f64) -> f64 {
-    let whole = value as i64 as f64;
-    if whole < value { (whole + 1.0).max(value) } else { whole }
 }

@@ -3,26 +3,7 @@
 use sharebuf_spec::{Release, Scheduler};
 
 use super::super::agenda::Event;
-use super::super::prefetch::Prefetch;
 use super::LineRun;
-
-/// An output's line.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Port {
-    /// Whether a `Send` is on the agenda.
-    sending: bool,
-    /// When the line has carried everything chosen so far.
-    free_at: f64,
-    prefetch: Option<Prefetch>,
-    /// When the deficit scheduler is done with the rounds that it has begun, at a cycle each.
-    refilled_at: f64,
-}
-
-impl Port {
-    pub fn new(prefetch: Option<Prefetch>) -> Self {
-        Self { sending: false, free_at: 0.0, prefetch, refilled_at: 0.0 }
-    }
-}
 
 impl<S> LineRun<S> {
     pub(super) fn reach_output(&mut self, input: usize) {

@@ -1,10 +1,10 @@
 //! The inputs that wait mode holds. Of those that have room, the one that has waited longest goes first.
 
 use super::super::agenda::Event;
-use super::super::sources::Offer;
+use super::super::feed::Feed;
 use super::LineRun;
 
-impl<S: Iterator<Item = Offer>> LineRun<S> {
+impl<S: Feed> LineRun<S> {
     /// A frame's first row is complete. It takes room at once only if no other input is held.
     pub(super) fn ask_for_room(&mut self, input: usize) {
         self.held.push_back((input, self.now));

@@ -2,11 +2,10 @@
 
 use proptest::prelude::*;
 use sharebuf_spec::{Datasheet, Latency};
-use sharebuf_traffic::Arrival;
+use sharebuf_traffic::{Arrival, Trace};
 
 use super::super::Simulator;
 use super::super::lines::LineRun;
-use super::super::sources::Trace;
 use super::super::tally::Tally;
 use super::super::timing::Timing;
 use super::*;
@@ -20,11 +19,8 @@ fn switch(buffer: &str, policy: &str) -> Design {
 }
 
 fn trace(frames: &[Frame]) -> Trace {
-    let mut trace = Trace::default();
-    frames
-        .iter()
-        .for_each(|&(time, input, queue, bytes)| trace.push(Arrival { time: time.into(), input, queue, bytes }));
-    trace
+    let arrival = |&(time, input, queue, bytes): &Frame| Ok(Arrival { time: time.into(), input, queue, bytes });
+    Trace::read(frames.iter().map(arrival)).unwrap()
 }
 
 /// Runs with rows of 4 words, and these claim, forward, release and discard latencies.
@@ -34,7 +30,7 @@ fn with_latency(design: &Design, [claim, forward, release, discard]: [usize; 4],
     (latency.claim, latency.forward, latency.release, latency.discard) = (claim, forward, release, discard);
     (latency.fetch, latency.evict) = (forward.min(8), 1);
     (datasheet.row_words, datasheet.best) = (4, datasheet.worst);
-    LineRun::new(design, Timing::core(&design.buffer, &datasheet, datasheet.worst), trace(frames).sources()).drain()
+    LineRun::new(design, Timing::core(&design.buffer, &datasheet, datasheet.worst), trace(frames).inputs()).drain()
 }
 
 /// A frame can leave in the cycle after its last word, and a unit is free in the cycle after it has left.
@@ -54,7 +50,7 @@ fn delays(tally: &Tally) -> Vec<f64> {
 #[test]
 fn a_lone_frame_takes_the_datasheets_latency_at_both_ends() {
     let design = switch("outputs = 1; units = 8", "");
-    let simulator = Simulator { trace: trace(&[(0, 0, 0, 128)]), both_latencies: true };
+    let simulator = Simulator { trace: trace(&[(0, 0, 0, 128)]), trace_warnings: Vec::new(), both_latencies: true };
     let result = simulator.run(&design, &Options::default(), &|_| true).unwrap();
     let datasheet = Datasheet::of(&design.buffer);
     assert_eq!(result.delay, [(31 + datasheet.worst.forward + 31) as f64]);

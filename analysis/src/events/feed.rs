@@ -1,0 +1,99 @@
+//! The sources of `traffic`, as an input's line sees them.
+
+use sharebuf_spec::{Buffer, Frames, Messages};
+use sharebuf_traffic::{Arrival, FrameArrivals, Generator, Message, MessageArrivals, TraceArrivals};
+
+/// A frame that is ready for its input's line.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Offer {
+    pub time: f64,
+    pub queue: usize,
+    pub length: f64,
+}
+
+impl From<Arrival> for Offer {
+    #[inline]
+    fn from(Arrival { time, queue, bytes, .. }: Arrival) -> Self {
+        // By way of a signed number, which baseline x86-64 converts in one instruction.
+        Self { time, queue, length: bytes as i64 as f64 }
+    }
+}
+
+/// What one input is offered.
+pub(super) trait Feed: Clone + Send {
+    fn offer(&mut self) -> Option<Offer>;
+
+    /// Draws every offer after the last one anew.
+    fn reseed(&mut self, generator: Generator);
+
+    /// Another offer in place of the last one, which is only known to be later than `after`. `None` if it stands.
+    fn redraw(&mut self, after: f64) -> Option<Offer>;
+}
+
+/// Each input's `frames`.
+pub(super) fn frames(traffic: &Frames, buffer: &Buffer, streams: impl Fn(usize) -> Generator) -> Vec<FrameArrivals> {
+    (0..buffer.inputs).map(|input| FrameArrivals::of_inputs(traffic, buffer, [input], streams(input))).collect()
+}
+
+impl Feed for FrameArrivals {
+    #[inline]
+    fn offer(&mut self) -> Option<Offer> {
+        self.next().map(Offer::from)
+    }
+
+    fn reseed(&mut self, generator: Generator) {
+        FrameArrivals::reseed(self, generator);
+    }
+
+    fn redraw(&mut self, after: f64) -> Option<Offer> {
+        FrameArrivals::redraw(self, after).map(Offer::from)
+    }
+}
+
+/// Messages go to class 0 of their output.
+#[derive(Clone, Debug)]
+pub(super) struct MessageFeed {
+    source: MessageArrivals,
+    classes: usize,
+}
+
+/// Each input's `messages`. A sender starts idle, since a run finds its own warm-up.
+pub(super) fn messages(traffic: &Messages, buffer: &Buffer, streams: impl Fn(usize) -> Generator) -> Vec<MessageFeed> {
+    let sources = (0..buffer.inputs).map(|input| MessageArrivals::from_idle(traffic, input, streams(input)));
+    sources.map(|source| MessageFeed { source, classes: buffer.classes }).collect()
+}
+
+impl MessageFeed {
+    #[inline]
+    fn offer_of(&self, message: Message) -> Offer {
+        Offer { time: message.ready, queue: message.output * self.classes, length: message.length }
+    }
+}
+
+impl Feed for MessageFeed {
+    #[inline]
+    fn offer(&mut self) -> Option<Offer> {
+        self.source.next().map(|message| self.offer_of(message))
+    }
+
+    fn reseed(&mut self, generator: Generator) {
+        self.source.reseed(generator);
+    }
+
+    fn redraw(&mut self, after: f64) -> Option<Offer> {
+        self.source.redraw(after).map(|message| self.offer_of(message))
+    }
+}
+
+impl Feed for TraceArrivals<'_> {
+    #[inline]
+    fn offer(&mut self) -> Option<Offer> {
+        self.next().map(Offer::from)
+    }
+
+    fn reseed(&mut self, _: Generator) {}
+
+    fn redraw(&mut self, _: f64) -> Option<Offer> {
+        None
+    }
+}

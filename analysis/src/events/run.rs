@@ -1,0 +1,31 @@
+//! What every model's simulation can do: take a step, be copied, and go on with other random numbers.
+
+use sharebuf_traffic::Generator;
+
+use super::tally::Tally;
+
+/// The whole state of one simulation. A clone taken between any two steps goes on exactly as the original does.
+pub(super) trait Run: Clone + Send {
+    /// Does the next thing that happens. Returns false, having done nothing, if the run is over.
+    fn step(&mut self) -> bool;
+
+    /// The work done in this stretch: about its events, idle steps included.
+    fn effort(&self) -> u64;
+
+    /// Ends the stretch with its counts, and begins the next.
+    fn close(&mut self) -> Tally;
+
+    /// Gives the run a future of its own, from the generators that `streams` gives for its sources 0, 1 and so on.
+    ///
+    /// Frames that have begun to arrive stay as they are. All else that was drawn ahead is drawn again, given what has
+    /// happened so far, so the run's distribution does not change. Traffic that is not random goes on as before.
+    #[cfg_attr(not(test), allow(dead_code, reason = "independent replications never fork"))]
+    fn reseed(&mut self, streams: impl Fn(usize) -> Generator);
+
+    /// Steps while `go_on` holds and the run is not over, and closes the stretch.
+    #[inline]
+    fn run_while(&mut self, go_on: impl Fn(&Self) -> bool) -> Tally {
+        while go_on(self) && self.step() {}
+        self.close()
+    }
+}

@@ -1,0 +1,218 @@
+//! Runs that are copied in mid-frame, and copies that are given a future of their own.
+
+use sharebuf_spec::{Datasheet, Traffic};
+use sharebuf_traffic::{Arrival, FrameArrivals, Generator, Trace, generator};
+
+use super::super::bursts::BurstRun;
+use super::super::feed::{self, MessageFeed};
+use super::super::lines::LineRun;
+use super::super::periodic::PeriodicRun;
+use super::super::poisson::PoissonRun;
+use super::super::run::Run;
+use super::super::tally::Tally;
+use super::super::timing::Timing;
+use super::*;
+
+/// Buffers and policies that between them use every part of a run's state.
+const SETTINGS: [(&str, &str); 5] = [
+    ("", "alpha = 2"),
+    ("classes = 2; scheduler = 'deficit'; weights = [3, 1]", "push_out = true"),
+    ("classes = 2; scheduler = 'preemptive'", ""),
+    ("when_full = 'wait'; max_frame_bytes = 384", ""),
+    ("input_units = 6; release = 'frame'", ""),
+];
+
+fn streams(seed: u64) -> impl Fn(usize) -> Generator {
+    move |source| generator(seed, &[source as u64])
+}
+
+fn small((buffer, policy): (&str, &str), traffic: &str) -> Design {
+    design(&format!("outputs = 2; units = 16; unit_bytes = 64; {buffer}"), policy, traffic)
+}
+
+fn poisson(setting: (&str, &str), seed: u64) -> PoissonRun {
+    let design = small(setting, "model = 'poisson'; load = 0.8; frame_units = [1, 3]; mean_on = 4; mean_off = 2");
+    let Some(Traffic::Poisson(traffic)) = &design.traffic else { unreachable!() };
+    PoissonRun::new(&design, traffic, streams(seed)(0))
+}
+
+fn bursts(setting: (&str, &str), seed: u64) -> BurstRun {
+    let design = small(setting, "model = 'bursts'; burst_rate = 0.6; mean_burst_length = 3; rejection = 'whole'");
+    let Some(Traffic::Bursts(traffic)) = &design.traffic else { unreachable!() };
+    BurstRun::new(&design, traffic, streams(seed)(0))
+}
+
+fn periodic() -> PeriodicRun {
+    let traffic = "model = 'periodic'; periods = [7, 11, 101]; costs = [2, 5, 9]; preemption_delay = 2";
+    let design = small(("classes = 3; scheduler = 'preemptive'", ""), traffic);
+    let Some(Traffic::Periodic(traffic)) = &design.traffic else { unreachable!() };
+    PeriodicRun::new(&design, traffic)
+}
+
+fn messages(setting: (&str, &str), seed: u64) -> LineRun<MessageFeed> {
+    let traffic = "model = 'messages'; arrival_rates = 0.25; input_rates = 1.25; output_rates = 1; mean_length = 3";
+    let design = small(setting, traffic);
+    let Some(Traffic::Messages(traffic)) = &design.traffic else { unreachable!() };
+    LineRun::new(
+        &design,
+        Timing::ideal(&design.buffer, traffic),
+        feed::messages(traffic, &design.buffer, streams(seed)),
+    )
+}
+
+fn frames_of(setting: (&str, &str), seed: u64) -> (Design, Timing, Vec<FrameArrivals>) {
+    let design = small(setting, "model = 'frames'; load = 0.5; frame_bytes = [60, 330]; mean_burst_length = 3");
+    let Some(Traffic::Frames(traffic)) = &design.traffic else { unreachable!() };
+    let (datasheet, feeds) = (Datasheet::of(&design.buffer), feed::frames(traffic, &design.buffer, streams(seed)));
+    let timing = Timing::core(&design.buffer, &datasheet, datasheet.worst);
+    (design, timing, feeds)
+}
+
+fn frames(setting: (&str, &str), seed: u64) -> LineRun<FrameArrivals> {
+    let (design, timing, feeds) = frames_of(setting, seed);
+    LineRun::new(&design, timing, feeds)
+}
+
+/// Takes `steps` steps, and then as many more as it takes for a frame to be under way. Returns how many in all.
+fn into_mid_frame<R: Run>(run: &mut R, steps: usize, is_mid_frame: fn(&R) -> bool) -> usize {
+    let taken = (1..steps + 1000).find(|&taken| run.step() && taken >= steps && is_mid_frame(run));
+    assert!(is_mid_frame(run), "no frame was under way");
+    taken.unwrap()
+}
+
+fn after(mut run: impl Run, steps: usize) -> Tally {
+    (0..steps).for_each(|_| _ = run.step());
+    run.close()
+}
+
+/// Forks what `start` gives at several places, and compares each copy with a run that was never forked.
+fn assert_forks<R: Run>(start: impl Fn() -> R, is_mid_frame: fn(&R) -> bool, is_random: bool) {
+    const STEPS: usize = 4000;
+    let unforked = after(start(), STEPS);
+    assert!(unforked.overall().delivered > 100 && (unforked.overall().lost > 0 || unforked.wait.sum > 0.0));
+    for steps in [1, 100, 317, 900] {
+        let mut original = start();
+        let left = STEPS - into_mid_frame(&mut original, steps, is_mid_frame);
+        let (copy, mut reseeded) = (original.clone(), original.clone());
+        reseeded.reseed(streams(99));
+        assert_eq!(after(original, left), unforked);
+        assert_eq!(after(copy, left), unforked);
+        assert_eq!(after(reseeded, left) != unforked, is_random);
+    }
+}
+
+#[test]
+fn both_copies_of_a_poisson_run_give_what_the_unforked_run_gives() {
+    SETTINGS.into_iter().for_each(|setting| assert_forks(|| poisson(setting, 1), PoissonRun::is_mid_frame, true));
+}
+
+#[test]
+fn both_copies_of_a_bursts_run_give_what_the_unforked_run_gives() {
+    SETTINGS.into_iter().for_each(|setting| assert_forks(|| bursts(setting, 1), BurstRun::is_mid_frame, true));
+}
+
+#[test]
+fn both_copies_of_a_periodic_run_give_what_the_unforked_run_gives() {
+    assert_forks(periodic, PeriodicRun::is_mid_frame, false);
+}
+
+#[test]
+fn both_copies_of_a_messages_run_give_what_the_unforked_run_gives() {
+    SETTINGS.into_iter().for_each(|setting| assert_forks(|| messages(setting, 1), LineRun::is_mid_frame, true));
+}
+
+#[test]
+fn both_copies_of_a_frames_run_give_what_the_unforked_run_gives() {
+    SETTINGS.into_iter().for_each(|setting| assert_forks(|| frames(setting, 1), LineRun::is_mid_frame, true));
+}
+
+#[test]
+fn both_copies_of_a_captures_run_give_what_the_unforked_run_gives() {
+    for setting in SETTINGS {
+        let (design, timing, feeds) = frames_of(setting, 1);
+        let arrivals = feeds.into_iter().flat_map(|feed| feed.take(1000)).map(Ok::<Arrival, _>);
+        let trace = Trace::read(arrivals).unwrap();
+        assert_forks(|| LineRun::new(&design, timing.clone(), trace.inputs()), LineRun::is_mid_frame, false);
+    }
+}
+
+/// The mean of independent samples, and its variance.
+fn estimate(samples: &[f64]) -> (f64, f64) {
+    let count = samples.len() as f64;
+    let mean = samples.iter().sum::<f64>() / count;
+    (mean, samples.iter().map(|sample| (sample - mean).powi(2)).sum::<f64>() / (count - 1.0) / count)
+}
+
+/// Compares runs that are reseeded at every step with runs that never are, so that any bias adds up.
+fn assert_unbiased<R: Run>(start: impl Fn(u64) -> R) {
+    const STEPS: u64 = 40_000;
+    let reseeded = |seed: u64| {
+        let mut run = start(seed);
+        for step in 0..STEPS {
+            run.reseed(|source| generator(seed, &[step, source as u64]));
+            run.step();
+        }
+        run.close()
+    };
+    let sides: [Vec<Tally>; 2] =
+        [(0..32).map(reseeded).collect(), (32..64).map(|seed| after(start(seed), STEPS as usize)).collect()];
+    let agree = |what: &str, measure: fn(&Tally) -> f64| {
+        let [(one, its), (other, others)] =
+            sides.each_ref().map(|tallies| estimate(&tallies.iter().map(measure).collect::<Vec<_>>()));
+        let error = (its + others).sqrt();
+        assert!((one - other).abs() <= 4.0 * error, "{what} is {one} if reseeded, and {other} if not, ± {error}");
+        assert!(error <= 0.04 * other, "{what} is only known to be {other} ± {error}");
+    };
+    agree("the rate of frames", |tally| tally.overall().offered as f64 / tally.time);
+    agree("their length", |tally| tally.offered_length / tally.overall().offered as f64);
+    agree("occupancy", |tally| tally.overall().area / tally.time);
+    agree("blocking", |tally| tally.overall().lost as f64 / tally.overall().offered as f64);
+    agree("the wait", |tally| tally.wait.value());
+}
+
+#[test]
+fn reseeding_leaves_every_models_figures_as_they_were() {
+    for setting in [SETTINGS[0], SETTINGS[3]] {
+        assert_unbiased(|seed| poisson(setting, seed));
+        assert_unbiased(|seed| bursts(setting, seed));
+        assert_unbiased(|seed| messages(setting, seed));
+        assert_unbiased(|seed| frames(setting, seed));
+    }
+}
+
+/// Asserts that copies of one state do not all meet their next frame at the time that the original had drawn for it.
+fn assert_no_replay<R: Run>(mut original: R, next_is_due: fn(&R) -> bool) {
+    let mut forks = 0;
+    while forks < 50 {
+        original.step();
+        original.close();
+        if next_is_due(&original) {
+            continue;
+        }
+        let next_frame = |seed| {
+            let mut copy = original.clone();
+            copy.reseed(streams(seed));
+            let mut time = 0.0;
+            loop {
+                let stretch = copy.run_while(|run| run.effort() == 0);
+                time += stretch.time;
+                if stretch.overall().offered > 0 {
+                    return time;
+                }
+            }
+        };
+        let first = next_frame(100);
+        assert!((101..200).any(|seed| next_frame(seed) != first), "every copy's next frame came after {first}");
+        forks += 1;
+    }
+}
+
+#[test]
+fn reseeded_copies_do_not_share_their_next_frame() {
+    for setting in [SETTINGS[0], SETTINGS[4]] {
+        assert_no_replay(poisson(setting, 1), |_| false);
+        assert_no_replay(bursts(setting, 1), |_| false);
+        assert_no_replay(messages(setting, 1), LineRun::has_uncounted_frame_on_a_line);
+        assert_no_replay(frames(setting, 1), LineRun::has_uncounted_frame_on_a_line);
+    }
+}
