@@ -5,6 +5,7 @@ mod error;
 mod events;
 mod method;
 mod models;
+mod options;
 mod predict;
 mod prediction;
 pub mod sizing;
@@ -12,5 +13,6 @@ pub mod verdict;
 
 pub use error::AnalysisError;
 pub use method::Method;
-pub use predict::{Options, predict};
+pub use options::Options;
+pub use predict::predict;
 pub use prediction::Prediction;

@@ -4,6 +4,7 @@ mod bursts;
 mod chain;
 mod measures;
 mod merged;
+mod model;
 mod node;
 mod priority;
 mod product_form;
@@ -12,22 +13,9 @@ mod wide;
 
 use sharebuf_spec::{Design, Traffic};
 
-use crate::{Method, Prediction};
-
-/// A method set up for one design. Setting up is cheap; the work is in `solve`.
-pub(crate) trait Model {
-    /// Roughly the time that `solve` needs on one core. It comes from counts, so it is the same on every machine.
-    fn seconds(&self) -> f64;
-
-    fn solve(&self) -> Result<Prediction, Refusal>;
-}
-
-/// Why a method cannot answer a design, as a clause.
-#[derive(Debug)]
-pub(crate) struct Refusal(pub(crate) String);
-
-/// A model refuses work that it estimates at more seconds than this.
-const MAX_SECONDS: f64 = 120.0;
+pub(crate) use self::model::Refusal;
+use self::model::{MAX_SECONDS, Model, refuse, require};
+use crate::Method;
 
 /// Sets `method` up for `design`, whose traffic is `traffic`.
 pub(crate) fn model<'a>(
@@ -55,12 +43,4 @@ pub(crate) fn model<'a>(
     };
     require(model.seconds() <= MAX_SECONDS, "a design this large would take it many minutes")?;
     Ok(model)
-}
-
-fn refuse<T>(reason: impl Into<String>) -> Result<T, Refusal> {
-    Err(Refusal(reason.into()))
-}
-
-fn require(condition: bool, otherwise: &str) -> Result<(), Refusal> {
-    if condition { Ok(()) } else { refuse(otherwise) }
 }

@@ -3,30 +3,10 @@
 use sharebuf_spec::{Design, Traffic};
 
 use crate::models::{self, Refusal};
-use crate::{AnalysisError, Method, Prediction};
+use crate::{AnalysisError, Method, Options, Prediction};
 
 /// An exact method is the default while its estimated time is below this, in seconds.
 const QUICK: f64 = 10.0;
-
-/// How to make a prediction.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Options {
-    /// `None` picks an exact method where one is quick, and otherwise `events`.
-    pub method: Option<Method>,
-    /// Seeds `events`.
-    pub seed: u64,
-    /// `events` stops once blocking is known to within this fraction of itself.
-    pub precision: f64,
-    /// `events` stops after about this many events, however precise it is by then.
-    pub budget: u64,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self { method: None, seed: 1, precision: 0.02, budget: 50_000_000 }
-    }
-}
 
 /// The expected result for one design. Its sweep is ignored: call this for each of its points.
 pub fn predict(design: &Design, options: &Options) -> Result<Prediction, AnalysisError> {

@@ -25,6 +25,7 @@ mod offered;
 mod partition;
 mod periodic;
 mod problem;
+mod request;
 mod search;
 mod setting;
 mod smallest;
@@ -42,35 +43,10 @@ pub use self::memory::BLOCK_RAM_KIBIT;
 use self::offered::Offered;
 use self::periodic::Guarantee;
 use self::problem::Problem;
+pub use self::request::Request;
 use self::search::{Findings, Found};
+use crate::AnalysisError;
 use crate::events::Simulator;
-use crate::{AnalysisError, Method, Options};
-
-/// How to search.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Request {
-    /// `None` is every scheme.
-    pub scheme: Option<Scheme>,
-    /// `None` rates each design by an exact method where one is quick, and otherwise by `events`.
-    pub method: Option<Method>,
-    /// Seeds `events`.
-    pub seed: u64,
-    /// Multiplies the work budget, and the length of each simulation. It is within [`Request::EFFORTS`].
-    pub effort: f64,
-}
-
-impl Request {
-    /// The values that `effort` may take.
-    #[doc(hidden)]
-    pub const EFFORTS: std::ops::RangeInclusive<f64> = 0.01..=1e4;
-}
-
-impl Default for Request {
-    fn default() -> Self {
-        Self { scheme: None, method: None, seed: Options::default().seed, effort: 1.0 }
-    }
-}
 
 /// The smallest buffer, with its limits, that meets `design`'s target under each scheme.
 ///

@@ -5,17 +5,15 @@
 
 mod bound;
 pub(crate) mod estimate;
+mod judgement;
 mod measurement;
 #[cfg(test)]
 mod tests;
 
-use std::fmt;
-
-use serde::Serialize;
-
 #[doc(hidden)]
 pub use self::bound::{Bound, Extremes};
 use self::estimate::{REPORTED_TAIL, Reach};
+pub use self::judgement::{Judgement, Measure, Mismatch, PointJudgement, Verdict};
 use self::measurement::Estimates;
 pub use self::measurement::{Counts, Measurement};
 use crate::{AnalysisError, Prediction};
@@ -33,107 +31,6 @@ pub(crate) const SAMPLED_REPLICATIONS: usize = 16;
 
 /// Keeps rounding from deciding between figures that have no noise.
 const ROUNDING: f64 = 1e-9;
-
-/// Whether a measurement bears out a prediction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Verdict {
-    /// Blocking and occupancy both match, and there were enough losses to tell.
-    Agree,
-    /// Some figure differs by more than noise can explain.
-    Disagree,
-    /// Nothing differs, but there were too few losses to tell.
-    Unresolved,
-}
-
-impl Verdict {
-    /// The verdict on a whole: any disagreement decides, and it is unresolved only if every part is.
-    fn of_all(parts: impl Iterator<Item = Self> + Clone) -> Self {
-        let any = |verdict: &Self| parts.clone().any(|part| part == *verdict);
-        [Self::Disagree, Self::Agree].into_iter().find(any).unwrap_or(Self::Unresolved)
-    }
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.pad(match self {
-            Self::Agree => "agree",
-            Self::Disagree => "disagree",
-            Self::Unresolved => "unresolved",
-        })
-    }
-}
-
-/// A figure that the verdict compares.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Measure {
-    /// The share of frames lost.
-    Blocking,
-    /// The mean number of units held.
-    MeanQueue,
-    /// `bursts`: the share of units lost.
-    Overflow,
-    /// `periodic`: the most messages held at once.
-    Buffers,
-    /// `periodic`: the longest stay of a message.
-    WorstResponse,
-}
-
-/// A figure that differs by more than noise can explain.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Mismatch {
-    /// Which figure.
-    pub measure: Measure,
-    /// `None` for the whole buffer.
-    pub queue: Option<usize>,
-    /// The prediction; of a range, the nearer end.
-    pub predicted: f64,
-    /// The measurement.
-    pub measured: f64,
-}
-
-impl fmt::Display for Mismatch {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let place = self.queue.map_or("the whole buffer".to_owned(), |queue| format!("queue {queue}"));
-        let (predicted, measured) = (self.predicted, self.measured);
-        match self.measure {
-            Measure::Blocking if predicted == 0.0 => write!(formatter, "{place}: blocking is {measured:.3e}, not 0"),
-            Measure::Blocking => write!(formatter, "{place}: blocking is {measured:.3e}, not {predicted:.3e}"),
-            Measure::MeanQueue if predicted.max(measured) < 0.01 => {
-                write!(formatter, "{place}: mean occupancy is {measured:.3e}, not {predicted:.3e}")
-            }
-            Measure::MeanQueue => write!(formatter, "{place}: mean occupancy is {measured:.4}, not {predicted:.4}"),
-            Measure::Overflow => write!(formatter, "{place}: overflow is {measured:.3e}, not {predicted:.3e}"),
-            Measure::Buffers => write!(formatter, "{place}: the most messages held is {measured}, not {predicted}"),
-            Measure::WorstResponse => write!(formatter, "{place}: the worst response is {measured}, not {predicted}"),
-        }
-    }
-}
-
-/// The verdict on one point.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct PointJudgement {
-    /// The verdict on the point as a whole.
-    pub verdict: Verdict,
-    /// The verdict on each queue.
-    pub queue_verdicts: Vec<Verdict>,
-    /// What disagrees.
-    pub mismatches: Vec<Mismatch>,
-}
-
-/// The verdict on a whole check.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Judgement {
-    /// `Disagree` if any point does; `Unresolved` only if every point is.
-    pub verdict: Verdict,
-    /// In the order given.
-    pub points: Vec<PointJudgement>,
-}
 
 /// Judges every point of a check. A correct design disagrees in fewer than 1 call of 1,000, however many points it has.
 ///

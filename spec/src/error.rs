@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use miette::{Diagnostic, LabeledSpan, NamedSource, SourceCode};
 
+pub(crate) type Result<T> = std::result::Result<T, DesignError>;
+
 /// A design file's name and text.
 pub(crate) type Source = Arc<NamedSource<String>>;
 

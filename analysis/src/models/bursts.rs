@@ -8,9 +8,9 @@
 
 use sharebuf_spec::{Bursts, Design, Rejection, Release};
 
+use super::model::{Model, Refusal, require};
 use super::sharing::Sharing;
 use super::wide::{Wide, running_sums};
-use super::{Model, Refusal, require};
 use crate::{Method, Prediction};
 
 pub(super) struct Multiplexer<'a> {

@@ -9,16 +9,18 @@ mod generator;
 mod iteration;
 mod krylov;
 mod levels;
+mod size;
 
 use sharebuf_spec::{Design, Poisson};
 
 use self::aggregation::Boxes;
 use self::generator::Generator;
 use self::levels::{Fate, Lattice, Levels};
+use self::size::Size;
 use super::measures::{self, QueueMeasures};
+use super::model::{MAX_SECONDS, Model, Refusal, refuse, require};
 use super::sharing::Sharing;
 use super::wide::Wide;
-use super::{MAX_SECONDS, Model, Refusal, refuse, require};
 use crate::{Method, Prediction};
 
 // Together these keep a chain below about 1 GiB.
@@ -43,18 +45,6 @@ pub(super) struct Chain<'a> {
     lattice: Lattice,
     sources: Vec<Source>,
     size: Size,
-}
-
-/// What the solvers' costs depend on.
-#[derive(Clone, Copy)]
-struct Size {
-    states: usize,
-    /// At most this many.
-    transitions: usize,
-    /// No transition joins states whose numbers differ by more.
-    band: usize,
-    /// The most frames in one queue.
-    depth: usize,
 }
 
 impl<'a> Chain<'a> {

@@ -7,9 +7,9 @@
 use sharebuf_spec::{Design, Poisson};
 
 use super::measures::{self, QueueMeasures};
+use super::model::{Model, Refusal, require};
 use super::sharing::Sharing;
 use super::wide::{Wide, running_sums};
-use super::{Model, Refusal, require};
 use crate::{Method, Prediction};
 
 pub(super) struct Merged<'a> {

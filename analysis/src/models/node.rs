@@ -14,10 +14,10 @@ use sharebuf_spec::{Design, Messages, Release};
 
 use self::inputs::{Geometric, InputLines};
 use super::measures::weighted_mean;
+use super::model::{Model, Refusal, require};
 use super::product_form::{Lengths, Marginal, Network};
 use super::sharing::Sharing;
 use super::wide::Wide;
-use super::{Model, Refusal, require};
 use crate::{Method, Prediction};
 
 pub(super) struct Node<'a> {
@@ -197,7 +197,7 @@ impl Model for Node<'_> {
     }
 
     fn solve(&self) -> Result<Prediction, Refusal> {
-        let outputs = if self.method == Method::Weighted { self.weighted() } else { published::outputs(self)? };
+        let outputs = if self.method == Method::Weighted { self.weighted() } else { self.published()? };
         Ok(Prediction { warnings: self.warnings(), ..self.prediction(outputs) })
     }
 }

@@ -8,7 +8,7 @@
 use num_bigint::BigUint;
 use sharebuf_spec::{Design, Periodic, Scheduler};
 
-use super::{Model, Refusal, refuse, require};
+use super::model::{Model, Refusal, refuse, require};
 use crate::{Method, Prediction};
 
 /// A busy period can be as long as the product of the periods. This many terms take about a second.

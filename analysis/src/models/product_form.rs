@@ -14,9 +14,9 @@ use sharebuf_spec::{Design, Poisson};
 use self::factor::Factor;
 pub(super) use self::lengths::Lengths;
 use super::measures::{self, QueueMeasures};
+use super::model::{Model, Refusal, require};
 use super::sharing::Sharing;
 use super::wide::{Wide, running_sums};
-use super::{Model, Refusal, require};
 use crate::{Method, Prediction};
 
 /// The time that [`Factor::multiply`] takes per unit, for frames of one unit.

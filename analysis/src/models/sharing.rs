@@ -2,7 +2,7 @@
 
 use sharebuf_spec::{Design, Limits, Occupancy, WhenFull};
 
-use super::{Refusal, require};
+use super::model::{Refusal, require};
 
 /// The models keep a few arrays with an entry per unit that can be held.
 const MAX_UNITS: usize = 1 << 22;

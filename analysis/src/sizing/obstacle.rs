@@ -2,10 +2,11 @@
 
 use sharebuf_spec::{Design, Traffic};
 
+use super::answer::Candidate;
 use super::goal::Bounds;
 use super::offered::Offered;
 use super::problem::Problem;
-use super::{Candidate, Request};
+use super::request::Request;
 
 /// An overloaded output is sized to lose this multiple of what it must.
 const OVERLOAD_SLACK: f64 = 1.05;

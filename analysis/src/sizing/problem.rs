@@ -2,9 +2,9 @@
 
 use sharebuf_spec::{Design, Rejection, Scheme, Traffic, WhenFull};
 
-use super::Request;
 use super::goal::{Aim, Basis, Bounds, Rating};
 use super::offered::{MOST_UNITS, Offered};
+use super::request::Request;
 use super::setting::{Knob, Setting};
 use crate::events::Simulator;
 

@@ -7,7 +7,7 @@
 use serde::Serialize;
 use sharebuf_spec::Periodic;
 
-use super::{Measure, Mismatch, PointJudgement, Verdict};
+use super::judgement::{Measure, Mismatch, PointJudgement, Verdict};
 use crate::Prediction;
 
 /// A predicted worst case, with the core's preemption delay counted. Each list has an entry per class.

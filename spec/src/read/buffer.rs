@@ -1,34 +1,11 @@
 //! Reads the `[buffer]` table.
 
+use super::keys;
+use super::quantity;
 use super::table::Table;
 use super::value::Value;
-use super::{Result, quantity};
+use crate::error::Result;
 use crate::{Buffer, Datasheet, LineBuffer, Release, Scheduler, WhenFull, bounds};
-
-pub const KEYS: &[&str] = &[
-    "outputs",
-    "inputs",
-    "classes",
-    "data_width",
-    "unit_bytes",
-    "units",
-    "size",
-    "max_frame_bytes",
-    "when_full",
-    "release",
-    "input_units",
-    "scheduler",
-    "weights",
-    "clock_mhz",
-    "line_rate",
-    "frame_overhead_bytes",
-    "source_tag",
-    "meta_bits",
-    "registers",
-    "line_buffer_bytes",
-    "line_fill_bytes",
-    "line_idle_cycles",
-];
 
 const DEFAULT_DATA_WIDTH: usize = 32;
 /// The default unit is the fewest rows that hold this much.
@@ -37,7 +14,7 @@ const DEFAULT_CLOCK_MHZ: f64 = 125.0;
 const DEFAULT_LINE_IDLE_CYCLES: usize = 1000;
 
 pub fn read(table: &Table) -> Result<Buffer> {
-    table.allow(KEYS)?;
+    table.allow(keys::BUFFER)?;
     table.at_most_one("units", "size")?;
     let whole = |key, range| table.optional(key, |value| value.whole(range));
     let flag = |key| table.optional(key, Value::boolean).map(Option::unwrap_or_default);

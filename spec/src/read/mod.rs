@@ -1,6 +1,8 @@
 //! From a design file's bytes to a checked [`Design`].
 
 mod buffer;
+mod keys;
+mod place;
 mod policy;
 mod quantity;
 mod sweep;
@@ -18,28 +20,13 @@ use std::sync::Arc;
 use miette::NamedSource;
 use toml::de::DeTable;
 
+use self::place::Place;
 use self::table::Table;
 pub use self::text::decode_text;
 use self::value::Value;
-use crate::error::Source;
+use crate::error::{Result, Source};
 use crate::origin::Origin;
 use crate::{Design, DesignError, Target, name};
-
-type Result<T> = std::result::Result<T, DesignError>;
-
-const KEYS: &[&str] = &["name", "buffer", "policy", "traffic", "sweep", "target"];
-const TARGET_KEYS: &[&str] = &["blocking", "delay"];
-
-/// What reading needs to know about the file, beside its text.
-struct Place<'a> {
-    /// The name in messages.
-    label: String,
-    default_name: String,
-    /// Paths are relative to this.
-    folder: &'a Path,
-    /// Whether the file was in no Unicode encoding, so that letters outside ASCII are a guess.
-    code_page: bool,
-}
 
 impl Design {
     /// Reads the text of a design file. Paths in it are relative to the current folder.
@@ -79,7 +66,7 @@ fn design(source: &Source, place: &Place) -> Result<Design> {
     syntax::check_keys(text)?;
     let document = DeTable::parse(text).map_err(|error| syntax::explain(&error, text))?;
     let file = Table::root(document.get_ref(), text);
-    file.allow(KEYS)?;
+    file.allow(keys::FILE)?;
     let Some(buffer) = file.table("buffer")? else {
         let fix = "start with the three lines `[buffer]`, `outputs = 4` and `units = 512`";
         return Err(DesignError::new("this is not a whole design", "it has no [buffer] table", fix));
@@ -110,7 +97,7 @@ fn module_name(value: Value) -> Result<String> {
 }
 
 fn target(table: &Table, queues: usize) -> Result<Target> {
-    table.allow(TARGET_KEYS)?;
+    table.allow(keys::TARGET)?;
     let bounds = |key, read: fn(Value) -> Result<f64>| -> Result<Vec<f64>> {
         let bound = |value: Value| Ok(value.unless_infinite(read)?.unwrap_or(f64::INFINITY));
         let given = table.optional(key, |value| value.reals_per(queues, "queue", bound))?;
@@ -128,13 +115,4 @@ fn spans(document: &DeTable) -> HashMap<String, Range<usize>> {
         }
     }
     spans
-}
-
-/// The table in which `key` is at home, for a key that is found in another.
-fn home_of(key: &str) -> Option<&'static str> {
-    let tables =
-        [("[buffer]", buffer::KEYS), ("[policy]", policy::KEYS), ("[sweep]", sweep::KEYS), ("[target]", TARGET_KEYS)];
-    let home = tables.into_iter().find(|(_, keys)| keys.contains(&key)).map(|(table, _)| table);
-    home.or((key == "model" || traffic::models_with(key).next().is_some()).then_some("[traffic]"))
-        .or((key == "name").then_some("the top of the file, above every table"))
 }

@@ -1,15 +1,14 @@
 //! Reads the `[policy]` table.
 
-use super::Result;
+use super::keys;
 use super::table::Table;
 use super::value::Value;
+use crate::error::Result;
 use crate::recipe::Recipe;
 use crate::{Buffer, Scheme, bounds};
 
-pub const KEYS: &[&str] = &["min", "max", "threshold", "alpha", "push_out", "scheme"];
-
 pub fn read(table: &Table, buffer: &Buffer) -> Result<Recipe> {
-    table.allow(KEYS)?;
+    table.allow(keys::POLICY)?;
     let queues = buffer.queues();
     let units = |value: Value| value.whole(0..=bounds::UNITS);
     let limit = |key| table.optional(key, |value| value.per(queues, "queue", |it| it.unless_infinite(units)));

@@ -1,9 +1,9 @@
 //! Numbers with a unit: sizes in bytes, and line rates.
 
-use super::Result;
 use super::syntax::COMMA_FIX;
 use super::value::Value;
 use crate::bounds;
+use crate::error::Result;
 
 const MOST_BYTES: usize = bounds::UNITS * bounds::UNIT_BYTES;
 

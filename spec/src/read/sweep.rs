@@ -1,14 +1,13 @@
 //! Reads the `[sweep]` table.
 
-use super::Result;
+use super::keys;
 use super::table::Table;
 use super::value::Value;
+use crate::error::Result;
 use crate::{Sweep, bounds};
 
-pub const KEYS: &[&str] = &["load_scale", "units"];
-
 pub fn read(table: &Table) -> Result<Sweep> {
-    table.allow(KEYS)?;
+    table.allow(keys::SWEEP)?;
     let scale = |value: Value| value.real(1e-6..=1e6);
     let size = |value: Value| Ok(value.whole(1..=bounds::UNITS)? as f64);
     let load_scale =
@@ -24,7 +23,7 @@ fn series(value: Value, read: impl Fn(Value) -> Result<f64>) -> Result<Vec<f64>>
     if !value.is_table() {
         return value.list(bounds::SWEEP_POINTS, read);
     }
-    let range = value.table()?;
+    let range = Table::of(value)?;
     range.allow(&["from", "to", "steps"])?;
     let (from, to) = (read(range.required("from", "1")?)?, read(range.required("to", "2")?)?);
     let fewest = if from == to { 1 } else { 2 };

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use toml::de::DeTable;
 
+use super::keys::home_of;
 use super::value::Value;
-use super::{Result, home_of};
 use crate::DesignError;
+use crate::error::Result;
 use crate::word::{clip, nearest};
 
 pub struct Table<'a> {
@@ -19,11 +20,13 @@ pub struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn root(entries: &'a DeTable<'a>, text: &'a str) -> Self {
-        Self::new("", entries, 0..0, text)
+        Self { name: "", entries, span: 0..0, text }
     }
 
-    pub fn new(name: &'a str, entries: &'a DeTable<'a>, span: Range<usize>, text: &'a str) -> Self {
-        Self { name, entries, span, text }
+    /// The table that `value` must be.
+    pub fn of(value: Value<'a>) -> Result<Self> {
+        let (entries, text) = value.entries()?;
+        Ok(Self { name: value.key, entries, span: value.span(), text })
     }
 
     /// The keys, each with its place, in no set order.
@@ -49,7 +52,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn table(&self, key: &'a str) -> Result<Option<Table<'a>>> {
-        self.optional(key, Value::table)
+        self.optional(key, Table::of)
     }
 
     pub fn optional<T>(&self, key: &'a str, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<Option<T>> {

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Result;
+use crate::error::Result;
 use crate::{DesignError, bounds};
 
 pub struct Decoded {

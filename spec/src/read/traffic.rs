@@ -2,44 +2,37 @@
 
 use std::path::PathBuf;
 
+use super::keys::{self, Model, models_with};
+use super::place::Place;
 use super::table::Table;
 use super::value::{Value, count};
-use super::{Place, Result};
+use crate::error::Result;
 use crate::{
     Buffer, Bursts, Capture, DesignError, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic, bounds,
 };
 
 type Reader = fn(&Table, &Buffer, &Place) -> Result<Traffic>;
 
-/// Each model's name, keys and reader.
-const MODELS: [(&str, &[&str], Reader); 6] = [
-    (
-        "poisson",
-        &["load", "arrival_rates", "service_rates", "frame_units", "frame_weights", "mean_on", "mean_off"],
-        poisson,
-    ),
-    ("bursts", &["burst_rate", "mean_burst_length", "rejection"], bursts),
-    ("periodic", &["periods", "costs", "preemption_delay"], periodic),
-    ("messages", &["arrival_rates", "input_rates", "output_rates", "mean_length", "routing"], messages),
-    ("frames", &["load", "frame_bytes", "frame_weights", "routing", "mean_burst_length"], frames),
-    ("capture", &["file", "load", "speed"], capture),
+/// Each model's keys, and its reader.
+const MODELS: [(Model, Reader); 6] = [
+    (keys::POISSON, poisson),
+    (keys::BURSTS, bursts),
+    (keys::PERIODIC, periodic),
+    (keys::MESSAGES, messages),
+    (keys::FRAMES, frames),
+    (keys::CAPTURE, capture),
 ];
 
 /// The simple Internet mix of Ethernet frames: bytes and weights.
 const IMIX: [(usize, f64); 3] = [(64, 7.0), (570, 4.0), (1518, 1.0)];
 
-/// The models that have this key.
-pub fn models_with(key: &str) -> impl Iterator<Item = &'static str> {
-    MODELS.into_iter().filter(move |(_, keys, _)| keys.contains(&key)).map(|(model, ..)| model)
-}
-
 pub fn read(table: &Table, buffer: &Buffer, place: &Place) -> Result<Traffic> {
     if table.get("model").is_none() {
         // A misspelt `model` is better reported as that than as missing.
-        let keys: Vec<&str> = MODELS.iter().flat_map(|(_, keys, _)| keys.iter().copied()).chain(["model"]).collect();
+        let keys: Vec<&str> = keys::MODELS.iter().flat_map(|(_, keys)| keys.iter().copied()).chain(["model"]).collect();
         table.allow(&keys)?;
     }
-    let (model, keys, reader) = table.required("model", "\"poisson\"")?.choice(&MODELS.map(|it| (it.0, it)))?;
+    let ((model, keys), reader) = table.required("model", "\"poisson\"")?.choice(&MODELS.map(|it| (it.0.0, it)))?;
     if let Some((key, span)) = table.keys().find(|(key, _)| !keys.contains(key) && models_with(key).next().is_some()) {
         let cause = format!("this is a key of {}", models_with(key).collect::<Vec<_>>().join(" and "));
         let fix = format!("the keys of {model} are {}", keys.join(", "));

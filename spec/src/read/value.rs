@@ -3,11 +3,10 @@
 use std::ops::{Range, RangeInclusive};
 
 use toml::Spanned;
-use toml::de::DeValue;
+use toml::de::{DeTable, DeValue};
 
-use super::Result;
 use super::syntax::{COMMA_FIX, PER_CENT_FIX, has_comma_in_number, may_group_thousands};
-use super::table::Table;
+use crate::error::Result;
 use crate::word::{Word, choose};
 use crate::{DesignError, bounds};
 
@@ -55,10 +54,11 @@ impl<'a> Value<'a> {
         self.value.get_ref().is_table()
     }
 
-    pub fn table(self) -> Result<Table<'a>> {
+    /// The entries of a table, and the whole file.
+    pub fn entries(self) -> Result<(&'a DeTable<'a>, &'a str)> {
         let entries = self.value.get_ref().as_table();
         let entries = entries.ok_or_else(|| self.wrong_type("a table", format!("start it with [{}]", self.key)))?;
-        Ok(Table::new(self.key, entries, self.span(), self.text))
+        Ok((entries, self.text))
     }
 
     pub fn as_string(self) -> Option<&'a str> {

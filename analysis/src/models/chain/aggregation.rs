@@ -5,9 +5,10 @@
 
 use std::collections::BTreeMap;
 
+use super::elimination;
 use super::generator::Generator;
 use super::levels::Levels;
-use super::{Size, elimination};
+use super::size::Size;
 use crate::models::wide::Wide;
 
 /// Keeps the smaller chain connected where a rate would underflow.

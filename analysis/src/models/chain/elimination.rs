@@ -2,7 +2,7 @@
 //!
 //! It never subtracts, so a probability of 1e-300 is as accurate as the largest. Below that, rates underflow.
 
-use super::Size;
+use super::size::Size;
 use crate::models::wide::Wide;
 
 /// 512 MiB of doubles.

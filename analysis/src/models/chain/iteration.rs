@@ -11,8 +11,9 @@
 
 use super::aggregation::Boxes;
 use super::generator::{Generator, Sparse};
-use super::{Size, krylov};
-use crate::models::MAX_SECONDS;
+use super::krylov;
+use super::size::Size;
+use crate::models::model::MAX_SECONDS;
 use crate::models::wide::Wide;
 
 /// The relative error of every state's weight is proved to be below this.

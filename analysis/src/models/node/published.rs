@@ -2,8 +2,8 @@
 
 use super::inputs::Geometric;
 use super::{Node, Output};
+use crate::models::model::{Refusal, require};
 use crate::models::wide::Wide;
-use crate::models::{Refusal, require};
 
 /// A pool of `units` in which the levels from 1 up share the probability `busy` equally.
 struct Pool {
@@ -42,36 +42,47 @@ impl Pool {
     }
 }
 
-pub(super) fn outputs(node: &Node) -> Result<Vec<Output>, Refusal> {
-    let Node { sharing, lengths, offered, .. } = node;
-    let output = |pool: &Pool, offered: f64, input_blocking: f64, blocking: f64| {
-        let admitted = Wide::new(offered * (1.0 - input_blocking) * (1.0 - blocking));
-        Output { input_blocking, blocking, stay: Node::stay(pool.messages(*lengths), admitted), by_length: Vec::new() }
-    };
-    let input_blocking = node.input_pool_blocking();
-
-    if let Some(input_blocking) = input_blocking.filter(|_| sharing.usable_pool == 0) {
-        // The paper leaves the input loss out of a private pool's load.
-        let private = |(queue, load)| {
-            let pool = Pool::new(sharing.most(queue), &[load], *lengths)?;
-            Ok(output(&pool, offered[queue], input_blocking, pool.blocking))
+impl Node<'_> {
+    pub(super) fn published(&self) -> Result<Vec<Output>, Refusal> {
+        let Node { sharing, lengths, offered, .. } = self;
+        let output = |pool: &Pool, offered: f64, input_blocking: f64, blocking: f64| {
+            let admitted = Wide::new(offered * (1.0 - input_blocking) * (1.0 - blocking));
+            Output {
+                input_blocking,
+                blocking,
+                stay: Self::stay(pool.messages(*lengths), admitted),
+                by_length: Vec::new(),
+            }
         };
-        return node.loads(0.0).into_iter().enumerate().map(private).collect();
-    }
+        let input_blocking = self.input_pool_blocking();
 
-    require(
-        sharing.has_no_min_or_max(),
-        "the paper has only complete sharing, and complete partitioning behind `input_units` (`--method weighted` takes any \
-         `min` and `max`)",
-    )?;
-    let units = sharing.usable_units();
-    let pool = Pool::new(units, &node.loads(input_blocking.unwrap_or(0.0)), *lengths)?;
-    let (input_blocking, blocking) = match input_blocking {
-        Some(input_blocking) => (input_blocking, pool.blocking),
-        None => {
-            let by_room = node.all_lines().blocking(units);
-            ((1.0 - pool.busy) * by_room[units] + pool.busy * by_room[..units].iter().sum::<f64>() / units as f64, 0.0)
+        if let Some(input_blocking) = input_blocking.filter(|_| sharing.usable_pool == 0) {
+            // The paper leaves the input loss out of a private pool's load.
+            let private = |(queue, load)| {
+                let pool = Pool::new(sharing.most(queue), &[load], *lengths)?;
+                Ok(output(&pool, offered[queue], input_blocking, pool.blocking))
+            };
+            return self.loads(0.0).into_iter().enumerate().map(private).collect();
         }
-    };
-    Ok(sharing.queues().map(|_| output(&pool, offered.iter().sum(), input_blocking, blocking)).collect())
+
+        require(
+            sharing.has_no_min_or_max(),
+            "the paper has only complete sharing, and complete partitioning behind `input_units` (`--method weighted` takes any \
+         `min` and `max`)",
+        )?;
+        let units = sharing.usable_units();
+        let pool = Pool::new(units, &self.loads(input_blocking.unwrap_or(0.0)), *lengths)?;
+        let (input_blocking, blocking) = match input_blocking {
+            Some(input_blocking) => (input_blocking, pool.blocking),
+            None => {
+                let by_room = self.all_lines().blocking(units);
+                (
+                    (1.0 - pool.busy) * by_room[units]
+                        + pool.busy * by_room[..units].iter().sum::<f64>() / units as f64,
+                    0.0,
+                )
+            }
+        };
+        Ok(sharing.queues().map(|_| output(&pool, offered.iter().sum(), input_blocking, blocking)).collect())
+    }
 }
