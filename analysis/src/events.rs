@@ -7,6 +7,7 @@
 
 mod agenda;
 mod bursts;
+mod convert;
 mod door;
 mod feed;
 mod lines;
@@ -17,7 +18,6 @@ mod periodic;
 mod poisson;
 mod prefetch;
 mod report;
-mod rounding;
 mod run;
 mod sampling;
 mod store;

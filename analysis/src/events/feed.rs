@@ -3,6 +3,8 @@
 use sharebuf_spec::{Buffer, Frames, Messages};
 use sharebuf_traffic::{Arrival, FrameArrivals, Generator, Message, MessageArrivals, TraceArrivals};
 
+use super::convert::real;
+
 /// A frame that is ready for its input's line.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Offer {
@@ -14,8 +16,7 @@ pub(super) struct Offer {
 impl From<Arrival> for Offer {
     #[inline]
     fn from(Arrival { time, queue, bytes, .. }: Arrival) -> Self {
-        // By way of a signed number, which baseline x86-64 converts in one instruction.
-        Self { time, queue, length: bytes as i64 as f64 }
+        Self { time, queue, length: real(bytes) }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Follows occupancy over time.
 
+use super::convert::real;
 use super::tally::Tally;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,8 +30,8 @@ impl Meter {
     pub fn change(&mut self, queue: usize, change: isize, now: f64) {
         let (gauge, tally) = (&mut self.queues[queue], &mut self.tally.queues[queue]);
         let elapsed = now - gauge.since;
-        tally.area += gauge.units as f64 * elapsed;
-        tally.busy += gauge.units.min(1) as f64 * elapsed;
+        tally.area += real(gauge.units) * elapsed;
+        tally.busy += real(gauge.units.min(1)) * elapsed;
         *gauge = Gauge { units: gauge.units.wrapping_add_signed(change), since: now };
         tally.peak = tally.peak.max(gauge.units);
         self.change_total(change);
@@ -40,7 +41,7 @@ impl Meter {
     #[inline]
     pub fn discount(&mut self, queue: usize, units: usize, time: f64) {
         let area = &mut self.tally.queues[queue].area;
-        *area = (*area - units as f64 * time).max(0.0);
+        *area = (*area - real(units) * time).max(0.0);
     }
 
     /// The pool of `input_units` holds `change` more units from `now` on.

@@ -4,6 +4,8 @@ use std::collections::VecDeque;
 
 use sharebuf_spec::{Buffer, Scheduler};
 
+use super::convert::real;
+
 /// A frame that has been offered.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Frame {
@@ -22,7 +24,7 @@ impl Frame {
     /// A frame of whole units.
     #[inline]
     pub fn of_units(units: usize, born: f64) -> Self {
-        Self { born, length: units as f64, units: units.try_into().unwrap_or(u32::MAX), ..Self::default() }
+        Self { born, length: real(units), units: units.try_into().unwrap_or(u32::MAX), ..Self::default() }
     }
 
     pub fn unsent(&self) -> u32 {

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use sharebuf_spec::{Buffer, Datasheet, Latency};
 
-use super::rounding::round_up;
+use super::convert::round_up;
 
 /// One output's reading ahead.
 #[derive(Clone, Copy, Debug)]

@@ -2,8 +2,8 @@
 
 use sharebuf_spec::{Buffer, Datasheet, Latency, Messages};
 
+use super::convert::round_up;
 use super::prefetch::Prefetch;
-use super::rounding::round_up;
 
 /// A frame's time on a port, counted from its first word.
 #[derive(Clone, Copy, Debug, Default)]

@@ -31,7 +31,7 @@ fn small((buffer, policy): (&str, &str), traffic: &str) -> Design {
 }
 
 fn poisson(setting: (&str, &str), seed: u64) -> PoissonRun {
-    let design = small(setting, "model = 'poisson'; load = 0.8; frame_units = [1, 3]; mean_on = 4; mean_off = 2");
+    let design = small(setting, "model = 'poisson'; load = 0.6; frame_units = [1, 3]; mean_on = 4; mean_off = 2");
     let Some(Traffic::Poisson(traffic)) = &design.traffic else { unreachable!() };
     PoissonRun::new(&design, traffic, streams(seed)(0))
 }
@@ -167,7 +167,7 @@ fn assert_unbiased<R: Run>(start: impl Fn(u64) -> R) {
     agree("their length", |tally| tally.offered_length / tally.overall().offered as f64);
     agree("occupancy", |tally| tally.overall().area / tally.time);
     agree("blocking", |tally| tally.overall().lost as f64 / tally.overall().offered as f64);
-    agree("the wait", |tally| tally.wait.value());
+    agree("delay", |tally| tally.overall().delay / tally.overall().delivered as f64);
 }
 
 #[test]

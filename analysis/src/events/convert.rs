@@ -1,4 +1,10 @@
-//! Quick rounding.
+//! Conversions that are on every event's path, written for speed.
+
+/// `count as f64` below 2^63. Baseline x86-64 converts a signed number in one instruction, and an unsigned one in six.
+#[inline]
+pub(super) fn real(count: usize) -> f64 {
+    count as i64 as f64
+}
 
 /// `ceil` for values that are not negative. Baseline x86-64 has no instruction for it, and the library call is slow.
 #[inline]
