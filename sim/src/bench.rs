@@ -68,6 +68,22 @@ impl Bench {
         Ok(bench)
     }
 
+    /// A copy of the core, the sources and the scoreboard, which goes on as they would.
+    pub(crate) fn fork(&self) -> Result<Self, RunError> {
+        if self.verilated.is_some() {
+            return Err(RunError::CannotFork);
+        }
+        Ok(Self {
+            core: self.core.clone(),
+            verilated: None,
+            buffer: self.buffer.clone(),
+            sources: self.sources.clone(),
+            scoreboard: self.scoreboard.clone(),
+            outcomes: self.outcomes.clone(),
+            ..*self
+        })
+    }
+
     /// Queues `frame` at `input`, behind those already there.
     pub fn send(&mut self, input: usize, frame: Frame) {
         self.sources[input].push(frame, input, self.frames_sent);
@@ -97,11 +113,18 @@ impl Bench {
         }
         for (output, port) in core.outputs.iter_mut().enumerate() {
             port.tready.next = ready >> output & 1 == 1;
-            self.outcomes.extend(self.scoreboard.watch(output, port, cycle)?);
+            if let Some(delivered) = self.scoreboard.watch(output, port, cycle)? {
+                self.outcomes.push(delivered);
+            }
         }
         self.frames_under_way -= self.outcomes.iter().filter(|(_, outcome)| *outcome != Outcome::Stored).count();
         self.tick();
         Ok(&self.outcomes)
+    }
+
+    /// What the last [`Self::step`] gave.
+    pub(crate) fn outcomes(&self) -> &[(Sent, Outcome)] {
+        &self.outcomes
     }
 
     /// Runs one cycle with reset high and the other ports as they were, and forgets every frame under way.
@@ -113,7 +136,7 @@ impl Bench {
         self.frames_under_way = 0;
     }
 
-    #[inline]
+    #[inline(always)]
     fn tick(&mut self) {
         match &mut self.verilated {
             Some(verilated) => verilated.cycle(&mut self.core),

@@ -48,4 +48,7 @@ pub enum RunError {
     /// The waveform cannot be written.
     #[error(transparent)]
     Waveform(#[from] io::Error),
+    /// The run cannot be copied.
+    #[error("a run under Verilator cannot be forked, since its model cannot be copied; use the built-in engine")]
+    CannotFork,
 }

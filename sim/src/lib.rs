@@ -8,7 +8,7 @@
 //! | `bench` | The core with a source on every input, and the scoreboard on every output |
 //! | `record` | What a run leaves behind: counts, a timeline and a waveform |
 //! | `drive` | What turns each traffic model into beats on the bench, free-running or stepped |
-//! | `run` | How long to run and how many times, and a run in shards |
+//! | `run` | How long to run and how many times, one replication as a state that can fork, and a run in shards |
 
 mod bench;
 mod drive;
@@ -23,4 +23,4 @@ pub use error::{Fault, RunError};
 pub use record::{QueueTally, SlotTally, Tally, Timeline};
 pub use run::Simulation;
 #[doc(hidden)]
-pub use run::{Part, Runs, Shard};
+pub use run::{Part, Replication, Runs, Shard};

@@ -70,16 +70,23 @@ fn payload(serial: u64, offset: usize) -> u64 {
 /// Puts the `bytes` bytes at `offset` in frame number `serial` into `word`.
 #[inline]
 pub(crate) fn fill(word: &mut Word, serial: u64, offset: usize, bytes: usize) {
-    for (index, lane) in word.lanes_mut().iter_mut().enumerate().take(bytes.div_ceil(8)) {
-        *lane = payload(serial, offset + 8 * index) & keep(8 * (bytes - 8 * index)).0;
+    let (mut offset, mut left) = (offset, bytes);
+    for lane in word.lanes_mut() {
+        *lane = payload(serial, offset);
+        if left <= 8 {
+            *lane &= keep(8 * left).0;
+            return;
+        }
+        (offset, left) = (offset + 8, left - 8);
     }
 }
 
 /// Whether `word` starts with what [`fill`] puts there.
 #[inline]
 pub(crate) fn is_filled(word: &Word, serial: u64, offset: usize, bytes: usize) -> bool {
-    (0..bytes.div_ceil(8))
-        .all(|index| (word.lane(index) ^ payload(serial, offset + 8 * index)) & keep(8 * (bytes - 8 * index)).0 == 0)
+    let wrong = |index: usize| word.lane(index) ^ payload(serial, offset + 8 * index);
+    let last = bytes.saturating_sub(1) / 8;
+    (0..last).all(|index| wrong(index) == 0) && wrong(last) & keep(8 * (bytes - 8 * last)).0 == 0
 }
 
 /// `tkeep` for the lowest `lanes` lanes.

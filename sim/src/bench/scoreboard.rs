@@ -65,6 +65,7 @@ struct Sink {
 }
 
 /// Knows every frame between its last beat in and its last beat out.
+#[derive(Clone)]
 pub(crate) struct Scoreboard {
     buffer: Buffer,
     /// Per input, the frames that await their report.

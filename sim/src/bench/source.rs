@@ -10,7 +10,7 @@ use super::frame::{Frame, Sent, fill, keep};
 use crate::error::Fault;
 
 /// Sends an input's frames in order, and checks that it is held up only for padding, unless it is to wait.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Source {
     /// Frames not yet wholly accepted.
     pub waiting: VecDeque<Sent>,

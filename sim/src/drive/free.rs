@@ -1,172 +1,142 @@
 //! Free-running traffic: every port moves at its line's pace, all at once.
 
+pub(crate) mod cost;
+pub(crate) mod input;
+mod pace;
+
 use std::ops::Range;
 
-use sharebuf_spec::{Buffer, Datasheet, Frames};
-use sharebuf_traffic::{Arrival, CaptureError, CaptureSummary};
+use sharebuf_traffic::{Arrival, CaptureError};
 
-use super::line::{Line, mean};
-use super::rig::{Halt, Rig};
+use self::input::{Feed, Input};
+use self::pace::Pace;
+use super::driver::{Driver, Streams};
+use super::line::Line;
+use super::rig::{Cycle, Rig};
 use crate::bench::{Outcome, Ports};
 use crate::error::RunError;
-use crate::record::Tally;
 
 /// Up to here an `f64` holds a time to an eighth of a cycle.
 pub(crate) const MOST_CYCLES: f64 = 1e15;
 
-/// Keeps rounding from making a word a whole cycle late.
-const ROUNDING: f64 = 1e-6;
-
-/// The frame on a port's line.
-#[derive(Clone, Copy, Default)]
-struct Pace {
-    start: f64,
-    words: u64,
-    /// When the line has, or takes, the next word.
-    due: f64,
-}
-
-impl Pace {
-    fn is_due(&self, now: f64) -> bool {
-        now + ROUNDING >= self.due
-    }
-
-    fn advance(&mut self, line: &Line) {
-        self.words += 1;
-        self.due = self.start + self.words as f64 * line.word_time;
-    }
-
-    fn starting_at(start: f64) -> Self {
-        Self { start, words: 0, due: start }
-    }
-}
-
-/// An input's line. It reads one frame ahead, so that frames that wait for it take no memory.
-struct Input<S> {
-    source: S,
-    /// The next frame, with the cycle of its first word as its time.
-    next: Option<Arrival>,
-    free_at: f64,
-    pace: Pace,
-}
-
-impl<S: Iterator<Item = Result<Arrival, CaptureError>>> Input<S> {
-    /// Reads the next frame, unless it would start at `end` or later.
-    fn read_ahead(&mut self, line: &Line, end: f64) -> Result<(), Halt> {
-        self.next = None;
-        let Some(arrival) = self.source.next().transpose()? else { return Ok(()) };
-        let start = arrival.time.max(self.free_at);
-        self.free_at = start + line.busy(arrival.bytes);
-        self.next = (start < end).then_some(Arrival { time: start.ceil(), ..arrival });
-        Ok(())
-    }
-}
-
-/// Offers each input its own source's frames until they or `counted` end, and drains the core. Times are in cycles.
-///
-/// With `skips`, stretches in which the core is at rest are not simulated, which changes no result.
-pub(crate) fn run<S: Iterator<Item = Result<Arrival, CaptureError>>>(
-    rig: Rig,
-    buffer: &Buffer,
-    sources: Vec<S>,
-    counted: Range<f64>,
-    skips: bool,
-) -> Result<Tally, Halt> {
-    let line = Line::of(buffer);
-    let idle = |source| Input { source, next: None, free_at: 0.0, pace: Pace::default() };
-    let mut inputs: Vec<_> = sources.into_iter().map(idle).collect();
-    inputs.iter_mut().try_for_each(|input| input.read_ahead(&line, counted.end))?;
-    let cycles_to_rest = Rig::cycles_to_rest(&rig.datasheet);
-    let mut run = FreeRun { rig, line, inputs, outputs: vec![Pace::default(); buffer.outputs], counted };
-    let mut quiet_cycles = 0;
-    while run.rig.bench.under_way() > 0 || run.inputs.iter().any(|input| input.next.is_some()) {
-        quiet_cycles = if run.cycle()? { 0 } else { quiet_cycles + 1 };
-        if quiet_cycles == cycles_to_rest && skips {
-            run.skip()?;
-        } else if quiet_cycles > cycles_to_rest && run.next_beat() + (cycles_to_rest as f64) < run.now() {
-            return Err(run.rig.stuck());
-        }
-    }
-    for _ in 1..run.rig.datasheet.best.release {
-        run.cycle()?;
-    }
-    if run.counted.end.is_finite() {
-        run.watch(f64::INFINITY);
-    }
-    run.rig.finish()
-}
-
-/// About how many cycles are simulated for each frame.
-pub(crate) fn cycles_per_frame(buffer: &Buffer, traffic: &Frames) -> f64 {
-    let words = mean(traffic, |bytes| bytes.min(buffer.longest_frame_bytes()).div_ceil(buffer.word_bytes()) as f64);
-    cycles_alone(buffer, words).min(frame_rate(buffer, traffic).recip())
-}
-
-/// The same for a capture.
-pub(crate) fn cycles_per_captured_frame(buffer: &Buffer, capture: &CaptureSummary) -> f64 {
-    let frames = capture.frames.max(1) as f64;
-    cycles_alone(buffer, capture.bytes as f64 / buffer.word_bytes() as f64 / frames).min(capture.cycles / frames)
-}
-
-/// The cycles that are simulated for a frame of `words` that has the core to itself.
-fn cycles_alone(buffer: &Buffer, words: f64) -> f64 {
-    let to_rest = Rig::cycles_to_rest(&Datasheet::of(buffer)) as f64;
-    2.0 * (words * Line::of(buffer).word_time.min(to_rest) + to_rest)
-}
-
-/// The frames that enter in a cycle, over all inputs.
-pub(crate) fn frame_rate(buffer: &Buffer, traffic: &Frames) -> f64 {
-    let line = Line::of(buffer);
-    let (full_rate, most) = (line.full_rate(traffic), mean(traffic, |bytes| line.busy(bytes)).recip());
-    traffic.load.iter().map(|load| (load * full_rate).min(most)).sum()
-}
-
-struct FreeRun<'a, S> {
-    rig: Rig<'a>,
+/// Offers each input its own feed's frames until they or `counted` end, and drains the core. Times are in cycles.
+pub(crate) struct FreeRun<F> {
     line: Line,
-    inputs: Vec<Input<S>>,
+    inputs: Vec<Input<F>>,
     outputs: Vec<Pace>,
     counted: Range<f64>,
+    /// Whether stretches in which the core is at rest are left out, which changes no result.
+    skips: bool,
+    cycles_to_rest: u64,
+    /// Whether a port moved a beat in the last cycle, and under push-out, the units held before it.
+    moved: bool,
+    held: Option<usize>,
+    /// The cycles since a port moved a beat or gave a report, or an eviction may have been going on.
+    quiet_cycles: u64,
+    /// Once the last frame has gone, the cycles for which its units may still count.
+    cycles_left: Option<usize>,
 }
 
-impl<S: Iterator<Item = Result<Arrival, CaptureError>>> FreeRun<'_, S> {
-    fn now(&self) -> f64 {
-        self.rig.cycle() as f64
+impl<F: Feed> Driver for FreeRun<F> {
+    fn plan(&mut self, rig: &mut Rig) -> Result<Option<Cycle>, RunError> {
+        if self.cycles_left.is_none() {
+            self.review(rig)?;
+        }
+        match &mut self.cycles_left {
+            None => {}
+            Some(0) => {
+                if self.counted.end.is_finite() {
+                    self.watch(rig, rig.cycle() as f64, f64::INFINITY);
+                }
+                return Ok(None);
+            }
+            Some(left) => *left -= 1,
+        }
+        let now = rig.cycle() as f64;
+        self.watch(rig, now, 1.0);
+        let (offering, entered) = self.drive_inputs(rig, now)?;
+        let (ready, left) = self.drive_outputs(rig, now);
+        (self.moved, self.held) = (entered || left, rig.pushes_out.then(|| rig.occupancy()));
+        Ok(Some(Cycle { offering, ready, now }))
     }
 
-    /// Runs one cycle, and says whether any port moved a beat or gave a report, or an eviction may be going on.
-    fn cycle(&mut self) -> Result<bool, Halt> {
-        let now = self.now();
-        self.watch(1.0);
-        let (offering, entered) = self.drive_inputs(now)?;
-        let (ready, left) = self.drive_outputs(now);
-        let held = self.rig.pushes_out.then(|| self.rig.occupancy());
-        self.rig.step(offering, ready, now)?;
-        let evicts = held.is_some_and(|held| held != self.rig.occupancy());
-        for (sent, outcome) in &self.rig.outcomes {
+    fn fork(&self) -> Result<Box<dyn Driver>, RunError> {
+        let inputs = self.inputs.iter().map(Input::fork).collect::<Result<_, _>>()?;
+        Ok(Box::new(Self { inputs, outputs: self.outputs.clone(), counted: self.counted.clone(), ..*self }))
+    }
+
+    fn reseed(&mut self, streams: Streams, rig: &Rig) {
+        // A run that goes on with no frame in it, or has leapt towards the next, has acted on when that comes.
+        let is_open = rig.bench.under_way() > 0 && self.quiet_cycles < self.cycles_to_rest;
+        for (index, input) in self.inputs.iter_mut().enumerate() {
+            input.reseed(streams(index));
+            if is_open {
+                input.redraw(&self.line, self.counted.end);
+            }
+        }
+    }
+}
+
+impl<F: Feed> FreeRun<F> {
+    pub fn new(rig: &Rig, feeds: Vec<F>, counted: Range<f64>) -> Result<Self, CaptureError> {
+        let line = Line::of(rig.bench.buffer());
+        let mut inputs: Vec<_> = feeds.into_iter().map(Input::new).collect();
+        inputs.iter_mut().try_for_each(|input| input.read_ahead(&line, counted.end))?;
+        Ok(Self {
+            line,
+            inputs,
+            outputs: vec![Pace::default(); rig.bench.buffer().outputs],
+            counted,
+            skips: true,
+            cycles_to_rest: Rig::cycles_to_rest(&rig.datasheet),
+            moved: true,
+            held: None,
+            quiet_cycles: 0,
+            cycles_left: None,
+        })
+    }
+
+    /// Takes in the last cycle: the frames that it delivered, and whether it left the core at rest or the traffic over.
+    fn review(&mut self, rig: &mut Rig) -> Result<(), RunError> {
+        for (sent, outcome) in rig.bench.outcomes() {
             if let Outcome::Delivered { .. } = outcome {
-                let pace = &mut self.outputs[sent.frame.queue / self.rig.bench.buffer().classes];
+                let pace = &mut self.outputs[sent.frame.queue / rig.bench.buffer().classes];
                 *pace = Pace::starting_at(pace.due + self.line.gap(sent.frame.bytes));
             }
         }
-        Ok(entered || left || evicts || !self.rig.outcomes.is_empty())
+        if self.moved || !rig.bench.outcomes().is_empty() || self.held.is_some_and(|held| held != rig.occupancy()) {
+            self.quiet_cycles = 0;
+        } else {
+            self.quiet_cycles += 1;
+            if self.quiet_cycles == self.cycles_to_rest && self.skips {
+                self.skip(rig)?;
+            } else if self.quiet_cycles > self.cycles_to_rest
+                && self.next_beat(rig) + (self.cycles_to_rest as f64) < rig.cycle() as f64
+            {
+                return Err(rig.stuck().into());
+            }
+        }
+        if rig.bench.under_way() == 0 && self.inputs.iter().all(|input| input.next.is_none()) {
+            self.cycles_left = Some(rig.datasheet.best.release.saturating_sub(1));
+        }
+        Ok(())
     }
 
     /// The inputs that offer a beat, and whether any is accepted.
-    fn drive_inputs(&mut self, now: f64) -> Result<(Ports, bool), Halt> {
+    fn drive_inputs(&mut self, rig: &mut Rig, now: f64) -> Result<(Ports, bool), CaptureError> {
         let (mut offering, mut moved) = (0, false);
         for (index, input) in self.inputs.iter_mut().enumerate() {
-            if self.rig.bench.waiting(index) == 0 {
-                let Some(Arrival { time, queue, bytes, .. }) = input.next.filter(|next| next.time <= now) else {
+            if rig.bench.waiting(index) == 0 {
+                let Some(Arrival { time, queue, bytes, .. }) = input.arrived(now) else {
                     continue;
                 };
-                self.rig.send(index, queue, bytes, (time >= self.counted.start).then_some(time));
+                rig.send(index, queue, bytes, (time >= self.counted.start).then_some(time));
                 input.pace = Pace::starting_at(time);
                 input.read_ahead(&self.line, self.counted.end)?;
             }
             if input.pace.is_due(now) {
                 offering |= 1 << index;
-                if self.rig.bench.core().inputs[index].tready.val() {
+                if rig.bench.core().inputs[index].tready.val() {
                     input.pace.advance(&self.line);
                     moved = true;
                 }
@@ -176,11 +146,11 @@ impl<S: Iterator<Item = Result<Arrival, CaptureError>>> FreeRun<'_, S> {
     }
 
     /// The outputs that are ready for a beat, and whether any has one.
-    fn drive_outputs(&mut self, now: f64) -> (Ports, bool) {
+    fn drive_outputs(&mut self, rig: &Rig, now: f64) -> (Ports, bool) {
         let (mut ready, mut moved) = (0, false);
         for (index, pace) in self.outputs.iter_mut().enumerate().filter(|(_, pace)| pace.is_due(now)) {
             ready |= 1 << index;
-            if self.rig.bench.core().outputs[index].tvalid.val() {
+            if rig.bench.core().outputs[index].tvalid.val() {
                 // Words that follow back to back keep the fraction of a cycle, or the line would run slow.
                 if now - pace.due >= 1.0 {
                     *pace = Pace::starting_at(now);
@@ -193,8 +163,8 @@ impl<S: Iterator<Item = Result<Arrival, CaptureError>>> FreeRun<'_, S> {
     }
 
     /// When a line next has a word to give, or room for one that is stored. Minus infinity if none ever will.
-    fn next_beat(&self) -> f64 {
-        let bench = &self.rig.bench;
+    fn next_beat(&self, rig: &Rig) -> f64 {
+        let bench = &rig.bench;
         // At rest, an input that is not ready is held until an output makes room.
         let inputs = self.inputs.iter().enumerate().filter(|&(index, _)| bench.core().inputs[index].tready.val());
         let inputs = inputs.filter_map(|(index, input)| match bench.waiting(index) {
@@ -206,25 +176,24 @@ impl<S: Iterator<Item = Result<Arrival, CaptureError>>> FreeRun<'_, S> {
     }
 
     /// Leaps to just before the next beat.
-    fn skip(&mut self) -> Result<(), Halt> {
-        let next = self.next_beat();
+    fn skip(&self, rig: &mut Rig) -> Result<(), RunError> {
+        let (now, next) = (rig.cycle() as f64, self.next_beat(rig));
         if next > MOST_CYCLES {
-            return Err(RunError::TooLong.into());
+            return Err(RunError::TooLong);
         }
-        let round = self.rig.datasheet.row_words as u64;
-        let cycles = (next - self.now()) as u64 / round * round;
-        self.watch(cycles as f64);
-        self.rig.skip(cycles);
+        let round = rig.datasheet.row_words as u64;
+        let cycles = (next - now) as u64 / round * round;
+        self.watch(rig, now, cycles as f64);
+        rig.skip(cycles);
         Ok(())
     }
 
-    /// Counts the present occupancy for the next `cycles`.
-    fn watch(&mut self, cycles: f64) {
-        let now = self.now();
+    /// Counts the present occupancy for `cycles` from `now`.
+    fn watch(&self, rig: &mut Rig, now: f64, cycles: f64) {
         let time = (now + cycles).min(self.counted.end) - now.max(self.counted.start);
-        let bench = &self.rig.bench;
-        self.rig.tally.hold(time, |queue| bench.occupancy(queue));
-        if let Some(timeline) = self.rig.tally.timeline.as_mut().filter(|_| time >= 1.0) {
+        let bench = &rig.bench;
+        rig.tally.hold(time, |queue| bench.occupancy(queue));
+        if let Some(timeline) = rig.tally.timeline.as_mut().filter(|_| time >= 1.0) {
             timeline.hold(now as u64, (now + time) as u64 - 1, |queue| bench.occupancy(queue));
         }
     }
@@ -236,14 +205,21 @@ mod tests {
     use sharebuf_traffic::{FrameArrivals, generator};
 
     use super::*;
+    use crate::engine::Engine;
+    use crate::record::Tally;
 
     const PUSH_OUT: &str = "[policy]\npush_out = true";
 
     fn tally(design: &Design, cycles: f64, skips: bool) -> Tally {
         let (buffer, Some(Traffic::Frames(traffic))) = (&design.buffer, &design.traffic) else { unreachable!() };
-        let source = |input| FrameArrivals::of_inputs(traffic, buffer, [input], generator(1, &[input as u64])).map(Ok);
-        let rig = Rig::new(design, crate::Engine::BuiltIn, None, &|_| {}).unwrap();
-        run(rig, buffer, (0..buffer.inputs).map(source).collect(), 1000.0..cycles, skips).ok().unwrap()
+        let source = |input| FrameArrivals::of_inputs(traffic, buffer, [input], generator(1, &[input as u64]));
+        let mut rig = Rig::new(design, Engine::BuiltIn).unwrap();
+        let feeds = (0..buffer.inputs).map(source).collect();
+        let mut run = FreeRun { skips, ..FreeRun::new(&rig, feeds, 1000.0..cycles).unwrap() };
+        while let Some(cycle) = run.plan(&mut rig).unwrap() {
+            rig.step(cycle).unwrap();
+        }
+        rig.into_tally()
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! A bench that keeps a tally, and a waveform if one is wanted. Both kinds of run drive it.
+//! A bench that keeps a tally. Every driver works on one.
 
 use std::collections::VecDeque;
 
@@ -7,67 +7,66 @@ use sharebuf_spec::{Datasheet, Design};
 use crate::bench::{Bench, Frame, Outcome, Ports, Sent};
 use crate::engine::Engine;
 use crate::error::{Fault, RunError};
-use crate::record::{Tally, Waveform};
+use crate::record::Tally;
 
-/// Progress is reported after this many frames.
-const PROGRESS_FRAMES: u64 = 256;
-
-/// Why a run ends before its traffic does.
-pub(crate) enum Halt {
-    /// The waveform is as long as was asked.
-    Recorded,
-    Failed(Box<RunError>),
-}
-
-impl<E: Into<RunError>> From<E> for Halt {
-    fn from(error: E) -> Self {
-        Self::Failed(Box::new(error.into()))
-    }
+/// What the ports do in one cycle.
+#[derive(Clone, Copy)]
+pub(crate) struct Cycle {
+    /// The inputs that may offer a new beat, and the outputs that take one.
+    pub offering: Ports,
+    pub ready: Ports,
+    /// The traffic model's time.
+    pub now: f64,
 }
 
 /// When a frame arrived; `None` for a frame of the warm-up, which is not counted.
 pub(crate) type Arrived = Option<f64>;
 
-pub(crate) struct Rig<'a> {
+pub(crate) struct Rig {
     pub bench: Bench,
     pub datasheet: Datasheet,
+    pub unit_words: usize,
     pub pushes_out: bool,
     pub tally: Tally,
-    /// What became of frames in the last cycle.
-    pub outcomes: Vec<(Sent, Outcome)>,
+    pub frames_sent: u64,
     /// Per input, the frames that await their report; per queue, those stored, with their serial numbers.
     unreported: Vec<VecDeque<Arrived>>,
     stored: Vec<VecDeque<(u64, Arrived)>>,
     /// The core has seen enough of a longer frame to drop it, and ignores the rest.
     most_bytes: usize,
+    /// The cycles in which a port must have moved any frame.
+    patience: u64,
     skipped_cycles: u64,
-    waveform: Option<Waveform<'a>>,
-    progress: &'a (dyn Fn(u64) + Sync),
-    frames_sent: u64,
 }
 
-impl<'a> Rig<'a> {
-    pub fn new(
-        design: &Design,
-        engine: Engine,
-        waveform: Option<Waveform<'a>>,
-        progress: &'a (dyn Fn(u64) + Sync),
-    ) -> Result<Self, RunError> {
+impl Rig {
+    pub fn new(design: &Design, engine: Engine) -> Result<Self, RunError> {
         let (buffer, datasheet) = (&design.buffer, Datasheet::of(&design.buffer));
         let row_bytes = datasheet.row_words * buffer.word_bytes();
+        let most_bytes = (buffer.longest_frame_bytes() / row_bytes + 2) * row_bytes;
         Ok(Self {
             bench: Bench::with_engine(design, engine)?,
             datasheet,
+            unit_words: buffer.unit_bytes / buffer.word_bytes(),
             pushes_out: design.policy.push_out,
             tally: Tally::new(buffer.queues()),
-            outcomes: Vec::new(),
+            frames_sent: 0,
             unreported: vec![VecDeque::new(); buffer.inputs],
             stored: vec![VecDeque::new(); buffer.queues()],
-            most_bytes: (buffer.longest_frame_bytes() / row_bytes + 2) * row_bytes,
+            most_bytes,
+            patience: 2 * (most_bytes / buffer.word_bytes()) as u64 + 2 * Self::cycles_to_rest(&datasheet),
             skipped_cycles: 0,
-            waveform,
-            progress,
-            frames_sent: 0,
+        })
+    }
+
+    /// A copy that goes on as this would.
+    pub fn fork(&self) -> Result<Self, RunError> {
+        Ok(Self {
+            bench: self.bench.fork()?,
+            tally: self.tally.clone(),
+            unreported: self.unreported.clone(),
+            stored: self.stored.clone(),
+            ..*self
         })
     }
 
@@ -110,26 +109,17 @@ impl<'a> Rig<'a> {
             });
         }
         self.frames_sent += 1;
-        if self.frames_sent.is_multiple_of(PROGRESS_FRAMES) {
-            (self.progress)(PROGRESS_FRAMES);
-        }
     }
 
-    /// Runs one cycle, at the time `now` of the traffic model.
-    pub fn step(&mut self, offering: Ports, ready: Ports, now: f64) -> Result<(), Halt> {
-        let cycle = self.cycle();
-        if let Some(waveform) = &mut self.waveform
-            && !waveform.begin_cycle(self.bench.core(), cycle)?
-        {
-            return Err(Halt::Recorded);
-        }
-        self.outcomes.clear();
-        self.outcomes.extend_from_slice(self.bench.step(offering, ready)?);
-        if let Some(waveform) = &mut self.waveform {
-            waveform.end_cycle(self.bench.core())?;
-        }
-        for index in 0..self.outcomes.len() {
-            self.count(self.outcomes[index], now);
+    /// Whether `input` has been sent a frame that it has not reported stored or dropped.
+    pub fn awaits_report(&self, input: usize) -> bool {
+        !self.unreported[input].is_empty()
+    }
+
+    #[inline]
+    pub fn step(&mut self, Cycle { offering, ready, now }: Cycle) -> Result<(), Fault> {
+        for index in 0..self.bench.step(offering, ready)?.len() {
+            self.count(self.bench.outcomes()[index], now);
         }
         Ok(())
     }
@@ -161,25 +151,25 @@ impl<'a> Rig<'a> {
         }
     }
 
-    /// The error for a core that has come to rest with a frame that it should have moved on.
-    pub fn stuck(&self) -> Halt {
-        Fault::new(self.cycle(), "a frame is stuck").into()
+    /// The cycle by which a port that is free to move from now on must have moved a whole frame.
+    pub fn deadline(&self) -> u64 {
+        self.cycle() + self.patience
     }
 
-    /// Ends a run whose frames have all been delivered or dropped.
-    pub fn finish(mut self) -> Result<Tally, Halt> {
-        // An evicted frame may still be freeing its units.
-        let mut before = usize::MAX;
-        while before == usize::MAX || (1..before).contains(&self.occupancy()) {
-            before = self.occupancy();
-            for _ in 0..self.datasheet.worst.release {
-                self.step(0, 0, self.tally.time)?;
-            }
-        }
-        if let Some(queue) = (0..self.stored.len()).find(|&queue| self.bench.occupancy(queue) > 0) {
-            return Err(Fault::new(self.cycle(), format!("queue {queue} holds units, and no frame")).into());
-        }
-        (self.progress)(self.frames_sent % PROGRESS_FRAMES);
-        Ok(Tally { cycles: self.cycle(), simulated_cycles: self.bench.cycle(), ..self.tally })
+    /// Fails once `deadline` has come.
+    #[inline]
+    pub fn is_before(&self, deadline: u64) -> Result<(), Fault> {
+        if self.cycle() < deadline { Ok(()) } else { Err(self.stuck()) }
+    }
+
+    /// The error for a core that has come to rest with a frame that it should have moved on.
+    #[cold]
+    pub fn stuck(&self) -> Fault {
+        Fault::new(self.cycle(), "a frame is stuck")
+    }
+
+    /// The counts of a run that has ended.
+    pub fn into_tally(self) -> Tally {
+        Tally { cycles: self.cycle(), simulated_cycles: self.bench.cycle(), ..self.tally }
     }
 }

@@ -3,15 +3,17 @@
 use std::ops::Range;
 
 use sharebuf_spec::{Buffer, Bursts, Capture, Design, Frames, Messages, Poisson, Traffic, WhenFull};
-use sharebuf_traffic::{Arrival, FrameArrivals, Generator, Replay, Steps, generator};
+use sharebuf_traffic::{FrameArrivals, Replay, Steps, generator};
 
 use super::warm_up;
-use crate::drive::free;
-use crate::drive::rig::{Halt, Rig};
-use crate::drive::stepped::periodic::{Pattern, Sources};
+use crate::drive::driver::{Driver, Streams};
+use crate::drive::free::input::Captured;
+use crate::drive::free::{self, FreeRun};
+use crate::drive::rig::Rig;
+use crate::drive::stepped::periodic::Sources;
 use crate::drive::stepped::{bursts, messages, poisson};
 use crate::error::RunError;
-use crate::record::{Tally, Timeline};
+use crate::record::Timeline;
 
 /// Steps that move no frame are cheap but not free, so a run at a tiny load is cut short at this many for each frame.
 const MOST_STEPS_PER_FRAME: f64 = 1000.0;
@@ -51,7 +53,7 @@ impl<'a> Model<'a> {
     pub fn cycles_per_frame(self, buffer: &Buffer) -> Option<f64> {
         Some(match self {
             Self::Poisson(traffic) => poisson::cycles_per_frame(buffer, traffic),
-            Self::Frames(traffic) => free::cycles_per_frame(buffer, traffic),
+            Self::Frames(traffic) => free::cost::cycles_per_frame(buffer, traffic),
             Self::Bursts(traffic) => bursts::cycles_per_frame(buffer, traffic),
             Self::Periodic(sources) => sources.cycles_per_frame(buffer),
             Self::Messages(traffic) => messages::cycles_per_frame(buffer, traffic),
@@ -68,7 +70,7 @@ impl<'a> Model<'a> {
                 [frames / frame_rate, warm_up::poisson(design, traffic)]
             }
             Self::Frames(traffic) => {
-                let cycles = frames / free::frame_rate(&design.buffer, traffic);
+                let cycles = frames / free::cost::frame_rate(&design.buffer, traffic);
                 [cycles.min(free::MOST_CYCLES / 2.0), warm_up::frames(design, traffic)]
             }
             Self::Bursts(traffic) => {
@@ -88,42 +90,32 @@ impl<'a> Model<'a> {
         })
     }
 
-    /// Runs one replication on its numbered `stream`s. `periodic` traffic goes by `frames`, and the others by `counted`.
-    pub fn run(
+    /// What drives one replication on `rig`. `periodic` traffic goes by `frames`, and the others by `counted`.
+    pub fn driver(
         self,
-        mut rig: Rig,
+        rig: &mut Rig,
         buffer: &Buffer,
-        stream: impl Fn(usize) -> Generator + Copy,
+        streams: Streams,
         counted: Range<f64>,
         replication: u64,
         frames: u64,
-    ) -> Result<Tally, Halt> {
+    ) -> Result<Box<dyn Driver>, RunError> {
         let inputs = 0..buffer.inputs;
-        match self {
-            Self::Poisson(traffic) => poisson::run(rig, buffer, traffic, [0, 1].map(stream), counted),
-            Self::Bursts(traffic) => bursts::run(rig, buffer, traffic, [0, 1].map(stream), counted),
-            Self::Periodic(sources) => {
-                let pattern = if replication == 0 { Pattern::WorstCase } else { Pattern::Sporadic(stream(0)) };
-                sources.run(rig, buffer, pattern, stream(1), frames)
-            }
-            Self::Messages(traffic) => {
-                let source = |input| sharebuf_traffic::messages(traffic, input, stream(input));
-                messages::run(rig, buffer, traffic, inputs.map(source).collect(), counted)
-            }
+        Ok(match self {
+            Self::Poisson(traffic) => poisson::driver(buffer, traffic, streams, counted),
+            Self::Bursts(traffic) => bursts::driver(buffer, traffic, streams, counted),
+            Self::Periodic(sources) => sources.driver(buffer, replication == 0, streams, frames),
+            Self::Messages(traffic) => messages::driver(buffer, traffic, streams, counted),
             Self::Frames(traffic) => {
-                let source = |input| FrameArrivals::of_inputs(traffic, buffer, [input], stream(input)).map(Ok);
-                free::run(rig, buffer, inputs.map(source).collect(), counted, true)
+                let feed = |input| FrameArrivals::of_inputs(traffic, buffer, [input], streams(input));
+                Box::new(FreeRun::new(rig, inputs.map(feed).collect(), counted)?)
             }
             Self::Capture(capture) => {
                 rig.tally.timeline = Some(Timeline::new(buffer.queues()));
-                // Each input reads the file for itself, so one that falls behind holds no backlog in memory.
-                let source = |input| {
-                    let is_own = move |arrival: &Arrival| arrival.input == input;
-                    Replay::open(capture, buffer).map(|all| all.filter(move |read| read.as_ref().map_or(true, is_own)))
-                };
-                free::run(rig, buffer, inputs.map(source).collect::<Result<_, _>>()?, counted, true)
+                let feed = |input| Replay::open(capture, buffer).map(|replay| Captured { replay, input });
+                Box::new(FreeRun::new(rig, inputs.map(feed).collect::<Result<_, _>>()?, counted)?)
             }
-        }
+        })
     }
 }
 

@@ -8,9 +8,10 @@ use sharebuf_spec::{Design, Traffic};
 use sharebuf_traffic::{CaptureSummary, generator};
 
 use super::model::{Model, seconds_per_cycle};
+use super::replication::Replication;
 use crate::drive::free;
 use crate::drive::line::{Line, mean};
-use crate::drive::rig::{Halt, Rig};
+use crate::drive::rig::Rig;
 use crate::drive::stepped::poisson;
 use crate::engine::Engine;
 use crate::error::RunError;
@@ -110,7 +111,7 @@ impl<'a> Simulation<'a> {
     #[doc(hidden)]
     pub fn seconds_per_frame(&self, capture: Option<&CaptureSummary>) -> f64 {
         let buffer = &self.design.buffer;
-        let of_capture = |capture: &CaptureSummary| free::cycles_per_captured_frame(buffer, capture);
+        let of_capture = |capture: &CaptureSummary| free::cost::cycles_per_captured_frame(buffer, capture);
         capture.map(of_capture).or(self.model.cycles_per_frame(buffer)).unwrap_or(0.0) * seconds_per_cycle(buffer)
     }
 
@@ -173,10 +174,24 @@ impl<'a> Simulation<'a> {
         numbers: &[usize],
         progress: &(dyn Fn(u64) + Sync),
     ) -> Result<Vec<Tally>, RunError> {
-        let one =
-            |&number: &usize| self.replicate(Rig::new(self.design, self.engine, None, progress)?, seed, number as u64);
+        let one = |&number: &usize| self.start(seed, number)?.finish(progress);
         let results: Vec<_> = numbers.par_iter().with_max_len(1).map(one).collect();
-        results.into_iter().filter_map(Result::transpose).collect()
+        results.into_iter().collect()
+    }
+
+    /// The replication with this `number`, before its first cycle.
+    ///
+    /// # Errors
+    /// If the engine cannot be started, or a capture cannot be read.
+    #[doc(hidden)]
+    pub fn start(&self, seed: u64, number: usize) -> Result<Replication, RunError> {
+        let [least, most] = WARM_UP_SHARES.map(|share| share * self.length);
+        let counted = if self.length.is_finite() { self.warm_up.clamp(least, most) } else { 0.0 }..self.length;
+        let (number, frames) = (number as u64, self.frames.div_ceil(REPLICATIONS as u64));
+        let streams = |index: usize| generator(seed, &[STREAM, number, index as u64]);
+        let mut rig = Rig::new(self.design, self.engine)?;
+        let driver = self.model.driver(&mut rig, &self.design.buffer, &streams, counted, number, frames)?;
+        Ok(Replication::new(rig, driver, number))
     }
 
     /// As [`Self::run`], in rounds that each double the frames so far, until the replications are `enough` or all the
@@ -217,19 +232,6 @@ impl<'a> Simulation<'a> {
     /// As [`Self::run`], or if `out` fails.
     pub fn write_vcd(&self, seed: u64, cycles: u64, out: &mut dyn Write) -> Result<(), RunError> {
         let waveform = Waveform::new(self.design, &Core::new(self.design)?, cycles, out)?;
-        self.replicate(Rig::new(self.design, Engine::BuiltIn, Some(waveform), &|_| {})?, seed, 0).map(drop)
-    }
-
-    /// `None` if the rig's waveform was complete before the end.
-    fn replicate(&self, rig: Rig, seed: u64, replication: u64) -> Result<Option<Tally>, RunError> {
-        let [least, most] = WARM_UP_SHARES.map(|share| share * self.length);
-        let counted = if self.length.is_finite() { self.warm_up.clamp(least, most) } else { 0.0 }..self.length;
-        let stream = |index: usize| generator(seed, &[STREAM, replication, index as u64]);
-        let frames = self.frames.div_ceil(REPLICATIONS as u64);
-        match self.model.run(rig, &self.design.buffer, stream, counted, replication, frames) {
-            Ok(tally) => Ok(Some(tally)),
-            Err(Halt::Recorded) => Ok(None),
-            Err(Halt::Failed(error)) => Err(*error),
-        }
+        self.clone().on(Engine::BuiltIn).start(seed, 0)?.record(waveform)
     }
 }

@@ -3,6 +3,7 @@
 mod admission;
 mod cosimulation;
 mod embedding;
+mod forking;
 mod harness;
 mod lines;
 mod ports;

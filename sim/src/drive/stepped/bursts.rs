@@ -1,14 +1,14 @@
 //! `bursts` traffic, slot by slot: every output lets one unit out, and then that slot's bursts are offered.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use sharebuf_spec::{Buffer, Bursts, Rejection};
-use sharebuf_traffic::{Generator, bursts};
+use sharebuf_traffic::{BurstArrivals, Generator, bursts};
 
-use super::slots::{self, Slots};
-use crate::drive::rig::{Halt, Rig};
+use super::slots::{self, Order, Schedule};
+use crate::drive::driver::{Driver, Streams};
 use crate::error::RunError;
-use crate::record::Tally;
 
 /// Each unit of a `partial` burst is a frame, and a run cannot end within a burst.
 const LONGEST_PARTIAL: f64 = 1e4;
@@ -41,29 +41,56 @@ fn frame_units(traffic: &Bursts) -> f64 {
 }
 
 /// Runs until `counted` ends, and drains the core. Times are in slots.
-pub(crate) fn run(
-    rig: Rig,
-    buffer: &Buffer,
-    traffic: &Bursts,
-    [arrivals, inputs]: [Generator; 2],
-    counted: Range<f64>,
-) -> Result<Tally, Halt> {
+pub(crate) fn driver(buffer: &Buffer, traffic: &Bursts, streams: Streams, counted: Range<f64>) -> Box<dyn Driver> {
     let [first, end] = [counted.start, counted.end].map(|time| time.ceil() as u64);
-    let mut slots = Slots::new(rig, buffer, inputs)?;
-    let mut slot = 0u64;
-    for burst in bursts(traffic, buffer.queues(), arrivals) {
-        let due = slot.saturating_add(burst.slots_later).min(end);
-        while slot < due {
-            let next = if slots.is_empty() { due } else { slot + 1 };
-            slots.hold(next.saturating_sub(slot.max(first)) as f64);
-            slot = next;
-            slots.send_units(slot as f64)?;
+    let source = bursts(traffic, buffer.queues(), streams(0));
+    let schedule = BurstSchedule {
+        source,
+        rejection: traffic.rejection,
+        counted: first..end,
+        slot: 0,
+        due: None,
+        has_leapt: false,
+    };
+    slots::driver(buffer, schedule, streams)
+}
+
+#[derive(Clone)]
+struct BurstSchedule {
+    source: BurstArrivals,
+    rejection: Rejection,
+    counted: Range<u64>,
+    slot: u64,
+    /// The slot of the next burst, once that has been drawn.
+    due: Option<u64>,
+    /// Whether the empty core was taken straight to that slot, which settles it.
+    has_leapt: bool,
+}
+
+impl Schedule for BurstSchedule {
+    fn extend(&mut self, orders: &mut VecDeque<Order>, is_empty: bool) {
+        let (slot, Range { start: first, end }) = (self.slot, self.counted.clone());
+        let due = (*self.due.get_or_insert_with(|| slot.saturating_add(self.source.wait()))).min(end);
+        if slot < due {
+            (self.slot, self.has_leapt) = (if is_empty { due } else { slot + 1 }, is_empty);
+            orders.push_back(Order::Hold(self.slot.saturating_sub(slot.max(first)) as f64));
+            orders.push_back(Order::Send { now: self.slot as f64 });
+        } else if slot < end {
+            let (queue, units) = self.source.contents();
+            let (frames, units) = if self.rejection == Rejection::Whole { (1, units) } else { (units, 1) };
+            orders.push_back(Order::Offer { queue, units, frames, now: slot as f64, counts: slot >= first });
+            self.due = None;
+        } else if !is_empty {
+            self.slot += 1;
+            orders.push_back(Order::Send { now: self.slot as f64 });
         }
-        if slot == end {
-            break;
-        }
-        let (frames, units) = if traffic.rejection == Rejection::Whole { (1, burst.units) } else { (burst.units, 1) };
-        (0..frames).try_for_each(|_| slots.offer(burst.queue, units, slot as f64, slot >= first))?;
     }
-    slots.drain(slot, |slot| slot as f64)
+
+    fn reseed(&mut self, generator: Generator) {
+        self.source.reseed(generator);
+        // A wait that crosses no boundary ends as soon as it is drawn.
+        if self.due.is_some() && !self.has_leapt {
+            self.due = Some(self.slot.saturating_add(self.source.redraw_wait(true)));
+        }
+    }
 }

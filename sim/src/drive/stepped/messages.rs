@@ -7,12 +7,14 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use sharebuf_spec::{Buffer, Datasheet, Messages, Release};
-use sharebuf_traffic::Message;
+use sharebuf_traffic::{Message, MessageArrivals, messages};
 
-use crate::bench::{Frame, Outcome};
-use crate::drive::rig::{Halt, Rig};
+use super::script::Script;
+use super::wait::Wait;
+use crate::bench::{Frame, Outcome, Sent};
+use crate::drive::driver::{Driver, Streams};
+use crate::drive::rig::Rig;
 use crate::error::RunError;
-use crate::record::Tally;
 
 /// Refuses a limit on length that would keep the core from claiming a message's last unit on time.
 pub(crate) fn accepts(buffer: &Buffer) -> Result<(), RunError> {
@@ -57,11 +59,39 @@ impl Crossing {
     }
 }
 
+/// An input's line.
+#[derive(Clone)]
+struct Input {
+    source: MessageArrivals,
+    unit_time: f64,
+    /// The message that is on the line or is next to be, and when the one before it had crossed.
+    receiving: Option<Crossing>,
+    free_at: f64,
+}
+
+impl Input {
+    /// Makes `message` the next, unless it would start at `end` or later.
+    fn expect(&mut self, message: Option<Message>, end: f64) {
+        let message = message.filter(|message| message.start < end);
+        self.receiving = message.map(|message| Crossing { message, unit_time: self.unit_time, done: 0 });
+    }
+}
+
 /// An output's line: the message on it, and those that wait.
-#[derive(Clone, Default)]
+#[derive(Clone)]
 struct Output {
+    unit_time: f64,
     sending: Option<Crossing>,
     waiting: VecDeque<Message>,
+}
+
+impl Output {
+    fn send_next(&mut self, now: f64) {
+        self.sending = self.waiting.pop_front().map(|mut message| {
+            message.start = now;
+            Crossing { message, unit_time: self.unit_time, done: 0 }
+        });
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -70,149 +100,154 @@ enum Port {
     Output(usize),
 }
 
-struct Node<'a, 'b, S> {
-    rig: Rig<'a>,
-    buffer: &'b Buffer,
-    traffic: &'b Messages,
-    sources: Vec<S>,
-    /// Per input, the message that is on its line or is next to be.
-    inputs: Vec<Option<Crossing>>,
+#[derive(Clone)]
+struct Node {
+    inputs: Vec<Input>,
     outputs: Vec<Output>,
+    /// The length, in units, beyond which a message is oversize.
+    longest: f64,
+    release: Release,
     counted: Range<f64>,
     now: f64,
+    /// Once a port has moved for an event, the cycles that the core's counts need to show it.
+    settling: Option<usize>,
 }
 
-/// Offers each input its source's messages until `counted` ends, and drains the core. Times are the model's.
-pub(crate) fn run<S: Iterator<Item = Message>>(
-    rig: Rig,
-    buffer: &Buffer,
-    traffic: &Messages,
-    sources: Vec<S>,
-    counted: Range<f64>,
-) -> Result<Tally, Halt> {
-    let (inputs, outputs) = (vec![None; buffer.inputs], vec![Output::default(); buffer.outputs]);
-    let mut node = Node { rig, buffer, traffic, sources, inputs, outputs, counted, now: 0.0 };
-    (0..buffer.inputs).for_each(|input| node.next_in(input));
-    while let Some((time, port, crossing)) = node.next_event() {
-        node.advance(time);
-        match port {
-            Port::Input(input) => node.receive(input, crossing)?,
-            Port::Output(output) => node.send(output, crossing)?,
+/// Offers each input its own stream's messages until `counted` ends, and drains the core. Times are the model's.
+pub(crate) fn driver(buffer: &Buffer, traffic: &Messages, streams: Streams, counted: Range<f64>) -> Box<dyn Driver> {
+    let input = |index: usize| {
+        let (mut source, unit_time) = (messages(traffic, index, streams(index)), traffic.input_rates[index].recip());
+        let first = source.next();
+        let mut input = Input { source, unit_time, receiving: None, free_at: 0.0 };
+        input.expect(first, counted.end);
+        input
+    };
+    let output = |rate: &f64| Output { unit_time: rate.recip(), sending: None, waiting: VecDeque::new() };
+    let node = Node {
+        inputs: (0..buffer.inputs).map(input).collect(),
+        outputs: traffic.output_rates.iter().map(output).collect(),
+        longest: buffer.longest_frame_bytes() as f64 / buffer.unit_bytes as f64,
+        release: buffer.release,
+        counted,
+        now: 0.0,
+        settling: None,
+    };
+    node.into_driver()
+}
+
+impl Script for Node {
+    #[inline]
+    fn resume(&mut self, rig: &mut Rig) -> Result<Option<Wait>, RunError> {
+        if let Some(cycles) = self.settling.take() {
+            return Ok(Some(Wait::idle(cycles, rig)));
+        }
+        let Some((time, port, crossing)) = self.next_event() else {
+            self.advance(rig, f64::INFINITY);
+            return Ok(None);
+        };
+        self.advance(rig, time);
+        let (wait, settling) = match port {
+            Port::Input(input) => self.receive(rig, input, crossing),
+            Port::Output(output) => (self.send(rig, output, crossing), rig.datasheet.worst.release),
+        };
+        self.settling = Some(settling);
+        Ok(Some(wait))
+    }
+
+    fn note(&mut self, sent: &Sent, outcome: Outcome, _: &Rig) {
+        let input = &mut self.inputs[sent.input];
+        let (Outcome::Stored | Outcome::Dropped(_), Some(crossing)) = (outcome, input.receiving) else { return };
+        if outcome == Outcome::Stored {
+            let output = &mut self.outputs[crossing.message.output];
+            output.waiting.push_back(crossing.message);
+            if output.sending.is_none() {
+                output.send_next(self.now);
+            }
+        }
+        input.free_at = crossing.time_of(f64::INFINITY);
+        let next = input.source.next();
+        input.expect(next, self.counted.end);
+    }
+
+    fn now(&self) -> f64 {
+        self.now
+    }
+
+    fn reseed(&mut self, streams: Streams) {
+        for (index, input) in self.inputs.iter_mut().enumerate() {
+            input.source.reseed(streams(index));
+            if input.receiving.is_none_or(|crossing| crossing.done == 0) {
+                // A line that is still busy shows nothing of whether a message waits for it.
+                let next = input.source.redraw(if self.now > input.free_at { self.now } else { f64::NEG_INFINITY });
+                input.expect(next, self.counted.end);
+            }
         }
     }
-    node.advance(f64::INFINITY);
-    node.rig.finish()
 }
 
-impl<S: Iterator<Item = Message>> Node<'_, '_, S> {
+impl Node {
     fn next_event(&self) -> Option<(f64, Port, Crossing)> {
-        let inputs = self.inputs.iter().enumerate().filter_map(|(input, crossing)| {
-            crossing.map(|it| (it.time_of((it.done as f64).min(self.longest())), Port::Input(input), it))
+        let inputs = self.inputs.iter().enumerate().filter_map(|(input, line)| {
+            line.receiving.as_ref().map(|it| (it.time_of((it.done as f64).min(self.longest)), Port::Input(input), it))
         });
         let outputs = self.outputs.iter().enumerate().filter_map(|(output, line)| {
-            line.sending.map(|it| (it.time_of(self.next_release(&it)), Port::Output(output), it))
+            line.sending.as_ref().map(|it| (it.time_of(self.next_release(it)), Port::Output(output), it))
         });
-        outputs.chain(inputs).min_by(|a, b| a.0.total_cmp(&b.0))
+        outputs.chain(inputs).min_by(|a, b| a.0.total_cmp(&b.0)).map(|(time, port, crossing)| (time, port, *crossing))
     }
 
     /// Counts the present occupancy until `time`.
-    fn advance(&mut self, time: f64) {
-        let bench = &self.rig.bench;
+    fn advance(&mut self, rig: &mut Rig, time: f64) {
         let watched = time.min(self.counted.end) - self.now.max(self.counted.start);
-        self.rig.tally.hold(watched, |queue| bench.occupancy(queue));
+        rig.tally.hold(watched, |queue| rig.bench.occupancy(queue));
         self.now = time;
-    }
-
-    /// The length, in units, beyond which a message is oversize.
-    fn longest(&self) -> f64 {
-        self.buffer.longest_frame_bytes() as f64 / self.buffer.unit_bytes as f64
     }
 
     /// The units that `message` claims.
     fn units(&self, message: &Message) -> usize {
-        (message.length.min(self.longest()).ceil() as usize).max(1)
+        (message.length.min(self.longest).ceil() as usize).max(1)
     }
 
     /// The units that will have left when some next stop counting.
     fn next_release(&self, crossing: &Crossing) -> f64 {
-        if self.buffer.release == Release::Unit { (crossing.done + 1) as f64 } else { f64::INFINITY }
+        if self.release == Release::Unit { (crossing.done + 1) as f64 } else { f64::INFINITY }
     }
 
-    fn next_in(&mut self, input: usize) {
-        let message = self.sources[input].next().filter(|message| message.start < self.counted.end);
-        let unit_time = self.traffic.input_rates[input].recip();
-        self.inputs[input] = message.map(|message| Crossing { message, unit_time, done: 0 });
-    }
-
-    fn next_out(&mut self, output: usize) {
-        let (line, unit_time) = (&mut self.outputs[output], self.traffic.output_rates[output].recip());
-        line.sending = line.waiting.pop_front().map(|mut message| {
-            message.start = self.now;
-            Crossing { message, unit_time, done: 0 }
-        });
-    }
-
+    /// Lets in the words up to the next claim, or the message's end. Gives the cycles of `settling` too.
+    ///
     /// The model claims a unit at its first bit and the core at its first row, so that row comes all at once.
-    fn receive(&mut self, input: usize, crossing: Crossing) -> Result<(), Halt> {
-        let Datasheet { row_words, best, worst, .. } = self.rig.datasheet;
+    fn receive(&mut self, rig: &mut Rig, input: usize, crossing: Crossing) -> (Wait, usize) {
+        let Datasheet { row_words, best, worst, .. } = rig.datasheet;
         let Crossing { message, done, .. } = crossing;
         if done == self.units(&message) {
-            return self.end(input, message);
+            return (Wait::Report { input }, worst.discard);
         }
         if done == 0 {
-            let (frame, counts) = (self.frame(&message), self.now >= self.counted.start);
-            self.rig.send_frame(input, frame, counts.then_some(self.now));
+            rig.send_frame(input, self.frame(rig, &message), (self.now >= self.counted.start).then_some(self.now));
         }
-        let mut words = if done == 0 { row_words } else { self.unit_words() };
-        let deadline = self.rig.deadline(words);
-        while words > 0 {
-            words -= usize::from(self.rig.bench.core().inputs[input].tready.val());
-            self.rig.step_before(deadline, 1 << input, 0, self.now)?;
-        }
-        self.inputs[input] = Some(Crossing { done: done + 1, ..crossing });
-        self.rig.idle(best.claim + worst.discard, self.now)
+        self.inputs[input].receiving = Some(Crossing { done: done + 1, ..crossing });
+        let words = if done == 0 { row_words } else { rig.unit_words };
+        (Wait::WordsIn { input, words }, best.claim + worst.discard)
     }
 
     /// The frame stops at its last unit's first row, and an empty beat ends it when the message ends.
-    fn frame(&self, message: &Message) -> Frame {
-        let row_bytes = self.rig.datasheet.row_words * self.buffer.word_bytes();
-        let bytes = if message.length > self.longest() {
-            self.buffer.longest_frame_bytes() + 1
+    fn frame(&self, rig: &Rig, message: &Message) -> Frame {
+        let buffer = rig.bench.buffer();
+        let bytes = if message.length > self.longest {
+            buffer.longest_frame_bytes() + 1
         } else {
-            (self.units(message) - 1) * self.buffer.unit_bytes + row_bytes
+            (self.units(message) - 1) * buffer.unit_bytes + rig.datasheet.row_words * buffer.word_bytes()
         };
-        Frame { empty_last_beat: true, ..Frame::new(message.output * self.buffer.classes, bytes) }
-    }
-
-    fn end(&mut self, input: usize, message: Message) -> Result<(), Halt> {
-        if self.rig.until_reported(input, self.now)? == Outcome::Stored {
-            self.outputs[message.output].waiting.push_back(message);
-            if self.outputs[message.output].sending.is_none() {
-                self.next_out(message.output);
-            }
-        }
-        self.next_in(input);
-        self.rig.idle(self.rig.datasheet.worst.discard, self.now)
+        Frame { empty_last_beat: true, ..Frame::new(message.output * buffer.classes, bytes) }
     }
 
     /// Lets out the words that have crossed `output`'s line since its last release.
-    fn send(&mut self, output: usize, crossing: Crossing) -> Result<(), Halt> {
+    fn send(&mut self, rig: &Rig, output: usize, crossing: Crossing) -> Wait {
         if self.next_release(&crossing) >= crossing.message.length {
-            self.rig.until_delivered(output, self.now)?;
-            self.next_out(output);
-        } else {
-            let mut words = self.unit_words();
-            let deadline = self.rig.deadline(words);
-            while words > 0 {
-                words -= usize::from(self.rig.bench.core().outputs[output].tvalid.val());
-                self.rig.step_before(deadline, 0, 1 << output, self.now)?;
-            }
-            self.outputs[output].sending = Some(Crossing { done: crossing.done + 1, ..crossing });
+            self.outputs[output].send_next(self.now);
+            return Wait::delivery(output);
         }
-        self.rig.idle(self.rig.datasheet.worst.release, self.now)
-    }
-
-    fn unit_words(&self) -> usize {
-        self.buffer.unit_bytes / self.buffer.word_bytes()
+        self.outputs[output].sending = Some(Crossing { done: crossing.done + 1, ..crossing });
+        Wait::WordsOut { output, words: rig.unit_words }
     }
 }

@@ -1,39 +1,19 @@
 //! `periodic` traffic, a unit at a time. Every output is offered the same messages.
 
-use rand::Rng;
-use rand::seq::SliceRandom;
-use sharebuf_spec::{Buffer, Periodic};
-use sharebuf_traffic::Generator;
+use std::collections::VecDeque;
 
-use super::slots::{self, Slots};
-use crate::drive::rig::{Halt, Rig};
+use sharebuf_spec::{Buffer, Periodic};
+use sharebuf_traffic::{Generator, PeriodicArrivals};
+
+use super::slots::{self, Order, Schedule};
+use crate::drive::driver::{Driver, Streams};
 use crate::error::RunError;
-use crate::record::Tally;
 
 /// The CPU time that the worst case's first busy period may take.
 const MOST_SECONDS: f64 = 120.0;
 
-/// The share of a sporadic source's messages that come later than they may. More would seldom leave a backlog.
-const LATE: f64 = 0.25;
-
 /// A sum of loads may pass 1 by this much through rounding alone.
 const ROUNDING: f64 = 1e-12;
-
-/// How the sources space their messages.
-pub(crate) enum Pattern {
-    /// All start together and send as often as they may, with the lowest class first to reach the port.
-    WorstCase,
-    /// Each is late now and then, and those that coincide come in any order.
-    Sporadic(Generator),
-}
-
-impl Pattern {
-    /// A random wait of up to `most` slots; none in the worst case.
-    fn lateness(&mut self, chance: f64, most: u64) -> u64 {
-        let Self::Sporadic(generator) = self else { return 0 };
-        if generator.random_bool(chance) { generator.random_range(0..=most) } else { 0 }
-    }
-}
 
 /// `traffic` in slots, each of which lets one unit out.
 #[derive(Clone, Copy, Debug)]
@@ -71,51 +51,22 @@ impl Sources<'_> {
     }
 
     /// Offers about `frames` messages, and drains the core. The worst case goes on until its first busy period ends.
-    pub fn run(
-        &self,
-        rig: Rig,
-        buffer: &Buffer,
-        mut pattern: Pattern,
-        inputs: Generator,
-        frames: u64,
-    ) -> Result<Tally, Halt> {
-        let classes: Vec<(u64, u64)> = self.classes().collect();
-        let all_units: u64 = classes.iter().map(|(_, units)| units).sum();
-        let mut due: Vec<u64> = classes.iter().map(|_| pattern.lateness(1.0, all_units)).collect();
-        let mut order: Vec<usize> = (0..classes.len()).rev().collect();
-        let mut must_go_on = matches!(pattern, Pattern::WorstCase) && !self.is_overloaded();
-        let ticks = |slots: u64| slots as f64 / self.units_per_tick as f64;
-        let mut slots = Slots::new(rig, buffer, inputs)?;
-        // Counted from the start of the busy period, so that the longest periods cost no precision.
-        let mut slot = 0;
-        let mut offered = 0;
-        while offered < frames || must_go_on {
-            if slots.is_empty() {
-                let next = due.iter().copied().min().unwrap_or(slot);
-                slots.hold(ticks(next - slot));
-                due.iter_mut().for_each(|due| *due -= next);
-                slot = 0;
-            }
-            if let Pattern::Sporadic(generator) = &mut pattern {
-                order.shuffle(generator);
-            }
-            for &class in &order {
-                if due[class] > slot {
-                    continue;
-                }
-                let (period, units) = classes[class];
-                due[class] = slot.saturating_add(period).saturating_add(pattern.lateness(LATE, period.min(all_units)));
-                for output in 0..buffer.outputs {
-                    slots.offer(output * buffer.classes + class, units, ticks(slot), true)?;
-                    offered += 1;
-                }
-            }
-            slots.hold(ticks(1));
-            slot += 1;
-            slots.send_units(ticks(slot))?;
-            must_go_on &= !slots.is_empty();
-        }
-        slots.drain(slot, ticks)
+    pub fn driver(&self, buffer: &Buffer, is_worst_case: bool, streams: Streams, frames: u64) -> Box<dyn Driver> {
+        let source = if is_worst_case {
+            PeriodicArrivals::worst_case(self.traffic, self.units_per_tick)
+        } else {
+            PeriodicArrivals::sporadic(self.traffic, self.units_per_tick, streams(0))
+        };
+        let schedule = PeriodicSchedule {
+            source,
+            outputs: buffer.outputs,
+            classes: buffer.classes,
+            units_per_tick: self.units_per_tick as f64,
+            slot: 0,
+            frames_left: frames,
+            must_go_on: is_worst_case && !self.is_overloaded(),
+        };
+        slots::driver(buffer, schedule, streams)
     }
 
     /// Each class's period in slots, and the units of its messages.
@@ -143,5 +94,46 @@ impl Sources<'_> {
             slots = work;
         }
         false
+    }
+}
+
+#[derive(Clone)]
+struct PeriodicSchedule {
+    source: PeriodicArrivals,
+    outputs: usize,
+    classes: usize,
+    units_per_tick: f64,
+    /// Counted from the start of the busy period, so that the longest periods cost no precision.
+    slot: u64,
+    frames_left: u64,
+    /// Whether the worst case's first busy period has yet to end.
+    must_go_on: bool,
+}
+
+impl Schedule for PeriodicSchedule {
+    fn extend(&mut self, orders: &mut VecDeque<Order>, is_empty: bool) {
+        let ticks = |slots: u64| slots as f64 / self.units_per_tick;
+        self.must_go_on &= self.slot == 0 || !is_empty;
+        if self.frames_left > 0 || self.must_go_on {
+            if is_empty {
+                orders.push_back(Order::Hold(ticks(self.source.skip_to_next() - self.slot)));
+                self.slot = 0;
+            }
+            for (class, units) in self.source.due_in(self.slot) {
+                for queue in (0..self.outputs).map(|output| output * self.classes + class) {
+                    orders.push_back(Order::Offer { queue, units, frames: 1, now: ticks(self.slot), counts: true });
+                }
+                self.frames_left = self.frames_left.saturating_sub(self.outputs as u64);
+            }
+            orders.push_back(Order::Hold(ticks(1)));
+        } else if is_empty {
+            return;
+        }
+        self.slot += 1;
+        orders.push_back(Order::Send { now: ticks(self.slot) });
+    }
+
+    fn reseed(&mut self, generator: Generator) {
+        self.source.reseed(generator);
     }
 }

@@ -1,12 +1,18 @@
 //! Steps the core a slot at a time, for `bursts` and `periodic` traffic: frames enter whole, and leave unit by unit.
 
-use rand::Rng;
-use sharebuf_spec::{Buffer, Datasheet, Release};
-use sharebuf_traffic::Generator;
+use std::collections::VecDeque;
+use std::ops::Range;
 
-use crate::bench::{Outcome, Ports};
-use crate::drive::rig::{Halt, Rig};
-use crate::record::{SlotTally, Tally};
+use sharebuf_spec::{Buffer, Datasheet, Release};
+use sharebuf_traffic::{Generator, Placement};
+
+use super::script::Script;
+use super::wait::Wait;
+use crate::bench::{Outcome, Ports, Sent};
+use crate::drive::driver::{Driver, Streams};
+use crate::drive::rig::Rig;
+use crate::error::RunError;
+use crate::record::SlotTally;
 
 /// About how many cycles a frame of `units` takes to enter, and to leave a unit at a time.
 pub(crate) fn cycles_per_frame(buffer: &Buffer, units: f64) -> f64 {
@@ -16,141 +22,231 @@ pub(crate) fn cycles_per_frame(buffer: &Buffer, units: f64) -> f64 {
     units * (2.0 * unit_words + 2.0) + 2.0 * row_words + 5.0 + choosing
 }
 
-/// Between steps, every output that has a frame is stalled on the first beat of a unit, and is committed to no other.
-pub(crate) struct Slots<'a, 'b> {
-    rig: Rig<'a>,
-    buffer: &'b Buffer,
-    /// Draws each frame's input.
-    generator: Generator,
+/// One thing that a model has the core do.
+#[derive(Clone, Copy)]
+pub(super) enum Order {
+    /// Count the present occupancy for this long.
+    Hold(f64),
+    /// Offer frames of `units`, each once the one before is stored or dropped.
+    Offer { queue: usize, units: u64, frames: u64, now: f64, counts: bool },
+    /// Let one unit out of every output that has one. `now` is the end of the slot.
+    Send { now: f64 },
+}
+
+/// A traffic model in slots.
+pub(super) trait Schedule: Clone + Send + 'static {
+    /// Gives its next orders, once all earlier ones are done. It gives none when it has ended and the core `is_empty`.
+    fn extend(&mut self, orders: &mut VecDeque<Order>, is_empty: bool);
+
+    /// As [`Driver::reseed`].
+    fn reseed(&mut self, generator: Generator);
+}
+
+/// Runs `schedule`, which must draw from the first of `streams`.
+pub(super) fn driver(buffer: &Buffer, schedule: impl Schedule, streams: Streams) -> Box<dyn Driver> {
+    let queues = buffer.queues();
+    let slots = Slots {
+        schedule,
+        placement: Placement::new(buffer, streams(1)),
+        unprimed: if buffer.classes > 1 { 0..queues } else { 0..0 },
+        orders: VecDeque::from([Order::Send { now: 0.0 }]),
+        stage: Stage::Order,
+        now: 0.0,
+        units: vec![0; queues],
+        frames: vec![0; queues],
+        words: vec![0; buffer.outputs],
+        stored: false,
+        tally: SlotTally { peak_frames: vec![0; queues], ..SlotTally::default() },
+        freed_at: 0,
+        queued_at: 0,
+    };
+    slots.into_driver()
+}
+
+#[derive(Clone, Copy)]
+struct Offered {
+    queue: usize,
+    units: u64,
+    counts: bool,
+}
+
+/// What is done when the present wait is over.
+#[derive(Clone, Copy)]
+enum Stage {
+    /// Start the next order.
+    Order,
+    /// Give a frame to an input.
+    Offer(Offered),
+    /// The frame has been stored or dropped.
+    Reported(Offered),
+    /// Start a unit on every output that has one.
+    Send,
+    /// Go on with the outputs whose unit has not ended.
+    Sending { ready: Ports, deadline: u64 },
+}
+
+/// Between orders, every output that has a frame is stalled on the first beat of a unit, and is committed to no other.
+#[derive(Clone)]
+struct Slots<S> {
+    schedule: S,
+    placement: Placement,
+    /// An output fetches several units ahead until it has been stalled once, so each first gets a frame from one of these.
+    unprimed: Range<usize>,
+    orders: VecDeque<Order>,
+    stage: Stage,
+    now: f64,
     /// Per queue, what its ports have reported stored and not yet released.
     units: Vec<usize>,
     frames: Vec<u64>,
+    /// Per output, the words of this slot's unit that have left.
+    words: Vec<usize>,
+    /// Whether the last frame offered has been stored.
+    stored: bool,
     tally: SlotTally,
     /// The cycle from which admission knows of every unit freed so far, and schedulers of every frame stored.
     freed_at: u64,
     queued_at: u64,
 }
 
-impl<'a, 'b> Slots<'a, 'b> {
-    pub fn new(rig: Rig<'a>, buffer: &'b Buffer, generator: Generator) -> Result<Self, Halt> {
-        let queues = buffer.queues();
-        let tally = SlotTally { peak_frames: vec![0; queues], ..SlotTally::default() };
-        let (units, frames) = (vec![0; queues], vec![0; queues]);
-        let mut slots = Self { rig, buffer, generator, units, frames, tally, freed_at: 0, queued_at: 0 };
-        // An output fetches several units ahead until it has been stalled once.
-        for queue in 0..queues {
-            if buffer.classes > 1 && slots.rig.bench.due(queue / buffer.classes) == 0 {
-                slots.offer(queue, 1, 0.0, false)?;
+impl<S: Schedule> Script for Slots<S> {
+    #[inline(always)]
+    fn resume(&mut self, rig: &mut Rig) -> Result<Option<Wait>, RunError> {
+        let (wait, stage) = match self.stage {
+            Stage::Order => match self.start_order(rig) {
+                Some(next) => next,
+                None => {
+                    rig.tally.slots = Some(self.tally.clone());
+                    return Ok(None);
+                }
+            },
+            Stage::Offer(frame) => {
+                let (input, bytes) = (self.placement.input(), bytes(rig.bench.buffer(), frame.units));
+                rig.send(input, frame.queue, bytes, frame.counts.then_some(self.now));
+                self.stored = false;
+                (Wait::Report { input }, Stage::Reported(frame))
+            }
+            Stage::Reported(frame) => {
+                self.count(rig, frame);
+                (commitment(rig), Stage::Order)
+            }
+            Stage::Send => {
+                self.words.fill(0);
+                self.send_words(rig, busy_outputs(rig), rig.deadline())
+            }
+            Stage::Sending { ready, deadline } => {
+                rig.is_before(deadline)?;
+                self.send_words(rig, ready, deadline)
+            }
+        };
+        self.stage = stage;
+        Ok(Some(wait))
+    }
+
+    fn note(&mut self, Sent { frame, .. }: &Sent, outcome: Outcome, rig: &Rig) {
+        self.stored |= outcome == Outcome::Stored;
+        if let Outcome::Delivered { .. } = outcome {
+            let Buffer { unit_bytes, release, .. } = *rig.bench.buffer();
+            self.frames[frame.queue] -= 1;
+            if release == Release::Frame {
+                self.units[frame.queue] -= frame.bytes.div_ceil(unit_bytes);
             }
         }
-        slots.send_units(0.0)?;
-        Ok(slots)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.rig.bench.under_way() == 0
+    fn now(&self) -> f64 {
+        self.now
     }
 
-    /// Counts the present occupancy for `time`.
-    pub fn hold(&mut self, time: f64) {
-        self.rig.tally.hold(time, |queue| self.units[queue]);
+    fn reseed(&mut self, streams: Streams) {
+        self.schedule.reseed(streams(0));
+        self.placement.reseed(streams(1));
+    }
+}
+
+impl<S: Schedule> Slots<S> {
+    /// `None` once the schedule has ended.
+    fn start_order(&mut self, rig: &mut Rig) -> Option<(Wait, Stage)> {
+        let classes = rig.bench.buffer().classes;
+        if let Some(queue) = self.unprimed.find(|queue| rig.bench.due(queue / classes) == 0) {
+            return Some((
+                Wait::for_release(self.freed_at, rig),
+                Stage::Offer(Offered { queue, units: 1, counts: false }),
+            ));
+        }
+        loop {
+            if self.orders.is_empty() {
+                self.schedule.extend(&mut self.orders, rig.bench.under_way() == 0);
+            }
+            match self.orders.pop_front()? {
+                Order::Hold(time) => rig.tally.hold(time, |queue| self.units[queue]),
+                Order::Offer { queue, units, frames, now, counts } => {
+                    if frames > 1 {
+                        self.orders.push_front(Order::Offer { queue, units, frames: frames - 1, now, counts });
+                    }
+                    self.now = now;
+                    return Some((
+                        Wait::for_release(self.freed_at, rig),
+                        Stage::Offer(Offered { queue, units, counts }),
+                    ));
+                }
+                Order::Send { now } => {
+                    self.now = now;
+                    return Some((if classes > 1 { Wait::until(self.queued_at) } else { Wait::NONE }, Stage::Send));
+                }
+            }
+        }
     }
 
-    /// Offers a frame of `units`, and runs until it is stored or dropped.
-    pub fn offer(&mut self, queue: usize, units: u64, now: f64, counts: bool) -> Result<(), Halt> {
-        let Datasheet { row_words, worst, .. } = self.rig.datasheet;
-        // The last release may still be on its way while this frame's first row comes in.
-        self.idle_until(self.freed_at.saturating_sub((row_words - 1 + worst.claim) as u64), now)?;
-        let (input, bytes) = (self.generator.random_range(0..self.buffer.inputs), self.bytes(units));
-        self.rig.send(input, queue, bytes, counts.then_some(now));
-        let stored = self.rig.until_reported(input, now)? == Outcome::Stored;
-        if stored {
+    /// Takes in the report of the frame offered.
+    fn count(&mut self, rig: &Rig, Offered { queue, units, counts }: Offered) {
+        let worst = &rig.datasheet.worst;
+        if self.stored {
             self.units[queue] += units as usize;
             self.frames[queue] += 1;
-            self.queued_at = self.rig.cycle() + worst.forward as u64;
+            self.queued_at = rig.cycle() + worst.forward as u64;
         } else {
-            self.freed_at = self.rig.cycle() - 1 + worst.discard as u64;
+            self.freed_at = rig.cycle() - 1 + worst.discard as u64;
         }
         if counts {
             self.tally.offered_units += units;
-            self.tally.lost_units += if stored { 0 } else { units };
+            self.tally.lost_units += if self.stored { 0 } else { units };
             self.tally.peak_frames[queue] = self.tally.peak_frames[queue].max(self.frames[queue]);
         }
-        self.until_committed(now)
     }
 
-    /// Lets one unit out of every output that has one. `now` is the end of the slot.
-    pub fn send_units(&mut self, now: f64) -> Result<(), Halt> {
-        let Buffer { outputs, classes, unit_bytes, release, .. } = *self.buffer;
-        if classes > 1 {
-            self.idle_until(self.queued_at, now)?;
+    /// One cycle in which the outputs in `ready` go on with their units, if there are any.
+    #[inline(always)]
+    fn send_words(&mut self, rig: &Rig, ready: Ports, deadline: u64) -> (Wait, Stage) {
+        if ready == 0 {
+            return (commitment(rig), Stage::Order);
         }
-        let unit_words = unit_bytes / self.buffer.word_bytes();
-        let mut ready = self.busy_outputs();
-        let mut words = vec![0; outputs];
-        let deadline = self.rig.deadline(unit_words);
-        while ready != 0 {
-            let mut finished: Ports = 0;
-            for (output, port) in self.rig.bench.core().outputs.iter().enumerate() {
-                if ready >> output & 1 == 0 || !port.tvalid.val() {
-                    continue;
-                }
-                words[output] += 1;
-                if words[output] == unit_words || port.tlast.val() {
-                    finished |= 1 << output;
-                    self.units[output * classes + port.tid.val().0 as usize] -= usize::from(release == Release::Unit);
-                }
+        let (Buffer { classes, release, .. }, mut unfinished) = (rig.bench.buffer(), ready);
+        for (output, (port, words)) in rig.bench.core().outputs.iter().zip(&mut self.words).enumerate() {
+            if ready >> output & 1 == 0 || !port.tvalid.val() {
+                continue;
             }
-            self.rig.step_before(deadline, 0, ready, now)?;
-            ready &= !finished;
-            for (sent, _) in &self.rig.outcomes {
-                self.frames[sent.frame.queue] -= 1;
-                if release == Release::Frame {
-                    self.units[sent.frame.queue] -= sent.frame.bytes.div_ceil(unit_bytes);
-                }
-            }
-            self.freed_at = self.rig.cycle() - 1 + self.rig.datasheet.worst.release as u64;
-        }
-        self.until_committed(now)
-    }
-
-    /// Lets every stored frame out from slot `slot` on, and ends the run. `time` gives a slot boundary's time.
-    pub fn drain(mut self, mut slot: u64, time: impl Fn(u64) -> f64) -> Result<Tally, Halt> {
-        while !self.is_empty() {
-            slot += 1;
-            self.send_units(time(slot))?;
-        }
-        self.rig.tally.slots = Some(self.tally);
-        self.rig.finish()
-    }
-
-    /// A length that takes `units` units, and is oversize only if every such length is.
-    fn bytes(&self, units: u64) -> usize {
-        let before = (units as usize - 1).saturating_mul(self.buffer.unit_bytes).min(u32::MAX as usize);
-        before + self.buffer.longest_frame_bytes().saturating_sub(before).clamp(1, self.buffer.unit_bytes)
-    }
-
-    fn busy_outputs(&self) -> Ports {
-        (0..self.buffer.outputs).filter(|&output| self.rig.bench.due(output) > 0).map(|output| 1 << output).sum()
-    }
-
-    /// Runs until every scheduler with a choice has made it, so that the order of later frames cannot matter.
-    fn until_committed(&mut self, now: f64) -> Result<(), Halt> {
-        if self.buffer.classes == 1 {
-            return Ok(());
-        }
-        let (busy, deadline) = (self.busy_outputs(), self.rig.deadline(0));
-        loop {
-            let mut ports = self.rig.bench.core().outputs.iter().enumerate();
-            let all_show_a_beat = ports.all(|(output, port)| busy >> output & 1 == 0 || port.tvalid.val());
-            self.rig.step_before(deadline, 0, 0, now)?;
-            if all_show_a_beat {
-                return Ok(());
+            *words += 1;
+            if *words == rig.unit_words || port.tlast.val() {
+                unfinished &= !(1 << output);
+                self.units[output * classes + port.tid.val().0 as usize] -= usize::from(*release == Release::Unit);
             }
         }
+        self.freed_at = rig.cycle() + rig.datasheet.worst.release as u64;
+        (Wait::Until { cycle: rig.cycle() + 1, offering: 0, ready }, Stage::Sending { ready: unfinished, deadline })
     }
+}
 
-    fn idle_until(&mut self, cycle: u64, now: f64) -> Result<(), Halt> {
-        self.rig.idle(cycle.saturating_sub(self.rig.cycle()) as usize, now)
-    }
+/// A length that takes `units` units, and is oversize only if every such length is.
+fn bytes(buffer: &Buffer, units: u64) -> usize {
+    let before = (units as usize - 1).saturating_mul(buffer.unit_bytes).min(u32::MAX as usize);
+    before + buffer.longest_frame_bytes().saturating_sub(before).clamp(1, buffer.unit_bytes)
+}
+
+fn busy_outputs(rig: &Rig) -> Ports {
+    (0..rig.bench.buffer().outputs).filter(|&output| rig.bench.due(output) > 0).map(|output| 1 << output).sum()
+}
+
+/// Until every scheduler with a choice has made it, so that the order of later frames cannot matter.
+fn commitment(rig: &Rig) -> Wait {
+    if rig.bench.buffer().classes > 1 { Wait::Stall { outputs: busy_outputs(rig) } } else { Wait::NONE }
 }

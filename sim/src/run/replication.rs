@@ -1,0 +1,107 @@
+//! One replication as a state, which can be stepped, forked and reseeded between any two cycles.
+
+use sharebuf_traffic::generator;
+
+use crate::bench::Bench;
+use crate::drive::closing::Closing;
+use crate::drive::driver::Driver;
+use crate::drive::rig::{Cycle, Rig};
+use crate::error::RunError;
+use crate::record::{Tally, Waveform};
+
+/// Progress is reported after this many frames.
+const PROGRESS_FRAMES: u64 = 256;
+
+/// Keeps a reseeded run's streams apart from those that any run starts with.
+const STREAM: u64 = u64::from_be_bytes(*b"reseeded");
+
+/// The core, its bench and scoreboard, the traffic and the counts so far.
+#[non_exhaustive]
+pub struct Replication {
+    rig: Rig,
+    driver: Box<dyn Driver>,
+    /// Whether the traffic has ended, and its driver has given way to [`Closing`].
+    is_closing: bool,
+    number: u64,
+}
+
+impl Replication {
+    pub(super) fn new(rig: Rig, driver: Box<dyn Driver>, number: u64) -> Self {
+        Self { rig, driver, is_closing: false, number }
+    }
+
+    /// Simulates one cycle. False if the run has ended instead.
+    ///
+    /// # Errors
+    /// If a capture cannot be read, or the core breaks a promise.
+    #[inline(always)]
+    pub fn step(&mut self) -> Result<bool, RunError> {
+        let Some(cycle) = self.plan()? else { return Ok(false) };
+        self.rig.step(cycle)?;
+        Ok(true)
+    }
+
+    /// A copy that gives what this gives, unless one of them is reseeded.
+    ///
+    /// # Errors
+    /// Under Verilator, or if a capture cannot be read again up to here.
+    pub fn fork(&self) -> Result<Self, RunError> {
+        Ok(Self { rig: self.rig.fork()?, driver: self.driver.fork()?, ..*self })
+    }
+
+    /// Gives the run a future of its own, as likely as the one it had. Frames that have begun keep their lengths.
+    ///
+    /// Nothing in a capture or in the worst case of `periodic` traffic is random, but for the inputs that the latter uses.
+    pub fn reseed(&mut self, seed: u64) {
+        let streams = |index: usize| generator(seed, &[STREAM, self.number, self.rig.cycle(), index as u64]);
+        self.driver.reseed(&streams, &self.rig);
+    }
+
+    /// The cycle that comes next, those that were skipped counted.
+    pub fn cycle(&self) -> u64 {
+        self.rig.cycle()
+    }
+
+    /// The core and its ports, as the last cycle left them.
+    pub fn bench(&self) -> &Bench {
+        &self.rig.bench
+    }
+
+    /// Runs to the end, and gives the whole replication's counts. `progress` is told of frames as they are offered.
+    ///
+    /// # Errors
+    /// As [`Self::step`].
+    pub fn finish(mut self, progress: &dyn Fn(u64)) -> Result<Tally, RunError> {
+        let mut next_report = self.rig.frames_sent + PROGRESS_FRAMES;
+        while self.step()? {
+            if self.rig.frames_sent >= next_report {
+                progress(PROGRESS_FRAMES);
+                next_report += PROGRESS_FRAMES;
+            }
+        }
+        progress(self.rig.frames_sent + PROGRESS_FRAMES - next_report);
+        Ok(self.rig.into_tally())
+    }
+
+    /// Runs until `waveform` is complete, or the run ends.
+    pub(super) fn record(mut self, mut waveform: Waveform) -> Result<(), RunError> {
+        while let Some(cycle) = self.plan()?
+            && waveform.begin_cycle(self.rig.bench.core(), self.rig.cycle())?
+        {
+            self.rig.step(cycle)?;
+            waveform.end_cycle(self.rig.bench.core())?;
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn plan(&mut self) -> Result<Option<Cycle>, RunError> {
+        match self.driver.plan(&mut self.rig)? {
+            None if !self.is_closing => {
+                (self.driver, self.is_closing) = (Box::new(Closing::default()), true);
+                self.driver.plan(&mut self.rig)
+            }
+            cycle => Ok(cycle),
+        }
+    }
+}
