@@ -14,6 +14,7 @@ mod outside_bench;
 mod papers;
 mod predict;
 mod proofs;
+mod released;
 mod silicon;
 mod simulate;
 mod sizing;

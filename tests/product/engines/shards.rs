@@ -98,17 +98,6 @@ fn a_cut_or_changed_shard_is_refused() {
     }
 }
 
-/// The file is as the first release wrote it, and must merge in every later one.
-#[test]
-fn a_released_shard_merges() {
-    let folder = Folder::with("");
-    folder.write("s.json", include_str!("shard-format-1.json"));
-    let json = folder.run("merge s.json --json").json();
-    assert_eq!(json["verdict"], "agree");
-    assert_eq!(json["points"][0]["measured"]["overall_offered_frames"], 3390);
-    assert!((json["points"][0]["measured"]["overall_blocking"].as_f64().unwrap() - 0.3782).abs() < 1e-4);
-}
-
 #[test]
 fn the_slurm_job_script_runs_its_share_of_the_array() {
     let (folder, script) = (Folder::with(SWEPT), concat!(env!("CARGO_MANIFEST_DIR"), "/examples/slurm/shard.sbatch"));
