@@ -24,9 +24,9 @@ fn random_designs() -> Vec<Design> {
         ("", format!("push_out = true; {POISSON}")),
         ("", FRAMES.to_owned()),
         ("line_rate = '300 Mbit/s'; clock_mhz = 100", format!("push_out = true; {FRAMES}")),
-        ("inputs = 3; input_units = 4", FRAMES.to_owned()),
+        ("inputs = 3; input_units = 4", FRAMES.replace("0.3", "0.03")),
         ("", BURSTS.to_owned()),
-        ("release = 'frame'", format!("{BURSTS}; rejection = 'whole'")),
+        ("classes = 2; release = 'frame'", format!("{BURSTS}; rejection = 'whole'")),
         ("classes = 2; scheduler = 'preemptive'; release = 'unit'", PERIODIC.to_owned()),
         ("release = 'unit'", MESSAGES.to_owned()),
     ];
