@@ -88,8 +88,8 @@ def sizes(design: Path) -> dict[str, int]:
 
 def instance(verilog: str, top: str) -> Iterator[str]:
     """The core, as `dut`. Each of its inputs but the clock takes any value in any cycle."""
-    header = verilog[verilog.index(f"module {top} (") :].partition(");")[0]
-    ports = re.findall(r"\b(input|output) +wire +(\[\d+:0\])? *(\w+)", header)
+    header = verilog[verilog.index(f"module {top} (") :].partition("\n);")[0]
+    ports = re.findall(r"^ +(input|output) +wire +(\[\d+:0\])? *(\w+)", header, re.MULTILINE)
     yield "input clk;"
     for direction, width, name in ports:
         if name != "clk":

@@ -14,8 +14,11 @@ KINDS = ("promise", "lemma", "cover")
 YOSYS_SECONDS = 300
 
 # FPGA families differ on a read of the address that is being written, so here it gives any value.
-RAM_READ = "q <= cells[read_at];"
-ANY_RAM_READ = "q <= write && write_at == read_at ? $anyseq : cells[read_at];"
+RAM_PORTS = re.compile(
+    r"(?P<start>^ +(if \((?P<write>\S+)\) )?(?P<cells>\w+)\[(?P<write_at>\S+)\] <= \S+;\n.* <= )"
+    r"(?P<cell>(?P=cells)\[(?P<read_at>\S+)\]);$",
+    re.MULTILINE,
+)
 
 # Every X in the core becomes any value. `check` finds a probe that is joined to nothing.
 SCRIPT = """
@@ -140,12 +143,17 @@ class Circuit:
         return "\n".join([".model proof", f".inputs {' '.join(inputs)}", f".outputs {' '.join(outputs)}", *lines, ".end\n"])
 
 
+def any_on_clash(ram: re.Match[str]) -> str:
+    return f"{ram['start']}{ram['write'] or 1} && {ram['write_at']} == {ram['read_at']} ? $anyseq : {ram['cell']};"
+
+
 def build(verilog: str, properties: str, sections: Collection[str], size: dict[str, int], folder: Path) -> Circuit:
     """Joins the export to the file `properties`, with those sections of the probes."""
     module = re.search(r"^module (\w+) \(", verilog, re.MULTILINE)
-    if not module or RAM_READ not in verilog:
+    core, rams = RAM_PORTS.subn(any_on_clash, verilog)
+    if not module or not rams or rams != verilog.count("(* no_rw_check *)"):
         raise ToolError("the Verilog is not what `sharebuf export` writes")
-    (folder / "core.v").write_text(verilog.replace(RAM_READ, ANY_RAM_READ))
+    (folder / "core.v").write_text(core)
     (folder / "binding.vh").write_text(binding(verilog, module[1], sections, size))
     (folder / "circuit.ys").write_text(SCRIPT.format(top=module[1], properties=properties))
     # Yosys's scripts cannot quote every path.

@@ -26,7 +26,11 @@ always @(posedge clk) {total_before, shared_before} <= {total, shared};
 
 wire [FRAME_BITS-1:0] newly_charged = charge(held_before + granted) - charge(held_before);
 wire [FRAME_BITS-1:0] refund = discarded ? charge(held_before) : committed && WAITS ? FRAME_UNITS - held_before - granted : 0;
-wire refused = WAITS ? retried && !allowed : discarded && drop == REFUSED && !lost[deciding];
+`ifdef WAITING
+wire refused = retried && !allowed;
+`else
+wire refused = discarded && drop == REFUSED && !lost[deciding];
+`endif
 
 for (genvar q = 0; q < OUTPUTS; q++) begin : quota
     localparam MIN = MINIMA[16*q+:16], MAX = MAXIMA[16*q+:16], THRESHOLD = THRESHOLDS[16*q+:16];

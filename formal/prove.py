@@ -64,8 +64,8 @@ def hunt(solver: Solver, cycles: int) -> bool:
 def circuit_of(proof: str, design: Path, verilog: Path, folder: Path) -> Circuit:
     properties, sections, _ = PROOFS[proof]
     size = sizes(design)
-    evictor = ["evictor"] if size["PUSH_OUT"] and "inside" in sections else []
-    return build(verilog.read_text(), properties, sections + evictor, size, folder)
+    modes = {"evictor": "PUSH_OUT", "waiting": "WAITS"} if "inside" in sections else {}
+    return build(verilog.read_text(), properties, sections + [name for name, key in modes.items() if size[key]], size, folder)
 
 
 def main() -> int:

@@ -37,7 +37,7 @@ reg taken_to_evict = 0;
 always @(posedge clk) taken_to_evict <= !rst && evictor_wants && occupied[victim];
 wire is_evicting = taken_to_evict || walking;
 `LEMMA(the_evictor_does_one_thing_at_a_time,
-       0 + evictor_stages[0] + evictor_stages[1] + evictor_stages[2] + walking <= 1 && victim < OUTPUTS)
+       0 + evictor_stages[0] + evictor_stages[1] + evictor_takes + walking <= 1 && victim < OUTPUTS)
 `LEMMA(the_evictor_acts_in_its_victims_turn,
        (!evictor_stages[0] || `READ_STAGE(victim, 3)) && (!evictor_stages[1] || `READ_STAGE(victim, 0)))
 `LEMMA(the_evictor_is_at_the_right_unit,

@@ -15,7 +15,7 @@ for (genvar i = 0; i < INPUTS; i++) begin : writing
                    : arriving[i] == 0 && (open[i] ? rows[i] != 0 && rows[i] <= MAX_ROWS + 1 : rows[i] == 0 && !lost[i]))
 
     `LEMMA(offers_at_most_a_row,
-           in_class[i] == 0 && in_bytes[i] <= ROW_BYTES && offer_bytes[i] <= ROW_BYTES && offer_nowhere[i] == (offer_queue[i] >= OUTPUTS)
+           in_bytes[i] <= ROW_BYTES && offer_bytes[i] <= ROW_BYTES && offer_nowhere[i] == (offer_queue[i] >= OUTPUTS)
            && (!offer_valid[i] || offer_last[i] || (offer_bytes[i] == ROW_BYTES && !offer_bad[i])))
     `LEMMA(starts_a_frame_in_a_new_row, in_frame[i] || !s_ready[i] || in_column[i] == 0)
     wire more_rows_follow = offer_valid[i] ? !offer_last[i] : open[i];

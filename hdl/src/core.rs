@@ -5,7 +5,8 @@ use std::ops::{Deref, DerefMut};
 use rust_hdl_core::prelude::{Probe, Verilog};
 use sharebuf_spec::{Design, DesignError};
 
-use crate::kit::{Block, Logic, Lowering};
+use crate::kit::part::Item;
+use crate::kit::{Block, Logic, Part, Unrolling};
 use crate::top::Top;
 
 /// The shared buffer. It dereferences to its ports.
@@ -27,27 +28,21 @@ impl Core {
     pub fn new(design: &Design) -> Result<Self, DesignError> {
         design.buildable()?;
         let mut core = Self { top: Box::new(Top::new(design)), clock_was_high: false, changed: false };
-        core.refresh();
+        core.top.settle();
         Ok(core)
     }
 
     /// One rising edge of the clock: the inputs are sampled, and the outputs show the next cycle's values.
     pub fn cycle(&mut self) {
         self.top.clock.next.clk = true;
-        self.top.update_all();
-        self.refresh();
+        self.top.tick();
+        self.top.clock.next.clk = false;
+        self.top.settle();
     }
 
     /// The units that admission counts against `queue`. No port shows this.
     pub fn occupancy(&self, queue: usize) -> usize {
         self.top.occupancy(queue)
-    }
-
-    fn refresh(&mut self) {
-        self.top.clock.next.clk = false;
-        self.top.update_all();
-        self.top.refresh_nested();
-        self.top.update();
     }
 }
 
@@ -62,6 +57,21 @@ impl Deref for Core {
 impl DerefMut for Core {
     fn deref_mut(&mut self) -> &mut Top {
         &mut self.top
+    }
+}
+
+#[doc(hidden)]
+impl Part for Core {
+    fn tick(&mut self) {
+        self.top.tick();
+    }
+
+    fn settle(&mut self) {
+        self.top.settle();
+    }
+
+    fn describe(&self) -> Item<'_> {
+        self.top.describe()
     }
 }
 
@@ -95,6 +105,6 @@ impl Block for Core {
     }
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        self.top.accept(name, &mut Lowering(probe));
+        self.top.accept(name, &mut Unrolling(probe));
     }
 }

@@ -1,45 +1,37 @@
 //! The sharebuf core in RustHDL, and its Verilog export.
 //!
-//! Ports take turns, one per cycle, to send a row through the write pipeline or the read pipeline.
+//! `top` is the block diagram, each of its boxes is a folder, and `wiring` has the arrows between them. Ports take
+//! turns, one per cycle, to send a row through the write pipeline or the read pipeline.
 //!
 //! | Write stage | Block | | Read stage | Block |
 //! |---|---|---|---|---|
-//! | 0, 1 | `intake` picks a row and judges its frame | | 0 | `queues` gives up a head, as `pacer` and `scheduler` ask |
-//! | 2, 3 | `admission` grants a unit or drops the frame | | 1 | `reader` finds the row |
-//! | 3 to 5 | `allocator` finds the unit | | 2 | `memory` reads bank 0 |
-//! | 5 | `queues` takes a complete frame | | 3 | `allocator` takes the unit back |
-//! | 6, 7 | `writer` starts the wave across `memory` | | 4 | `rotator` brings the first word to `egress` |
+//! | 0, 1 | `port::intake` picks a row and judges its frame | | 0 | `queue::table` gives up a head, as `port::pacer` asks |
+//! | 2, 3 | `admit::admission` grants a unit or drops the frame | | 1 | `store::reader` finds the row |
+//! | 3 to 5 | `store::allocator` finds the unit | | 2 | `store::memory` reads bank 0 |
+//! | 5 | `queue::table` takes a complete frame | | 3 | `store::allocator` takes the unit back |
+//! | 6, 7 | `store::writer` starts the wave across the banks | | 4 | `store::rotator` brings the first word to `port::egress` |
 
-mod admission;
-mod allocator;
+mod admit;
+mod control;
 mod core;
-mod egress;
-mod evictor;
-mod ingress;
-mod intake;
+#[doc(hidden)]
+pub mod export;
 #[doc(hidden)]
 pub mod kit;
-mod labels;
-mod memory;
-mod pacer;
-mod ports;
-mod push_out;
-mod queues;
-mod reader;
+mod pins;
+mod port;
+mod queue;
 pub mod registers;
-mod rotator;
-mod scanner;
-mod scheduler;
 mod shape;
-mod suspension;
+mod store;
+#[cfg(test)]
+mod testing;
 mod top;
-mod verilog;
-mod writer;
+mod wiring;
 
 pub use self::core::Core;
+#[doc(inline)]
+pub use export::top_module::verilog;
 pub use kit::{Num, Side, Value, Wire, Word};
-pub use ports::{ControlPort, DropCause, InputStream, OutputStream, QueueStatus, Status};
+pub use pins::{ControlPort, DropCause, InputStream, OutputStream, QueueStatus, Status};
 pub use top::Top;
-pub use verilog::verilog;
-#[doc(hidden)]
-pub use verilog::{ExportedMemory, ExportedPort, exported_memories, exported_modules, exported_port, exported_ports};

@@ -2,20 +2,10 @@
 
 use sharebuf_spec::{Datasheet, Design, Scheduler, WhenFull};
 
-use crate::kit::Num;
+use crate::kit::{Num, index_bits, value_bits};
 
 /// Rows that each port buffers: enough to cover the wait for its turn and the pipeline behind it.
 pub(crate) const PORT_ROWS: usize = 4;
-
-/// Bits that hold any value up to `largest`.
-pub(crate) fn value_bits(largest: usize) -> usize {
-    (usize::BITS - largest.leading_zeros()).max(1) as usize
-}
-
-/// Bits that number `count` things.
-pub(crate) fn index_bits(count: usize) -> usize {
-    value_bits(count.saturating_sub(1))
-}
 
 /// What follows from a design.
 pub(crate) struct Shape {
@@ -133,6 +123,21 @@ impl Shape {
         value_bits(self.frame_units + usize::from(self.evicts()))
     }
 
+    /// Something for each input.
+    pub fn per_input<T>(&self, make: impl Fn(&Self) -> T) -> Vec<T> {
+        (0..self.inputs).map(|_| make(self)).collect()
+    }
+
+    /// Something for each output.
+    pub fn per_output<T>(&self, make: impl Fn(&Self) -> T) -> Vec<T> {
+        (0..self.outputs).map(|_| make(self)).collect()
+    }
+
+    /// One of something if it is `needed`, or none. That is how a block has a part that only some designs pay for.
+    pub fn one_if<T>(&self, needed: bool, make: impl FnOnce(&Self) -> T) -> Vec<T> {
+        Vec::from_iter(needed.then(|| make(self)))
+    }
+
     /// Something for each queue, if it is `needed` at all.
     pub fn per_queue_if<T>(&self, needed: bool, make: fn(&Self) -> T) -> Vec<T> {
         (0..self.queues).filter(|_| needed).map(|_| make(self)).collect()
@@ -143,7 +148,7 @@ impl Shape {
         Num(u64::MAX >> (64 - self.word_bytes))
     }
 
-    /// Cycles that a word takes through a [`crate::rotator::Rotator`].
+    /// Cycles that a word takes through a rotator.
     pub fn rotator_cycles(&self) -> usize {
         if self.banks > 4 { 2 } else { 1 }
     }

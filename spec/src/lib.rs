@@ -5,10 +5,13 @@ mod buffer;
 mod datasheet;
 mod design;
 mod error;
+#[doc(hidden)]
+pub mod figures;
 mod hardware;
 mod name;
 mod origin;
 mod policy;
+mod port_rate;
 mod read;
 mod recipe;
 mod schema;
@@ -23,6 +26,8 @@ pub use datasheet::{Datasheet, Latency};
 pub use design::{Design, Point, Sweep, Target};
 pub use error::DesignError;
 pub use policy::{Limits, Occupancy, Policy, Scheme};
+#[doc(hidden)]
+pub use port_rate::PortRate;
 #[doc(hidden)]
 pub use read::decode_text;
 pub use schema::json_schema;

@@ -1,22 +1,17 @@
 //! `sharebuf export`: the core as Verilog, with the files that other flows need.
 
-mod companions;
-mod datasheet;
 mod estimate;
-mod registers;
-mod test_bench;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use serde::Serialize;
-use sharebuf_bsp::estimate::Estimate;
+use sharebuf_hdl::export;
 use sharebuf_spec::{Design, Sweep};
 
 use self::estimate::EstimateArgs;
 use super::watch::warn_if_slow;
 use crate::failure::{Failure, Outcome, Result};
-use crate::render::describe::{self, PortRate};
+use crate::render::export::Exported;
 use crate::{files, output};
 
 /// Write the core as one Verilog file, with its datasheet, test bench and files for other tools
@@ -35,16 +30,6 @@ pub struct Export {
     json: bool,
 }
 
-#[derive(Serialize)]
-struct Report<'a> {
-    name: &'a str,
-    units: usize,
-    files: Vec<String>,
-    port_rate: PortRate,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    estimate: Option<Estimate>,
-}
-
 impl Export {
     pub fn run(self) -> Result<Outcome> {
         let mut design = Design::load(&self.file)?;
@@ -57,25 +42,17 @@ impl Export {
         let estimate = self.estimate.run(&design)?;
         let written = self.out.zip(planned).map(|(folder, files)| write_files(&design, &folder, &files));
         let files = written.transpose()?.unwrap_or_default();
-        let port_rate = PortRate::of(&design.buffer);
         warn_if_slow(&design.buffer);
-
-        if self.json {
-            output::json(&Report { name: &design.name, units: design.buffer.units, files, port_rate, estimate })?;
-        } else {
-            let mut lines = vec![describe::design(&design), port_rate.to_string()];
-            lines.extend(estimate.as_ref().map(estimate::text));
-            lines.extend(files.iter().map(|path| format!("wrote {path}")));
-            output::print(lines.join("\n"))?;
-        }
+        let exported = Exported::new(&design, files, estimate);
+        if self.json { output::json(&exported) } else { output::print(exported.text()) }?;
         Ok(Outcome::Success)
     }
 }
 
 /// The export's paths in `folder`, and their texts. It is refused if it would replace a file of the user's.
 fn plan_files(design: &Design, folder: &Path) -> Result<Vec<(PathBuf, String)>> {
-    let files: Vec<_> = companions::files(design)?.into_iter().map(|(name, text)| (folder.join(name), text)).collect();
-    if let Some((path, _)) = files.iter().find(|(path, _)| files::is_foreign(path, companions::MARK)) {
+    let files: Vec<_> = export::files(design)?.into_iter().map(|(name, text)| (folder.join(name), text)).collect();
+    if let Some((path, _)) = files.iter().find(|(path, _)| files::is_foreign(path, export::MARK)) {
         return Err(Failure::new(format!(
             "{} is in the way, and sharebuf did not write it; move it, or use another --out or name",
             path.display()
@@ -88,8 +65,8 @@ fn plan_files(design: &Design, folder: &Path) -> Result<Vec<(PathBuf, String)>> 
 fn write_files(design: &Design, folder: &Path, files: &[(PathBuf, String)]) -> Result<Vec<String>> {
     files::make_folder(folder)?;
     files::write_together(files)?;
-    for path in companions::REGISTER_ENDINGS.map(|ending| folder.join(format!("{}{ending}", design.name))) {
-        if !design.buffer.registers && path.exists() && !files::is_foreign(&path, companions::MARK) {
+    for path in export::REGISTER_ENDINGS.map(|ending| folder.join(format!("{}{ending}", design.name))) {
+        if !design.buffer.registers && path.exists() && !files::is_foreign(&path, export::MARK) {
             output::warn(format!("{} is left from an earlier export; this one has no registers", path.display()));
         }
     }

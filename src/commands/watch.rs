@@ -4,10 +4,9 @@ use std::sync::{Mutex, PoisonError};
 
 use indicatif::ProgressBar;
 use sharebuf_check::{Event, Stage};
-use sharebuf_spec::Buffer;
+use sharebuf_spec::{Buffer, PortRate};
 
 use crate::output;
-use crate::render::describe::PortRate;
 
 /// Turns the library's events into a progress bar, warnings and notes.
 pub fn watcher() -> impl Fn(Event) + Sync {

@@ -6,10 +6,9 @@ use sharebuf_analysis::sizing::BLOCK_RAM_KIBIT;
 use sharebuf_analysis::verdict::{Bound, Measurement, Mismatch};
 use sharebuf_bsp::Totals;
 use sharebuf_check::{Checked, CheckedPoint, Measured, PredictedPoint, SimulatedPoint, Verdict};
-use sharebuf_spec::Design;
+use sharebuf_spec::{Design, PortRate};
 use sharebuf_traffic::CaptureSummary;
 
-use super::describe::PortRate;
 use super::findings::{BoardPoint, Findings, LineRate};
 use super::scheme::Entry;
 use super::tallies::{self, Story};

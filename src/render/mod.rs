@@ -5,12 +5,13 @@
 //! | `findings` | What a command found, which is all that the formats are given besides the design |
 //! | `view`, `side` | The findings of any command as a list of points, each with a predicted and a measured side |
 //! | `text`, `json`, `csv`, `html`, `plot` | The formats |
-//! | `boards` | The list of boards and the account of a build, which have only text and JSON |
+//! | `boards`, `export` | The list of boards, and the accounts of a build and of an export, which have only text and JSON |
 //! | `describe`, `table`, `tallies`, `scheme` | What several formats say alike |
 
 pub mod boards;
 pub mod csv;
 pub mod describe;
+pub mod export;
 pub mod findings;
 pub mod html;
 pub mod json;

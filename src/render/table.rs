@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+pub use sharebuf_spec::figures::{bytes, number};
+
 /// Stands where a figure does not apply.
 pub const NONE: &str = "-";
 
@@ -34,15 +36,6 @@ impl Table {
         columns.filter(|column| column[1..].iter().any(|&cell| cell != NONE)).collect()
     }
 
-    /// The table in Markdown, with no line end after the last line.
-    pub fn markdown(&self) -> String {
-        let columns = self.columns();
-        let line = |row: usize| columns.iter().map(|column| format!("| {} ", column[row])).collect::<String>() + "|";
-        let mut lines: Vec<String> = (0..=self.rows.len()).map(line).collect();
-        lines.insert(1, "|---".repeat(columns.len()) + "|");
-        lines.join("\n")
-    }
-
     fn column(&self, index: usize) -> Vec<&str> {
         let cells = self.rows.iter().map(|row| row.get(index).map_or(NONE, String::as_str));
         std::iter::once(self.headings[index].as_str()).chain(cells).collect()
@@ -58,16 +51,6 @@ impl fmt::Display for Table {
             lines.iter_mut().zip(column).for_each(|(line, cell)| line.push(format!("{cell:>width$}")));
         }
         out.write_str(&lines.iter().map(|line| line.join("  ")).collect::<Vec<_>>().join("\n"))
-    }
-}
-
-/// A figure to four significant digits, with an exponent where it is very small or large.
-pub fn number(value: f64) -> String {
-    let scientific = format!("{value:.3e}");
-    match scientific.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) {
-        _ if value == 0.0 => "0".to_owned(),
-        Some(exponent @ -3..=5) => format!("{value:.*}", (3 - exponent).max(0) as usize),
-        _ => scientific,
     }
 }
 
@@ -114,25 +97,9 @@ pub fn time_unit(seconds: f64) -> (&'static str, f64) {
     [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)].into_iter().find(|&(_, size)| seconds >= size).unwrap_or(("ns", 1e-9))
 }
 
-/// A size in the largest binary unit that it fills.
-pub fn bytes(count: usize) -> String {
-    let units = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)];
-    match units.into_iter().find(|&(_, size)| count >= size) {
-        Some((unit, size)) if count.is_multiple_of(size) => format!("{} {unit}", count / size),
-        Some((unit, size)) => format!("{:.1} {unit}", count as f64 / size as f64),
-        None => format!("{count} B"),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn numbers_keep_four_digits_at_any_size() {
-        let values = [0.0, 0.25, 0.999_96, 12.3456, 123_456.7, 0.001_234_56, 3.1266e-41, 2.5e9];
-        assert_eq!(values.map(number), ["0", "0.2500", "1.000", "12.35", "123457", "0.001235", "3.127e-41", "2.500e9"]);
-    }
 
     #[test]
     fn an_estimate_shows_its_wider_side_or_its_bound() {

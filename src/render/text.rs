@@ -8,9 +8,10 @@ mod simulate;
 mod sizing;
 
 use sharebuf_bsp::Totals;
+use sharebuf_spec::PortRate;
 use sharebuf_spec::{Design, Traffic};
 
-use super::describe::{self, PortRate};
+use super::describe;
 use super::findings::{Findings, LineRate, Link};
 use super::view::{Point, View};
 

@@ -17,15 +17,13 @@ impl Core {
         Self(folder)
     }
 
-    /// Seeds a fault: the export's first assignment to `signal` in `block` assigns `value` instead.
-    fn with_fault(self, block: &str, signal: &str, value: &str) -> Self {
+    /// Seeds a fault: the first `sound` in the module of `block` becomes `broken`.
+    fn with_fault(self, block: &str, sound: &str, broken: &str) -> Self {
         let mut verilog = fs::read_to_string(self.0.path("a.v")).unwrap();
-        let module = verilog.find(&format!("module a__{block}(")).expect("the export has no such block");
+        let module = verilog.find(&format!("module a__{block} (")).expect("the export has no such block");
         let body = &verilog[module..module + verilog[module..].find("endmodule").unwrap()];
-        let target = [" = ", "__draft = "].map(|rest| format!(" {signal}{rest}"));
-        let start = target.iter().filter_map(|target| Some(body.find(target)? + target.len())).min();
-        let start = module + start.expect("the block assigns no such signal");
-        verilog.replace_range(start..start + verilog[start..].find(';').unwrap(), value);
+        let start = module + body.find(sound).expect("the block has no such text");
+        verilog.replace_range(start..start + sound.len(), broken);
         self.0.write("a.v", verilog);
         self
     }
@@ -90,11 +88,12 @@ fn wait_mode_loses_no_unit_and_no_good_frame() {
 #[test]
 #[ignore = "needs Yosys"]
 fn a_broken_core_is_not_proved() {
-    let leaking = Core::of("drop").with_fault("allocator", "free_list__write", "1'b0");
+    let leaking = Core::of("drop").with_fault("allocator", "if (sent) free_list[", "if (1'b0) free_list[");
     leaking.assert_fails("storage", &[], "NOT PROVED: ");
-    let greedy = Core::of("drop").with_fault("admission__rule__quotas__0", "max_excess", "1");
+    let greedy = Core::of("drop").with_fault("quota", "<= MAX_EXCESS", "<= MAX_EXCESS + 1");
     greedy.assert_fails("storage", &["--hunt", "16"], "BROKEN: quota[0].never_exceeds_its_maximum");
-    let eager = Core::of("ports").with_fault("registers__0__port", "bus__bvalid", "answering__q");
+    let eager =
+        Core::of("ports").with_fault("port", "bus_bvalid = answering_q && writing_q", "bus_bvalid = answering_q");
     eager.assert_fails("ports", &[], "BROKEN: a_write_is_answered_once");
 }
 
@@ -132,13 +131,18 @@ mod long {
     #[ignore = "needs Yosys, and minutes"]
     fn proofs_find_the_run_that_breaks_a_promise() {
         let faults = [
-            ("admission__rule__quotas__0", "reserved", "1'b0", "quota[0].is_never_refused_within_its_minimum"),
-            ("allocator", "free_list__write", "1'b0", "free_slot[0].holds_a_unit_that_is_nowhere_else"),
-            ("egress__0", "words__read", "1'b1", "stays_valid_and_unchanged_until_taken"),
-            ("egress__0", "words__d", "word & 8'h7f", WORD[0]),
+            ("quota", "reserved = ", "reserved = 1'b0 && ", "quota[0].is_never_refused_within_its_minimum"),
+            (
+                "allocator",
+                "if (sent) free_list[",
+                "if (1'b0) free_list[",
+                "free_slot[0].holds_a_unit_that_is_nowhere_else",
+            ),
+            ("egress", "if (fetches) words_q", "words_q", "stays_valid_and_unchanged_until_taken"),
+            ("egress", "<= word;", "<= word&8'h7f;", WORD[0]),
         ];
-        for (block, signal, value, promise) in faults {
-            let core = Core::of("drop").with_fault(block, signal, value);
+        for (block, sound, broken, promise) in faults {
+            let core = Core::of("drop").with_fault(block, sound, broken);
             core.assert_fails("word", &["--hunt", "24"], promise);
         }
     }

@@ -143,10 +143,10 @@ impl Serial {
         let pin = |port: &str, site, rests_high| Pin { port: port.to_owned(), site, rests_high };
         let mut pins =
             vec![pin("clock", &self.clock, None), pin("rx", &self.rx, Some(true)), pin("tx", &self.tx, None)];
-        pins.extend(self.reset.iter().map(|reset| pin("reset__0", site(reset), Some(is_low(reset)))));
+        pins.extend(self.reset.iter().map(|reset| pin("reset_0", site(reset), Some(is_low(reset)))));
         let leds = [("alive", &self.alive), ("running", &self.running), ("fault", &self.fault)];
         pins.extend(leds.map(|(port, led)| pin(port, site(led), None)));
-        pins.extend(self.high.iter().enumerate().map(|(index, site)| pin(&format!("high__{index}"), site, None)));
+        pins.extend(self.high.iter().enumerate().map(|(index, site)| pin(&format!("high_{index}"), site, None)));
         pins
     }
 }

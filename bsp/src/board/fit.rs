@@ -1,6 +1,6 @@
 //! Whether a design fits a board, and what would.
 
-use rust_hdl_core::prelude::{Atom, Block, Probe, Verilog};
+use sharebuf_hdl::export::memories;
 
 use super::{Board, Usage};
 use crate::estimate::Family;
@@ -39,25 +39,6 @@ fn block_shapes(family: Family) -> &'static [(usize, usize)] {
     }
 }
 
-/// The width and depth of each RAM in a design.
-#[derive(Default)]
-struct Rams {
-    in_ram: Option<usize>,
-    found: Vec<(usize, usize)>,
-}
-
-impl Probe for Rams {
-    fn visit_start_scope(&mut self, _name: &str, node: &dyn Block) {
-        let Verilog::Custom(text) = node.hdl() else { return };
-        let last_cell = || text.split_once("cells [0:")?.1.split_once(']')?.0.parse::<usize>().ok();
-        self.in_ram = last_cell().map(|last| last + 1);
-    }
-
-    fn visit_atom(&mut self, name: &str, signal: &dyn Atom) {
-        self.found.extend(self.in_ram.take_if(|_| name == "q").map(|depth| (signal.bits(), depth)));
-    }
-}
-
 /// The fewest block RAMs that `test` could take, and about the most.
 fn block_rams(test: &SelfTest, family: Family) -> [usize; 2] {
     let shapes = block_shapes(family);
@@ -67,11 +48,10 @@ fn block_rams(test: &SelfTest, family: Family) -> [usize; 2] {
     if frame_blocks > 1000 {
         return [frame_blocks; 2];
     }
-    let mut rams = Rams::default();
-    SerialTop::new(test, 0, 2).accept("top", &mut rams);
     // Synthesis makes small RAMs of flip-flops, or of LUTs where the family can.
     let is_small = |width: usize, depth: usize| if family == Family::Ice40 { width * depth <= 64 } else { depth <= 32 };
-    rams.found.into_iter().fold([0, 0], |[least, most], (width, depth)| {
+    memories(&SerialTop::new(test, 0, 2)).into_iter().fold([0, 0], |[least, most], ram| {
+        let (width, depth) = (ram.bits, ram.words);
         let blocks = shapes.iter().map(|shape| width.div_ceil(shape.0) * depth.div_ceil(shape.1)).min().unwrap_or(0);
         [least + width * depth / block_bits, most + if is_small(width, depth) { 0 } else { blocks }]
     })

@@ -28,7 +28,7 @@ pub(super) fn vivado(board: &Description, serial: &Serial, test: &SelfTest, buil
         let index = board.clock_divide.ilog2().checked_sub(2).map_or(String::new(), |below| format!("[{}]", below + 1));
         xdc += &format!(
             "create_generated_clock -name system -source [get_ports clock] -divide_by {} \
-             [get_pins {{divider__0/count/q_reg{index}/Q}}]\n",
+             [get_pins {{divider_0/count_q_reg{index}/Q}}]\n",
             board.clock_divide
         );
     }

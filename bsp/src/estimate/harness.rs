@@ -1,6 +1,7 @@
 //! A test bench that brings a core of any size down to three pins: a clock, and the two ends of a scan chain.
 
-use sharebuf_hdl::{Core, exported_ports};
+use sharebuf_hdl::Core;
+use sharebuf_hdl::export::{Interface, ports};
 
 /// The module `top`, which holds the module `name`.
 ///
@@ -9,10 +10,9 @@ use sharebuf_hdl::{Core, exported_ports};
 pub fn verilog(top: &str, name: &str, core: &Core) -> String {
     let (mut driven, mut seen) = (0, 0);
     let mut connections = vec![".clk(clock)".to_owned()];
-    for port in exported_ports(core) {
-        let Some(port_name) = port.name.filter(|port_name| port_name != "clk") else { continue };
+    for port in ports(core).into_iter().filter(|port| port.interface != Interface::Clock) {
         let (bus, used) = if port.is_input { ("driven", &mut driven) } else { ("results", &mut seen) };
-        connections.push(format!(".{port_name}({bus}[{}:{used}])", *used + port.bits - 1));
+        connections.push(format!(".{}({bus}[{}:{used}])", port.name(), *used + port.bits - 1));
         *used += port.bits;
     }
     let (last_driven, last_seen, connections) = (driven - 1, seen - 1, connections.join(",\n        "));

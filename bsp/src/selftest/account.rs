@@ -5,7 +5,7 @@ use sharebuf_hdl::kit::*;
 use super::{SelfTest, bits};
 
 /// Follows a queue's occupancy and its source's phase through a stepped run, from the core's ports alone.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Account {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -10,7 +10,7 @@ use super::{SelfTest, bits};
 ///
 /// Of the core's registers it reaches only the shape, the limits and the occupancy. Synthesis then leaves out the core's
 /// own event counters, which would fill half of a small FPGA; the self-test counts at the ports.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Decoder {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -8,7 +8,7 @@ use super::payload::ToBits;
 const FIXED: [usize; 3] = [0x243f_6a88, 0x1319_8a2e, 0x299f_31d0];
 
 /// Blackman and Vigna's xoshiro128++, which has a period of 2^128 − 1 and needs no multiplier.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Generator {
     pub clock: Wire<In, Clock>,
     /// For one cycle: start again from `seed`.

@@ -15,7 +15,7 @@ pub(super) struct Growth {
 /// Keeps counters in a RAM, and visits one in each cycle. Between visits a few flip-flops gather what it is owed.
 ///
 /// There must be more than three. They wrap, and the host takes differences.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Ledger {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

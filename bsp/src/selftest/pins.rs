@@ -17,7 +17,7 @@ pub(crate) struct Wiring {
 }
 
 /// The top module for a board with a UART. It is only ever exported.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(crate) struct Pins {
     pub clock: Wire<In, Clock>,
     /// One or none.
@@ -84,7 +84,7 @@ impl Logic for Pins {
 }
 
 /// Divides a clock by a power of two.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 struct Divider {
     pub clock: Wire<In, Clock>,
     pub divided: Wire<Out, Clock>,

@@ -13,7 +13,7 @@ const RESIDUE: usize = 0xdebb_20e3;
 /// Takes a request of three words (what to do, the data, the checksum) and, if the checksum is right, carries it out.
 ///
 /// It replies with the words read, then the request's tag with the status, and a checksum. It hears nothing meanwhile.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Responder {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -8,7 +8,7 @@ use super::tester::Tester;
 use super::uart::{Receiver, Sender};
 
 /// All of a board's logic but its clock and the polarity of its pins.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(crate) struct SerialTop {
     pub clock: Wire<In, Clock>,
     /// A button: active high, and it may change at any time.
@@ -48,12 +48,9 @@ impl SerialTop {
 
     /// One rising edge of the clock: the inputs are sampled, and the outputs show the next cycle's values.
     pub fn cycle(&mut self) {
-        for level in [true, false] {
-            self.clock.next.clk = level;
-            self.update_all();
-        }
-        self.tester.update();
-        self.update();
+        self.clock.next.clk = true;
+        self.tick();
+        self.settle();
     }
 }
 

@@ -6,7 +6,7 @@ use super::payload::{TAPS, ToBits};
 use super::{SelfTest, bits};
 
 /// Takes one frame when it is told to, or all while it is open, and checks each word against the one before.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Sink {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -10,7 +10,7 @@ const MOST_UNITS: usize = 4;
 const MOST_LAST_WORDS: usize = 256;
 
 /// Sends frames of whole words: one when it is told to, or at line rate one after another to random queues.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Source {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

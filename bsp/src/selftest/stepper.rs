@@ -6,7 +6,7 @@ use super::map::{CLASS_AT, LENGTH_BITS, MORE_UNITS_AT, OUTPUT_AT};
 use super::{SelfTest, bits};
 
 /// Draws each step's event by Walker's alias method, from a table that the host writes, and waits for it to be over.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Stepper {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -14,9 +14,7 @@ use super::stepper::Stepper;
 use super::{STEP_CYCLES, SelfTest, bits};
 
 /// The core, with all that drives and watches it. Its access port is the [`Decoder`]'s.
-///
-/// Its outputs come from its children, so a simulation must update it once more after the second pass.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Tester {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

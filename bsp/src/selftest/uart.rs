@@ -8,7 +8,7 @@ use sharebuf_hdl::kit::*;
 use super::bits;
 
 /// Turns the line into the bits of words.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Receiver {
     pub clock: Wire<In, Clock>,
     /// It may change at any time.
@@ -92,7 +92,7 @@ impl Logic for Receiver {
 }
 
 /// Turns the bits of a word into the line.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(super) struct Sender {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,

@@ -6,7 +6,7 @@ use super::SelfTest;
 use super::tester::Tester;
 
 /// The module that `boards/xem6010` holds. The host changes all the inputs in one cycle.
-#[derive(LogicBlock)]
+#[derive(LogicBlock, Part)]
 pub(crate) struct WiredTop {
     pub clock: Wire<In, Clock>,
     /// A tag in the low byte, and above it a bit for a write. A new tag starts an access.

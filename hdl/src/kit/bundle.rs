@@ -1,26 +1,26 @@
 //! Bundles: wires that travel together, declared once for both ends.
 
-/// Declares a bundle, with each wire's width as a function of the core's shape.
+/// Declares a bundle, with each wire's width as a function of the `Shape` that is in scope.
 ///
 /// `Name<Out>` is the end that drives the wires, but for those under `back`.
 /// In `#[hdl_gen]`, `Name::join(&mut from, &mut to)` connects two ends.
 macro_rules! bundle {
     (
-        $(#[$doc:meta])*
+        $(#[doc = $doc:literal])*
         $visibility:vis struct $name:ident($shape:ident) {
-            $($(#[$field_doc:meta])* $field:ident: $value:ty = $bits:expr,)+
+            $($(#[doc = $field_doc:literal])+ $field:ident: $value:ty = $bits:expr,)+
         }
-        $(back { $($(#[$back_doc:meta])* $back:ident: $back_value:ty = $back_bits:expr,)+ })?
+        $(back { $($(#[doc = $back_doc:literal])+ $back:ident: $back_value:ty = $back_bits:expr,)+ })?
     ) => {
-        $(#[$doc])*
+        $(#[doc = $doc])*
         #[non_exhaustive]
         $visibility struct $name<D: $crate::kit::Side> {
-            $($(#[$field_doc])* pub $field: $crate::kit::Wire<D, $value>,)+
-            $($($(#[$back_doc])* pub $back: $crate::kit::Wire<D::Back, $back_value>,)+)?
+            $($(#[doc = $field_doc])+ pub $field: $crate::kit::Wire<D, $value>,)+
+            $($($(#[doc = $back_doc])+ pub $back: $crate::kit::Wire<D::Back, $back_value>,)+)?
         }
 
         impl<D: $crate::kit::Side> $name<D> {
-            pub(crate) fn new($shape: &$crate::shape::Shape) -> Self {
+            pub(crate) fn new($shape: &Shape) -> Self {
                 Self {
                     $($field: $crate::kit::Wire::new($bits),)+
                     $($($back: $crate::kit::Wire::new($back_bits),)+)?
@@ -61,6 +61,17 @@ macro_rules! bundle {
                 use $crate::kit::Logic;
                 $(self.$field.connect();)+
                 $($(self.$back.connect();)+)?
+            }
+        }
+
+        impl<D: $crate::kit::Side> $crate::kit::Part for $name<D> {
+            fn describe(&self) -> $crate::kit::part::Item<'_> {
+                use $crate::kit::part::{Field, Item};
+                let fields = vec![
+                    $(Field::new(stringify!($field), concat!($($field_doc, "\n"),+), &self.$field),)+
+                    $($(Field::new(stringify!($back), concat!($($back_doc, "\n"),+), &self.$back),)+)?
+                ];
+                Item::Bundle { doc: concat!($($doc, "\n"),*), fields }
             }
         }
 

@@ -1,24 +1,25 @@
 //! What RustHDL lacks for a core that is sized at run time: values, wires, bundles, registers and RAM.
 //!
-//! These types do not track changes. Instead [`crate::Core`] makes exactly two passes over the blocks in each cycle:
-//! one with the clock high, in which every register loads, and one with it low, which refreshes the blocks' outputs.
-//! That is exact under one rule: **a block's outputs depend only on its own registers and RAMs**. A child may also use
-//! inputs that come straight from its parent's registers, and the blocks that `Top::refresh_nested` updates once more
-//! may use their children's outputs. Breaking the rule makes the Rust simulation differ from the Verilog, which
-//! co-simulation shows.
+//! These types do not track changes. Instead a cycle is two passes over the blocks, which `#[derive(Part)]` writes:
+//! down the hierarchy, where every register loads, and up again, where the outputs follow. That is exact under one
+//! rule: **a block's outputs depend only on the registers and RAMs inside it**, its children's included. A block
+//! marked `#[mealy]` may also use inputs that come from its parent's registers. The export checks the rule.
 
 mod bundle;
-mod lower;
+pub mod part;
 mod ram;
 mod register;
+mod unroll;
 mod value;
 mod wire;
 
 pub(crate) use bundle::bundle;
-pub use lower::Lowering;
+pub use part::Part;
 pub use ram::Ram;
 pub use register::{Delay, Reg, clock, dff_setup};
 pub use rust_hdl_core::prelude::{Block, Clock, In, Local, Logic, LogicBlock, Out, ast, block, hdl_gen, logic, probe};
+pub use sharebuf_hdl_derive::Part;
+pub(crate) use unroll::{Unrolling, unrolled};
 pub use value::{Num, Value, Word};
-pub use wire::Const;
-pub use wire::{Side, Wire};
+pub(crate) use value::{index_bits, mask, value_bits};
+pub use wire::{Const, Side, Wire};

@@ -2,8 +2,9 @@
 
 use rust_hdl_core::prelude::{Block, Clock, In, Logic, Out, Probe, Verilog};
 
+use super::part::{Item, Part};
 use super::value::{Value, mask};
-use super::wire::Pin;
+use super::wire::{Pin, Wire};
 
 /// Clocks these registers, and has each keep its value unless a later statement sets `d`.
 ///
@@ -34,11 +35,9 @@ pub use {__clock as clock, __dff_setup as dff_setup};
 #[derive(Clone)]
 pub struct Reg<T: Value = super::Num> {
     pub clock: Pin<Clock>,
-    pub d: Pin<T>,
+    pub d: Wire<In, T>,
     pub q: Pin<T>,
-    mask: u64,
-    bits: u16,
-    initial: u32,
+    initial: u64,
 }
 
 impl<T: Value> Reg<T> {
@@ -49,8 +48,7 @@ impl<T: Value> Reg<T> {
     /// A register that powers up at `initial`, which should be what its reset gives.
     pub fn starting_at(bits: usize, initial: impl Into<T>) -> Self {
         let next = initial.into().clip(mask(bits));
-        let initial = next.lane(0) as u32;
-        Self { clock: Pin::default(), d: Pin { next }, q: Pin { next }, mask: mask(bits), bits: bits as u16, initial }
+        Self { clock: Pin::default(), d: Wire::new(bits), q: Pin { next }, initial: next.lane(0) }
     }
 
     pub fn many(count: usize, bits: usize) -> Vec<Self> {
@@ -69,16 +67,27 @@ impl<T: Value> Logic for Reg<T> {
     #[inline]
     fn update(&mut self) {
         if self.clock.next.clk {
-            self.q.next = self.d.next.clip(self.mask);
+            self.q.next = self.d.val();
         }
     }
 
     fn hdl(&self) -> Verilog {
         Verilog::Custom(format!(
             "initial q = {}'h{:x};\nalways @(posedge clock) q <= d;",
-            self.bits.max(1),
+            self.d.bits().max(1),
             self.initial
         ))
+    }
+}
+
+impl<T: Value> Part for Reg<T> {
+    #[inline]
+    fn tick(&mut self) {
+        self.update();
+    }
+
+    fn describe(&self) -> Item<'_> {
+        Item::Register { width: self.d.width(), cycles: 1, initial: self.initial }
     }
 }
 
@@ -88,10 +97,8 @@ impl<T: Value> Logic for Reg<T> {
 #[derive(Clone)]
 pub struct Delay<T: Value = super::Num> {
     pub clock: Pin<Clock>,
-    pub d: Pin<T>,
+    pub d: Wire<In, T>,
     pub q: Pin<T>,
-    mask: u64,
-    bits: u16,
     /// The stages before `q`, as a ring that starts at `oldest`.
     stages: Box<[T]>,
     oldest: usize,
@@ -100,8 +107,7 @@ pub struct Delay<T: Value = super::Num> {
 impl<T: Value> Delay<T> {
     pub fn new(bits: usize, cycles: usize) -> Self {
         let stages = vec![T::default(); cycles - 1].into();
-        let (clock, d, q) = Default::default();
-        Self { clock, d, q, mask: mask(bits), bits: bits as u16, stages, oldest: 0 }
+        Self { clock: Pin::default(), d: Wire::new(bits), q: Pin::default(), stages, oldest: 0 }
     }
 }
 
@@ -109,7 +115,7 @@ impl<T: Value> Logic for Delay<T> {
     #[inline]
     fn update(&mut self) {
         if self.clock.next.clk {
-            self.q.next = self.d.next.clip(self.mask);
+            self.q.next = self.d.val();
             if let Some(oldest) = self.stages.get_mut(self.oldest) {
                 std::mem::swap(oldest, &mut self.q.next);
                 self.oldest = if self.oldest + 1 == self.stages.len() { 0 } else { self.oldest + 1 };
@@ -118,13 +124,24 @@ impl<T: Value> Logic for Delay<T> {
     }
 
     fn hdl(&self) -> Verilog {
-        Verilog::Custom(match usize::from(self.bits) * self.stages.len() {
-            0 => format!("initial q = {}'h0;\nalways @(posedge clock) q <= d;", self.bits),
+        Verilog::Custom(match self.d.bits() * self.stages.len() {
+            0 => format!("initial q = {}'h0;\nalways @(posedge clock) q <= d;", self.d.bits()),
             all => format!(
                 "reg [{}:0] stages = 0;\ninitial q = 0;\nalways @(posedge clock) {{q, stages}} <= {{stages, d}};",
                 all - 1
             ),
         })
+    }
+}
+
+impl<T: Value> Part for Delay<T> {
+    #[inline]
+    fn tick(&mut self) {
+        self.update();
+    }
+
+    fn describe(&self) -> Item<'_> {
+        Item::Register { width: self.d.width(), cycles: 1 + self.stages.len(), initial: 0 }
     }
 }
 
@@ -145,8 +162,8 @@ macro_rules! register_block {
             fn accept(&self, name: &str, probe: &mut dyn Probe) {
                 probe.visit_start_scope(name, self);
                 self.clock.show::<In>("clock", 1, probe);
-                self.d.show::<In>("d", self.bits.into(), probe);
-                self.q.show::<Out>("q", self.bits.into(), probe);
+                self.d.accept("d", probe);
+                self.q.show::<Out>("q", self.d.bits(), probe);
                 probe.visit_end_scope(name, self);
             }
         }

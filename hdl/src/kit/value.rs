@@ -7,6 +7,9 @@ use rust_hdl_core::prelude::Clock;
 
 /// Something that a [`crate::Wire`] can carry.
 pub trait Value: Copy + Default {
+    #[doc(hidden)]
+    const IS_NUMBER: bool = false;
+
     /// The value as a wire with this bit mask holds it.
     #[inline]
     fn clip(self, _mask: u64) -> Self {
@@ -32,8 +35,6 @@ impl Value for Clock {
 }
 
 /// An unsigned number of up to 64 bits. Arithmetic wraps, and the wire that takes the result cuts it to size.
-///
-/// Verilog works at the width of the widest operand instead, so assign a sum to a wire before comparing it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Num(pub u64);
 
@@ -52,6 +53,8 @@ impl Num {
 }
 
 impl Value for Num {
+    const IS_NUMBER: bool = true;
+
     #[inline]
     fn clip(self, mask: u64) -> Self {
         Self(self.0 & mask)
@@ -182,4 +185,14 @@ impl Stored for Word {
 /// The lowest `bits` bits, or all 64.
 pub(crate) fn mask(bits: usize) -> u64 {
     !u64::MAX.unbounded_shl(bits as u32)
+}
+
+/// Bits that hold any value up to `largest`.
+pub(crate) fn value_bits(largest: usize) -> usize {
+    (usize::BITS - largest.leading_zeros()).max(1) as usize
+}
+
+/// Bits that number `count` things.
+pub(crate) fn index_bits(count: usize) -> usize {
+    value_bits(count.saturating_sub(1))
 }

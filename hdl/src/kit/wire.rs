@@ -7,6 +7,7 @@ use rust_hdl_core::prelude::{
     VerilogLiteral,
 };
 
+use super::part::{Item, Part, Width};
 use super::value::{Num, Value, mask};
 
 /// Which way a [`Wire`] points: RustHDL's `In`, `Out` or `Local`.
@@ -39,13 +40,15 @@ pub struct Wire<D: Side, T: Value = Num> {
     mask: u64,
     bits: u16,
     connected: bool,
+    is_watched: bool,
     side: PhantomData<D>,
 }
 
 impl<D: Side, T: Value> Wire<D, T> {
     #[doc(hidden)]
     pub fn new(bits: usize) -> Self {
-        Self { next: T::default(), mask: mask(bits), bits: bits as u16, connected: false, side: PhantomData }
+        let (mask, bits) = (mask(bits), bits as u16);
+        Self { next: T::default(), mask, bits, connected: false, is_watched: false, side: PhantomData }
     }
 
     /// The value on the wire.
@@ -54,7 +57,7 @@ impl<D: Side, T: Value> Wire<D, T> {
         self.next.clip(self.mask)
     }
 
-    /// The width. A wire of none, for a feature that the design lacks, reads 0; in Verilog it has one bit.
+    /// The width. A wire of none, for a feature that the design lacks, reads 0, and the export leaves it out.
     pub fn bits(&self) -> usize {
         self.bits.into()
     }
@@ -62,6 +65,15 @@ impl<D: Side, T: Value> Wire<D, T> {
     #[doc(hidden)]
     pub fn many(count: usize, bits: usize) -> Vec<Self> {
         (0..count).map(|_| Self::new(bits)).collect()
+    }
+
+    /// Keeps the wire in the export even where nothing reads it, for a test bench or a proof to look at.
+    pub(crate) fn watched(self) -> Self {
+        Self { is_watched: true, ..self }
+    }
+
+    pub(super) fn width(&self) -> Width {
+        Width { bits: self.bits(), is_number: T::IS_NUMBER }
     }
 }
 
@@ -87,6 +99,12 @@ impl<D: Side, T: Value> Logic for Wire<D, T> {
     }
 }
 
+impl<D: Side, T: Value> Part for Wire<D, T> {
+    fn describe(&self) -> Item<'_> {
+        Item::Wire { kind: D::KIND, width: self.width(), is_watched: self.is_watched }
+    }
+}
+
 impl<D: Side, T: Value> Block for Wire<D, T> {
     fn connect_all(&mut self) {}
 
@@ -103,7 +121,7 @@ impl<D: Side, T: Value> Block for Wire<D, T> {
     }
 }
 
-/// A port of a primitive, which knows the width and cuts the value to it.
+/// A port of a primitive whose value needs no cutting to size: a flag, or an output.
 #[derive(Clone, Default)]
 pub struct Pin<T> {
     pub next: T,
@@ -125,7 +143,7 @@ impl<T> Logic for Pin<T> {
     fn update(&mut self) {}
 }
 
-/// A number or a flag that is fixed when the core is built. It becomes a `localparam`.
+/// A number or a flag that is fixed when the core is built.
 #[derive(Clone)]
 pub struct Const<T = Num>(T);
 
@@ -144,6 +162,12 @@ impl<T> Logic for Const<T> {
     fn update(&mut self) {}
 }
 
+impl<T: Value> Part for Const<T> {
+    fn describe(&self) -> Item<'_> {
+        if T::IS_NUMBER { Item::Number(self.0.lane(0)) } else { Item::Flag(self.0.lane(0) != 0) }
+    }
+}
+
 impl<T: Value> Block for Const<T> {
     fn connect_all(&mut self) {}
 
@@ -155,8 +179,8 @@ impl<T: Value> Block for Const<T> {
     }
 
     fn accept(&self, name: &str, probe: &mut dyn Probe) {
-        let bits = match (size_of::<T>(), self.0.lane(0)) {
-            (1, _) => 1,
+        let bits = match (T::IS_NUMBER, self.0.lane(0)) {
+            (false, _) => 1,
             (_, ..=0x7fff_ffff) => 32,
             _ => 64,
         };

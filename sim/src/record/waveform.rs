@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use rust_hdl_core::prelude::{Atom, AtomKind, Block, Probe, VCDValue};
-use sharebuf_hdl::{Core, exported_port};
+use sharebuf_hdl::Core;
+use sharebuf_hdl::export::{Port, ports};
 use sharebuf_spec::Design;
 use vcd::{IdCode, TimescaleUnit, Value};
 
@@ -25,8 +26,8 @@ pub(crate) struct Waveform<'a> {
 impl<'a> Waveform<'a> {
     /// Writes the header, for a waveform of at most `cycles` simulated cycles.
     pub fn new(design: &Design, core: &Core, cycles: u64, out: &'a mut dyn Write) -> io::Result<Self> {
-        let mut found = Vec::new();
-        Signals::visit(core, |place, atom| found.push(place.path(atom).map(|path| (path, atom.bits()))));
+        let (mut found, ports) = (Vec::new(), ports(core));
+        Signals::visit(core, |place, atom| found.push(place.path(&ports).map(|path| (path, atom.bits()))));
         let mut writer = vcd::Writer::new(out);
         writer.version(concat!("sharebuf ", env!("CARGO_PKG_VERSION")))?;
         writer.timescale(1, TimescaleUnit::PS)?;
@@ -103,9 +104,13 @@ struct Place<'a> {
 
 impl Place<'_> {
     /// Its scopes and its name. Ports are named as in the exported Verilog, and a register's output as the register.
-    fn path(&self, atom: &dyn Atom) -> Option<(Vec<String>, String)> {
-        let mut scopes: Vec<String> = self.blocks.iter().map(|block| block.replace('$', "_")).collect();
-        let name = scopes.pop().or_else(|| exported_port(self.bundle, self.wire, atom))?;
+    fn path(&self, ports: &[Port]) -> Option<(Vec<String>, String)> {
+        // The sides that every core has only join blocks, and are no scopes. An optional one has a number.
+        let is_in_a_side = self.blocks.first().is_some_and(|outermost| !outermost.contains('$'));
+        let mut scopes: Vec<String> =
+            self.blocks.iter().skip(is_in_a_side.into()).map(|block| block.replace('$', "_")).collect();
+        let path = self.bundle.map_or(self.wire.to_owned(), |bundle| format!("{bundle}${}", self.wire));
+        let name = scopes.pop().or_else(|| ports.iter().find(|port| port.path == path).map(Port::name))?;
         Some((scopes, name))
     }
 }

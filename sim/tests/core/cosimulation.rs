@@ -183,7 +183,7 @@ fn under_icarus(design: &Design, cycles: usize) {
 
 fn under_verilator(design: &Design, cycles: usize) {
     let folder = record(design, cycles, "1");
-    tool(folder.path(), "verilator", &["--lint-only", "dut.v"]);
+    tool(folder.path(), "verilator", &["--lint-only", "-Wall", "-Wno-DECLFILENAME", "dut.v"]);
     let unoptimised = "OPT_FAST=-O0 OPT_GLOBAL=-O0";
     tool(
         folder.path(),
@@ -247,8 +247,8 @@ fn a_fault_in_the_verilog_is_noticed() {
     let folder = record(&design("outputs = 2; units = 9", "max = 5"), 2000, "z");
     let path = folder.path().join("dut.v");
     let text = fs::read_to_string(&path).unwrap();
-    assert!(text.contains("max_excess = 32'h4;"));
-    fs::write(&path, text.replace("max_excess = 32'h4;", "max_excess = 32'h5;")).unwrap();
+    assert!(text.contains("MAX_EXCESS = 4'd4;"));
+    fs::write(&path, text.replace("MAX_EXCESS = 4'd4;", "MAX_EXCESS = 4'd5;")).unwrap();
     tool(folder.path(), "iverilog", &["-o", "bench", "bench.v", "dut.v"]);
     let printed = tool(folder.path(), "vvp", &["-n", "bench"]);
     assert!(printed.contains(" cycles differ") && !printed.lines().any(|line| line == "0 cycles differ"), "{printed}");

@@ -45,5 +45,5 @@ fn rusthdl_simulates_checks_and_exports_a_design_that_holds_the_core() {
         received += usize::from(holder.received.val());
     }
     assert_eq!(received, 3);
-    assert!(generate_verilog(&holder).contains("module top$core$memory$banks$3("));
+    assert!(generate_verilog(&holder).contains("module top$core$store$memory$banks$3("));
 }

@@ -13,3 +13,4 @@ mod sharing;
 mod soak;
 mod synthesis;
 mod timing;
+mod verilog;

@@ -73,7 +73,7 @@ fn buffers() -> impl Strategy<Value = Design> {
 }
 
 /// Random limits, less those that the design file would refuse.
-fn designs() -> impl Strategy<Value = Design> {
+pub fn designs() -> impl Strategy<Value = Design> {
     buffers().prop_flat_map(|design| {
         let (units, queues) = (design.buffer.queue_units(), design.buffer.queues());
         prop::option::weighted(0.7, prop::collection::vec(limits(units, queues), queues)).prop_map(move |limits| {

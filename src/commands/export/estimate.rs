@@ -38,26 +38,3 @@ impl EstimateArgs {
         Ok(Some(estimate))
     }
 }
-
-/// The estimate for people to read, with no line end after it.
-pub fn text(estimate: &Estimate) -> String {
-    let Estimate { area, available, device, synthesiser, block_ram_kbit, .. } = estimate;
-    let router = estimate.routed.as_ref().map(|routed| format!(" and {}", routed.router)).unwrap_or_default();
-    let mut lines = vec![
-        format!("on the {device}, by {synthesiser}{router}:"),
-        format!("  LUTs         {:>7} of {}", area.luts, available.luts),
-        format!("  flip-flops   {:>7} of {}", area.flip_flops, available.flip_flops),
-        format!("  block RAMs   {:>7} of {}, each {block_ram_kbit} kbit", area.block_rams, available.block_rams),
-    ];
-    if let Some(routed) = &estimate.routed {
-        let seeds = match routed.fmax_by_seed.as_slice() {
-            [_] => "from one seed".to_owned(),
-            rates => format!("the median of {rates:.1?}"),
-        };
-        lines.push(format!("  logic cells  {:>7} as placed, with the test harness", routed.logic_cells));
-        lines.push(format!("  clock rate   {:>7.1} MHz, {seeds}", routed.fmax_mhz));
-    } else if estimate.family.parse().is_ok_and(|family: Family| !family.has_router()) {
-        lines.push("  no clock rate: this family has no open router".to_owned());
-    }
-    lines.join("\n")
-}

@@ -99,10 +99,10 @@ fn the_artys_design_synthesises_and_its_constraints_name_what_is_in_it() {
     let xdc = fs::read_to_string(folder.path("selftest.xdc")).unwrap();
     let pins = xdc.lines().filter(|line| line.contains("PACKAGE_PIN")).filter_map(|line| line.rsplit_once(' '));
     let ports = Vec::from_iter(pins.map(|(_, port)| format!("selftest/x:{}", port.trim_end_matches(']'))));
-    assert!(xdc.contains("{divider__0/count/q_reg/Q}"));
+    assert!(xdc.contains("{divider_0/count_q_reg/Q}"));
     let read = format!(
         "read_verilog selftest.v; select -assert-count 7 selftest/x:*; select -assert-count 7 {}; \
-         select -assert-count 1 selftest/c:divider__0; select -assert-count 1 *divider__0/c:count",
+         select -assert-count 1 selftest/c:divider_0; select -assert-count 1 selftest__divider/w:count_q",
         ports.join(" ")
     );
     assert_synthesises(&folder, &read, "selftest", "xc7");

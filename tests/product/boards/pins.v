@@ -11,7 +11,7 @@ module bench;
     wire tx;
     integer given, place, waited;
 
-    chip chip (.clock(clock), .reset__0(BUTTON_AT_REST != 0), .rx(rx), .tx(tx));
+    chip chip (.clock(clock), .reset_0(BUTTON_AT_REST != 0), .rx(rx), .tx(tx));
 
     task run(input integer cycles);
         repeat (cycles) begin

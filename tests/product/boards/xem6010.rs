@@ -69,9 +69,9 @@ fn a_check_over_front_panel_gives_what_a_virtual_board_does() {
 fn broken_hardware_ends_in_an_error_and_no_verdict() {
     let folder = built();
     let faults = [
-        ("core__outputs__1__tdata[3] = 0", "a word that no input was given"),
-        ("core__status__0__drop = 0", "were reported lost and"),
-        ("sinks__0.serve = 0", "stopped in the middle of a step"),
+        ("core_outputs_1_tdata[3] = 0", "a word that no input was given"),
+        ("core_status_0_drop = 0", "were reported lost and"),
+        ("sinks_0.serve = 0", "stopped in the middle of a step"),
     ];
     for (fault, words) in faults {
         flash(&folder, &format!("force bench.top.test.tester.{fault};"));

@@ -36,7 +36,7 @@ fn every_kind_of_core_is_lint_clean_and_passes_its_own_bench() {
     for (buffer, policy) in designs {
         // A comment that began with this name would be an order to the linter.
         let folder = exported("verilator", buffer, policy);
-        let lint = folder.tool("verilator --lint-only verilator.v");
+        let lint = folder.tool("verilator --lint-only -Wall -Wno-DECLFILENAME verilator.v");
         assert_eq!((lint.status, lint.stderr.as_str()), (Some(0), ""), "{buffer}");
         let ran = bench(&folder, "verilator");
         assert!(ran.status == Some(0) && ran.stdout.starts_with("PASS: "), "{buffer}: {ran:?}");

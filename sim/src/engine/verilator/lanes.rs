@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::slice::{Iter, IterMut};
 
-use sharebuf_hdl::{Core, Num, Side, Top, Value, Wire, Word, exported_ports};
+use sharebuf_hdl::export::{occupancy_wire, ports};
+use sharebuf_hdl::{Core, Num, Side, Top, Value, Wire, Word};
 
 /// The module name of every core, so that designs that differ only in name or traffic share a build.
 pub(super) const CORE: &str = "dut";
@@ -121,21 +122,22 @@ pub(super) struct Wrapper {
 
 impl Wrapper {
     pub fn new(core: &mut Core, queues: usize) -> Self {
-        let ports: HashMap<_, _> = exported_ports(core).into_iter().map(|port| (port.inner.clone(), port)).collect();
+        let ports: HashMap<_, _> = ports(core).into_iter().map(|port| (port.path.clone(), port)).collect();
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         visit_inputs(core, &mut inputs);
         visit_outputs(core, &mut outputs);
         let (mut body, mut connections) = (String::new(), String::new());
-        let [driven, first_occupancy] = [("driven", inputs), ("seen", outputs)].map(|(array, wires)| {
+        let [driven, first_occupancy] = [(true, inputs), (false, outputs)].map(|(are_inputs, wires)| {
+            let array = if are_inputs { "driven" } else { "seen" };
             wires.iter().fold(0, |first, (inner, lanes)| {
-                let port = &ports[inner];
-                if let Some(name) = &port.name {
+                if let Some(port) = ports.get(inner) {
+                    let name = &port.name();
                     let lanes: Vec<_> = (first..first + lanes).rev().map(|lane| format!("{array}[{lane}]")).collect();
                     let lanes = format!("{{{}}}", lanes.join(", "));
                     let (to, from) = if port.is_input { (name, &lanes) } else { (&lanes, name) };
                     body += &format!("    wire [{}:0] {name};\n    assign {to} = {from};\n", port.bits - 1);
                     connections += &format!(", .{name}({name})");
-                } else if !port.is_input {
+                } else if !are_inputs {
                     body += &format!("    assign {array}[{first}] = 0;\n");
                 }
                 first + lanes
@@ -143,7 +145,7 @@ impl Wrapper {
         });
         for queue in 0..queues {
             let lane = first_occupancy + queue;
-            body += &format!("    assign seen[{lane}] = held.core.admission.rule.quotas__{queue}.count__held;\n");
+            body += &format!("    assign seen[{lane}] = held.{};\n", occupancy_wire(queue));
         }
         let seen = first_occupancy + queues;
         let text = format!(

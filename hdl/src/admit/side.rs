@@ -1,0 +1,142 @@
+//! The side that admits and evicts.
+
+use sharebuf_spec::Policy;
+
+use super::admission::Admission;
+use super::evictor::Evictor;
+use super::push_out::PushOut;
+use crate::kit::*;
+use crate::pins::QueueStatus;
+use crate::shape::Shape;
+use crate::wiring::*;
+
+/// Decides whether each row is stored, counts what every queue holds, and drops stored frames that must give way.
+#[derive(Clone, LogicBlock, Part)]
+pub(crate) struct Admit {
+    pub clock: Wire<In, Clock>,
+    pub reset: Wire<In, bool>,
+    pub row: Row<In>,
+    pub decision: Decision<Out>,
+    pub sent: Vec<Sent<In>>,
+
+    /// The output that is a cycle before read stage 0.
+    pub turn: Wire<In>,
+    pub queues: Vec<QueueState<In>>,
+    pub eviction: Vec<Eviction<Out>>,
+    pub dequeue: Vec<Dequeue<In>>,
+    pub link: Vec<Link<In>>,
+    pub reclaim: Vec<Reclaim<Out>>,
+    pub status: Vec<QueueStatus<Out>>,
+
+    pub counts: Vec<Count<Out>>,
+    /// The units that all queues hold.
+    pub total: Wire<Out>,
+    pub settings: Vec<Setting<In>>,
+    /// The units that no queue has reserved.
+    pub pool: Vec<Wire<In>>,
+    /// Per queue: a flush has frames still to drop.
+    pub flushing: Vec<Wire<In, bool>>,
+
+    admission: Admission,
+    evictor: Vec<Evictor>,
+    push_out: Vec<PushOut>,
+    _classes: usize,
+}
+
+impl Admit {
+    pub fn new(shape: &Shape, policy: &Policy) -> Self {
+        let evicts = shape.evicts();
+        Self {
+            clock: Wire::default(),
+            reset: Wire::default(),
+            row: Row::new(shape),
+            decision: Decision::new(shape),
+            sent: shape.per_output(Sent::new),
+            turn: Wire::new(shape.turn_bits),
+            queues: shape.per_queue_if(evicts, QueueState::new),
+            eviction: shape.one_if(evicts, Eviction::new),
+            dequeue: shape.one_if(evicts, Dequeue::new),
+            link: shape.one_if(evicts, Link::new),
+            reclaim: shape.one_if(evicts, Reclaim::new),
+            status: if evicts { shape.per_output(QueueStatus::new) } else { Vec::new() },
+            counts: shape.per_queue_if(shape.registers, Count::new),
+            total: Wire::new(shape.count_bits),
+            settings: shape.per_queue_if(shape.live_limits, Setting::new),
+            pool: Wire::many(shape.registers.into(), shape.count_bits),
+            flushing: shape.per_queue_if(shape.registers, |_| Wire::default()),
+            admission: Admission::new(shape, policy),
+            evictor: shape.one_if(evicts, Evictor::new),
+            push_out: shape.one_if(shape.push_out, PushOut::new),
+            _classes: shape.classes,
+        }
+    }
+
+    /// The units that `queue` holds.
+    pub fn occupancy(&self, queue: usize) -> usize {
+        self.admission.occupancy(queue)
+    }
+}
+
+impl Logic for Admit {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, admission);
+        self.admission.reset.next = self.reset.val();
+        Row::join(&mut self.row, &mut self.admission.row);
+        Decision::join(&mut self.admission.decision, &mut self.decision);
+        self.total.next = self.admission.total.val();
+        for n in self._classes..(self._classes + 1) {
+            for j in 0..self.sent.len() {
+                for c in 0..self._classes {
+                    self.admission.released[j * n + c].next = 0.into();
+                    if self.sent[j].id.val() == c {
+                        self.admission.released[j * n + c].next = self.sent[j].units.val();
+                    }
+                }
+            }
+        }
+
+        for e in 0..self.evictor.len() {
+            clock!(self, clock, evictor[e]);
+            self.evictor[e].reset.next = self.reset.val();
+            self.evictor[e].turn.next = self.turn.val();
+            Eviction::join(&mut self.evictor[e].eviction, &mut self.eviction[e]);
+            Dequeue::join(&mut self.dequeue[e], &mut self.evictor[e].dequeue);
+            Link::join(&mut self.link[e], &mut self.evictor[e].link);
+            Reclaim::join(&mut self.evictor[e].reclaim, &mut self.reclaim[e]);
+            for j in 0..self.status.len() {
+                QueueStatus::join(&mut self.evictor[e].status[j], &mut self.status[j]);
+            }
+            for q in 0..self.queues.len() {
+                self.evictor[e].condemned[q].next = false;
+                if self.evictor[e].eviction.victim.val() == q {
+                    self.admission.released[q].next = self.admission.released[q].val() + self.evictor[e].released.val();
+                }
+            }
+        }
+
+        // Push-out and the registers each tell the evictor which queues must lose frames.
+        for p in 0..self.push_out.len() {
+            clock!(self, clock, push_out[p]);
+            self.push_out[p].reset.next = self.reset.val();
+            self.push_out[p].total.next = self.admission.total.val();
+            for q in 0..self.queues.len() {
+                Count::join(&mut self.admission.counts[q], &mut self.push_out[p].counts[q]);
+                self.push_out[p].occupied[q].next = self.queues[q].occupied.val();
+                self.admission.may_overdraw[q].next = self.push_out[p].may_overdraw[q].val();
+                self.evictor[0].condemned[q].next = self.push_out[p].condemned[q].val();
+            }
+        }
+        self.admission.pool.next = 0.into();
+        for r in 0..self.pool.len() {
+            self.admission.pool.next = self.pool[r].val();
+        }
+        for q in 0..self.counts.len() {
+            Count::join(&mut self.admission.counts[q], &mut self.counts[q]);
+            self.evictor[0].condemned[q].next = self.evictor[0].condemned[q].val() || self.flushing[q].val();
+        }
+        for q in 0..self.settings.len() {
+            Setting::join(&mut self.settings[q], &mut self.admission.settings[q]);
+        }
+    }
+}

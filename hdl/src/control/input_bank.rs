@@ -1,0 +1,72 @@
+//! One input's registers.
+
+use super::access::{Access, Reply};
+use super::counter::Counter;
+use super::map::InputDecoder;
+use crate::kit::*;
+use crate::shape::Shape;
+
+/// Counts an input's drops by cause.
+#[derive(Clone, LogicBlock, Part)]
+pub(super) struct InputBank {
+    pub clock: Wire<In, Clock>,
+    pub reset: Wire<In, bool>,
+    pub access: Access<In>,
+    /// The access is to this bank.
+    pub selected: Wire<In, bool>,
+    pub reply: Reply<Out>,
+    /// The [`crate::DropCause`] of a frame that ends in this cycle, or 0.
+    pub drop: Wire<In>,
+
+    decoder: InputDecoder,
+    /// In the order of the causes' codes.
+    counters: Vec<Counter>,
+    value: Reg,
+    kind: Reg,
+}
+
+impl InputBank {
+    pub fn new(shape: &Shape) -> Self {
+        Self {
+            clock: Wire::default(),
+            reset: Wire::default(),
+            access: Access::new(shape),
+            selected: Wire::default(),
+            reply: Reply::new(shape),
+            drop: Wire::new(3),
+            decoder: InputDecoder::new(shape),
+            counters: (0..5).map(|_| Counter::new()).collect(),
+            value: Reg::new(super::map::VALUE_BITS),
+            kind: Reg::new(3),
+        }
+    }
+}
+
+impl Logic for InputBank {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, decoder, value, kind);
+        for c in 0..self.counters.len() {
+            clock!(self, clock, counters[c]);
+            self.counters[c].reset.next = self.reset.val();
+            self.counters[c].happens.next = self.drop.val() == c + 1;
+        }
+        self.decoder.selected.next = self.selected.val();
+        self.decoder.offset.next = self.access.offset.val();
+        self.decoder.refused.value.next = self.counters[0].value.val();
+        self.decoder.empty.value.next = self.counters[1].value.val();
+        self.decoder.bad.value.next = self.counters[2].value.val();
+        self.decoder.oversize.value.next = self.counters[3].value.val();
+        self.decoder.no_such_queue.value.next = self.counters[4].value.val();
+        self.counters[0].clear.next = self.access.commit.val() && self.decoder.refused.addressed.val();
+        self.counters[1].clear.next = self.access.commit.val() && self.decoder.empty.addressed.val();
+        self.counters[2].clear.next = self.access.commit.val() && self.decoder.bad.addressed.val();
+        self.counters[3].clear.next = self.access.commit.val() && self.decoder.oversize.addressed.val();
+        self.counters[4].clear.next = self.access.commit.val() && self.decoder.no_such_queue.addressed.val();
+
+        self.value.d.next = self.decoder.value.val();
+        self.kind.d.next = self.decoder.kind.val();
+        self.reply.value.next = self.value.q.val();
+        self.reply.kind.next = self.kind.q.val();
+    }
+}

@@ -1,0 +1,16 @@
+//! Control at run time: limits, counters and flushing, behind an AXI4-Lite port.
+
+mod access;
+mod counter;
+mod global_bank;
+mod host;
+mod input_bank;
+mod limits;
+mod map;
+mod port;
+mod queue_bank;
+mod side;
+
+pub use self::host::{Bus, Register};
+pub use self::map::{Global, PerInput, PerQueue};
+pub(crate) use self::side::Control;

@@ -1,0 +1,119 @@
+//! The ports of the exported top module.
+
+use rust_hdl_core::prelude::AtomKind;
+
+use crate::core::Core;
+use crate::kit::Part;
+use crate::kit::part::Item;
+
+/// What a port belongs to. The streams and their statuses have the number of their input or output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Interface {
+    Clock,
+    Reset,
+    Input(usize),
+    Status(usize),
+    Output(usize),
+    QueueStatus(usize),
+    Control,
+}
+
+impl Interface {
+    /// Of element `index` of the field of [`crate::Top`] that has this name.
+    fn of(field: &str, index: usize) -> Self {
+        match field {
+            "clock" => Self::Clock,
+            "reset" => Self::Reset,
+            "inputs" => Self::Input(index),
+            "status" => Self::Status(index),
+            "outputs" => Self::Output(index),
+            "queue_status" => Self::QueueStatus(index),
+            "control" => Self::Control,
+            _ => unreachable!("the core has no ports called {field}"),
+        }
+    }
+
+    /// The number of its input or output.
+    pub fn number(self) -> Option<usize> {
+        match self {
+            Self::Input(number) | Self::Status(number) | Self::Output(number) | Self::QueueStatus(number) => {
+                Some(number)
+            }
+            Self::Clock | Self::Reset | Self::Control => None,
+        }
+    }
+
+    /// Its name, or what its wires' names start with. `number` stands where its number does.
+    pub(super) fn name_with(self, number: &str) -> String {
+        match self {
+            Self::Clock => "clk".to_owned(),
+            Self::Reset => "rst".to_owned(),
+            Self::Input(_) => format!("s{number}_axis"),
+            Self::Status(_) => format!("s{number}_status"),
+            Self::Output(_) => format!("m{number}_axis"),
+            Self::QueueStatus(_) => format!("m{number}_status"),
+            Self::Control => "s_axil".to_owned(),
+        }
+    }
+
+    /// The same with its own number.
+    pub(super) fn name(self) -> String {
+        self.name_with(&format!("{:02}", self.number().unwrap_or(0)))
+    }
+}
+
+/// A port of the top module.
+#[non_exhaustive]
+pub struct Port {
+    pub interface: Interface,
+    /// Its field in the interface's bundle. `None` for an interface of one wire.
+    pub wire: Option<&'static str>,
+    /// The same port of the RustHDL block, like `inputs$0$tdata`.
+    pub path: String,
+    pub is_input: bool,
+    pub bits: usize,
+}
+
+impl Port {
+    /// The name by which tools recognise it.
+    pub fn name(&self) -> String {
+        self.name_in(self.interface.name())
+    }
+
+    pub(super) fn name_in(&self, interface: String) -> String {
+        match self.wire {
+            Some(wire) => format!("{interface}_{wire}"),
+            None => interface,
+        }
+    }
+}
+
+/// The ports of `core`, in order. A wire for a feature that the design lacks is none.
+pub fn ports(core: &Core) -> Vec<Port> {
+    let Item::Block(top) = core.describe() else { return Vec::new() };
+    let mut ports = Vec::new();
+    let mut add = |item: &Item, field: &str, index: usize, wire: Option<&'static str>| {
+        if let &Item::Wire { kind, width, .. } = item
+            && width.bits > 0
+        {
+            let path = wire.map_or(field.to_owned(), |wire| format!("{field}${index}${wire}"));
+            let is_input = kind == AtomKind::InputParameter;
+            ports.push(Port { interface: Interface::of(field, index), wire, path, is_input, bits: width.bits });
+        }
+    };
+    for field in &top.fields {
+        add(&field.item, field.name, 0, None);
+        let Item::Many(bundles) = &field.item else { continue };
+        for (index, bundle) in bundles.iter().enumerate() {
+            let Item::Bundle { fields: wires, .. } = bundle else { continue };
+            wires.iter().for_each(|wire| add(&wire.item, field.name, index, Some(wire.name)));
+        }
+    }
+    ports
+}
+
+/// The path, below the top module, of the wire that has what [`Core::occupancy`] gives.
+pub fn occupancy_wire(queue: usize) -> String {
+    format!("admit.admission.rule.quotas_{queue}.count_held")
+}

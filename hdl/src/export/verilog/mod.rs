@@ -1,0 +1,28 @@
+//! Prints any block of the kit as Verilog, from RustHDL's syntax tree.
+//!
+//! | Step | File |
+//! |---|---|
+//! | A block's description becomes modules and signals | `elaborate`, into `netlist` |
+//! | Its logic becomes statements whose every operand has a width, with constants folded | `lower`, `expression` |
+//! | What no output depends on is removed | `prune` |
+//! | Each module's statements are dealt out to `assign`s and `always` blocks | `arrange` |
+//! | Each distinct module is written once | `module`, `notation`, `text` |
+
+mod arrange;
+mod elaborate;
+mod expression;
+mod file;
+mod layers;
+mod lower;
+mod module;
+mod netlist;
+mod notation;
+mod prune;
+mod rule;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub use self::file::modules;
+pub(crate) use self::file::modules_with_pins;
+pub(crate) use self::module::Pin;

@@ -1,0 +1,161 @@
+//! The core's pins.
+
+use crate::kit::{In, Num, Wire, Word, bundle, index_bits};
+use crate::shape::Shape;
+
+/// Of an address on the [`ControlPort`].
+pub(crate) const ADDRESS_BITS: usize = 16;
+
+bundle! {
+    /// An AXI4-Stream input.
+    pub struct InputStream(shape) {
+        /// The beat's bytes, the earliest in the lowest lane.
+        tdata: Word = shape.data_bits,
+        /// A bit per lane, read on the last beat only: the frame ends at the highest lane set, or before this beat.
+        tkeep: Num = shape.word_bytes,
+        /// A beat is offered. While it is low, the other signals mean nothing.
+        tvalid: bool = 1,
+        /// The frame's last beat.
+        tlast: bool = 1,
+        /// The output, read on the first beat.
+        tdest: Num = index_bits(shape.outputs),
+        /// The class, read on the first beat. It has no bits where there is one class.
+        tid: Num = shape.class_bits,
+        /// Read on the last beat. Bit 0 marks a bad frame, and the user's bits are above it.
+        tuser: Num = 1 + shape.meta_bits,
+    }
+    back {
+        /// Low while a frame's last row is padded, and in wait mode while a frame waits.
+        tready: bool = 1,
+    }
+}
+
+bundle! {
+    /// An AXI4-Stream output.
+    pub struct OutputStream(shape) {
+        /// The beat's bytes, the earliest in the lowest lane.
+        tdata: Word = shape.data_bits,
+        /// A bit per lane, packed from the lowest. All are set but on the last beat, and never none.
+        tkeep: Num = shape.word_bytes,
+        /// A beat is offered, and stays until it is taken. While it is low, the other signals mean nothing.
+        tvalid: bool = 1,
+        /// The frame's last beat.
+        tlast: bool = 1,
+        /// The class, where there are several.
+        tid: Num = shape.class_bits,
+        /// On every beat: the source tag, and the user's bits above it, as far as the design has them.
+        tuser: Num = shape.label_bits,
+    }
+    back {
+        /// The beat is taken.
+        tready: bool = 1,
+    }
+}
+
+bundle! {
+    /// What became of an input's frames.
+    pub struct Status(_shape) {
+        /// High for one cycle for each frame, in order, soon after its last beat.
+        valid: bool = 1,
+        /// 0 stored, or else the [`DropCause`]: 1 refused, 2 empty, 3 bad, 4 oversize, 5 sent to no queue. Meaningless
+        /// while `valid` is low.
+        drop: Num = 3,
+    }
+}
+
+impl InputStream<In> {
+    /// An input of the core. A line has no `tkeep`, `tlast` or `tuser`.
+    pub(crate) fn outermost(shape: &Shape) -> Self {
+        let stream = Self::new(shape);
+        if shape.lines {
+            Self { tkeep: Wire::new(0), tlast: Wire::new(0), tuser: Wire::new(0), ..stream }
+        } else {
+            stream
+        }
+    }
+}
+
+bundle! {
+    /// What becomes of an output's stored frames, in a core that can evict them.
+    pub struct QueueStatus(shape) {
+        /// High for one cycle as each frame leaves its queue. While it is low, the other signals mean nothing.
+        valid: bool = 1,
+        /// The frame was flushed or pushed out, and will not be sent.
+        evicted: bool = 1,
+        /// Its class, where there are several.
+        id: Num = shape.class_bits,
+    }
+}
+
+bundle! {
+    /// The AXI4-Lite port.
+    pub struct ControlPort(_shape) {
+        /// The byte address of a write.
+        awaddr: Num = ADDRESS_BITS,
+        /// It is offered.
+        awvalid: bool = 1,
+        /// The value to write.
+        wdata: Num = 32,
+        /// A write must cover all four bytes.
+        wstrb: Num = 4,
+        /// It is offered.
+        wvalid: bool = 1,
+        /// The write's response is taken.
+        bready: bool = 1,
+        /// The byte address of a read.
+        araddr: Num = ADDRESS_BITS,
+        /// It is offered.
+        arvalid: bool = 1,
+        /// The read's response is taken.
+        rready: bool = 1,
+    }
+    back {
+        /// High with `wready`, once address and value are both offered.
+        awready: bool = 1,
+        /// High with `awready`.
+        wready: bool = 1,
+        /// 0, or 2 (SLVERR) for a write that was not made.
+        bresp: Num = 2,
+        /// The write has taken effect, or been refused.
+        bvalid: bool = 1,
+        /// The read's address is taken.
+        arready: bool = 1,
+        /// The value read.
+        rdata: Num = 32,
+        /// 0, or 2 (SLVERR) where there is no register.
+        rresp: Num = 2,
+        /// The read is answered.
+        rvalid: bool = 1,
+    }
+}
+
+/// Why a frame was dropped. Where several causes apply, the highest number is reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum DropCause {
+    /// The admission rule refused it a unit.
+    Refused = 1,
+    /// It had no bytes.
+    Empty = 2,
+    /// `tuser` marked it.
+    Bad = 3,
+    /// It was longer than `max_frame_bytes`.
+    Oversize = 4,
+    /// `tdest` named no output, or `tid` no class.
+    NoSuchQueue = 5,
+}
+
+impl DropCause {
+    /// The cause that a [`Status`] port's `drop` gives; `None` for a frame that was stored.
+    pub fn from_code(code: Num) -> Option<Self> {
+        [Self::Refused, Self::Empty, Self::Bad, Self::Oversize, Self::NoSuchQueue]
+            .into_iter()
+            .find(|&cause| Num::from(cause) == code)
+    }
+}
+
+impl From<DropCause> for Num {
+    fn from(cause: DropCause) -> Self {
+        Self(cause as u64)
+    }
+}

@@ -1,0 +1,205 @@
+//! An input port.
+
+use crate::kit::*;
+use crate::pins::InputStream;
+use crate::shape::{PORT_ROWS, Shape};
+
+bundle! {
+    /// A complete row that waits for its input's turn.
+    pub(super) struct Offer(shape) {
+        /// There is one.
+        valid: bool = 1,
+        /// The frame ends with this row.
+        last: bool = 1,
+        /// `tuser` marked the frame.
+        bad: bool = 1,
+        /// `queue` is no use, since the frame's address is of no queue.
+        nowhere: bool = 1,
+        /// Where the frame goes.
+        queue: Num = shape.queue_bits,
+        /// The user's bits, with a last row.
+        meta: Num = shape.meta_bits,
+        /// The frame's bytes in this row: none, if it holds only an empty last beat.
+        bytes: Num = value_bits(shape.row_bytes),
+    }
+}
+
+/// Gathers an input's beats into rows, and plays each row back as its wave crosses the banks.
+///
+/// Padding makes every row take at least as many cycles as lie between two turns, so rows never pile up.
+/// In wait mode a row may be offered for many turns, and the next is held at its end as if it were being padded.
+#[derive(Clone, LogicBlock, Part)]
+pub(super) struct Ingress {
+    pub clock: Wire<In, Clock>,
+    pub reset: Wire<In, bool>,
+    pub stream: InputStream<In>,
+    /// Write stage 0: `offer` is taken.
+    pub turn: Wire<In, bool>,
+    pub offer: Offer<Out>,
+    /// Stage 3: the offer has been dealt with.
+    pub done: Wire<In, bool>,
+    /// The row's words, timed to reach bank 0 through the rotator at write stage 7.
+    pub word: Wire<Out, Word>,
+
+    store: Ram<Word>,
+    row: Reg,
+    column: Reg,
+    ready: Reg<bool>,
+    in_frame: Reg<bool>,
+    dest: Reg,
+    id: Reg,
+    /// Of the last beat, kept while its row is padded.
+    user: Reg,
+    bytes: Reg,
+
+    offer_valid: Reg<bool>,
+    offer_last: Reg<bool>,
+    offer_user: Reg,
+    offer_nowhere: Reg<bool>,
+    offer_queue: Reg,
+    offer_bytes: Reg,
+    play_row: Reg,
+    play_column: Reg,
+    play_at: Delay,
+
+    lanes: Wire<Local>,
+    steps: Wire<Local, bool>,
+    last_column: Const,
+    column_bits: Const,
+    lane_bits: Const,
+    row_bytes: Const,
+    outputs: Const,
+    classes: Const,
+    has_classes: Const<bool>,
+    waits: Const<bool>,
+}
+
+impl Ingress {
+    pub fn new(shape: &Shape) -> Self {
+        let (row_bits, bytes_bits) = (index_bits(PORT_ROWS), value_bits(shape.row_bytes));
+        Self {
+            clock: Wire::default(),
+            reset: Wire::default(),
+            stream: InputStream::new(shape),
+            turn: Wire::default(),
+            offer: Offer::new(shape),
+            done: Wire::default(),
+            word: Wire::new(shape.data_bits),
+            store: Ram::new(shape.data_bits, PORT_ROWS * shape.banks),
+            row: Reg::new(row_bits),
+            column: Reg::new(shape.turn_bits),
+            ready: Reg::starting_at(1, true),
+            in_frame: Reg::default(),
+            dest: Reg::new(index_bits(shape.outputs)),
+            id: Reg::new(shape.class_bits),
+            user: Reg::new(1 + shape.meta_bits),
+            bytes: Reg::new(bytes_bits),
+            offer_valid: Reg::default(),
+            offer_last: Reg::default(),
+            offer_user: Reg::new(1 + shape.meta_bits),
+            offer_nowhere: Reg::default(),
+            offer_queue: Reg::new(shape.queue_bits),
+            offer_bytes: Reg::new(bytes_bits),
+            play_row: Reg::new(row_bits),
+            play_column: Reg::new(shape.turn_bits),
+            play_at: Delay::new(row_bits + shape.turn_bits, 5 - shape.rotator_cycles()),
+            lanes: Wire::new(value_bits(shape.word_bytes)),
+            steps: Wire::default(),
+            last_column: Const::new(shape.banks - 1),
+            column_bits: Const::new(shape.turn_bits),
+            lane_bits: Const::new(shape.word_bytes.ilog2() as usize),
+            row_bytes: Const::new(shape.row_bytes),
+            outputs: Const::new(shape.outputs),
+            classes: Const::new(shape.classes),
+            has_classes: Const::new(shape.classes > 1),
+            waits: Const::new(shape.waits),
+        }
+    }
+}
+
+impl Logic for Ingress {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(self, clock, row, column, ready, in_frame, dest, id, user, bytes, play_row, play_column);
+        dff_setup!(self, clock, offer_valid, offer_last, offer_user, offer_nowhere, offer_queue, offer_bytes);
+        clock!(self, clock, store, play_at);
+
+        // The next free word is written in every cycle, and kept by moving on from it.
+        self.stream.tready.next = self.ready.q.val();
+        self.store.write.next = self.ready.q.val() || !self.waits.val();
+        self.store.write_at.next = (self.row.q.val() << self.column_bits.val()) | self.column.q.val();
+        self.store.d.next = self.stream.tdata.val();
+        self.steps.next = self.stream.tvalid.val() || !self.ready.q.val();
+        self.column.d.next = self.column.q.val() + self.steps.val();
+
+        self.lanes.next = self.stream.tkeep.val() & 1;
+        for lane in 1..self.stream.tkeep.bits() {
+            if self.stream.tkeep.val().get_bit(lane) {
+                self.lanes.next = (lane + 1).into();
+            }
+        }
+        if !self.in_frame.q.val() && self.ready.q.val() {
+            self.dest.d.next = self.stream.tdest.val();
+            if self.has_classes.val() {
+                self.id.d.next = self.stream.tid.val();
+            }
+        }
+        if self.ready.q.val() {
+            self.user.d.next = self.stream.tuser.val();
+            self.bytes.d.next = (self.column.q.val() << self.lane_bits.val()) + self.lanes.val();
+            if self.stream.tvalid.val() {
+                self.in_frame.d.next = !self.stream.tlast.val();
+                self.ready.d.next = !self.stream.tlast.val();
+            }
+        }
+
+        if (self.turn.val() && !self.waits.val()) || (self.done.val() && self.waits.val()) {
+            self.offer_valid.d.next = false;
+        }
+        if self.steps.val() && self.column.q.val() == self.last_column.val() {
+            if self.waits.val() && self.offer_valid.d.val() {
+                self.column.d.next = self.column.q.val();
+                self.ready.d.next = false;
+            } else {
+                self.row.d.next = self.row.q.val() + 1;
+                self.ready.d.next = true;
+                self.offer_valid.d.next = true;
+                self.offer_last.d.next = !self.in_frame.d.val();
+                self.offer_user.d.next = self.user.d.val();
+                self.offer_nowhere.d.next =
+                    self.dest.q.val() >= self.outputs.val() || self.id.q.val() >= self.classes.val();
+                self.offer_queue.d.next = self.dest.q.val() * self.classes.val() + self.id.q.val();
+                self.offer_bytes.d.next = self.bytes.d.val();
+                if self.in_frame.d.val() {
+                    self.offer_user.d.next = 0.into();
+                    self.offer_bytes.d.next = self.row_bytes.val();
+                }
+            }
+        }
+        self.offer.valid.next = self.offer_valid.q.val();
+        self.offer.last.next = self.offer_last.q.val();
+        self.offer.bad.next = (self.offer_user.q.val() & 1).any();
+        self.offer.meta.next = self.offer_user.q.val() >> 1;
+        self.offer.nowhere.next = self.offer_nowhere.q.val();
+        self.offer.queue.next = self.offer_queue.q.val();
+        self.offer.bytes.next = self.offer_bytes.q.val();
+
+        // The newest complete row is played after every turn. The banks ignore it unless it was admitted.
+        self.play_column.d.next = self.play_column.q.val() + 1;
+        if self.turn.val() {
+            self.play_row.d.next = self.row.q.val() - 1;
+            self.play_column.d.next = 0.into();
+        }
+        self.play_at.d.next = (self.play_row.q.val() << self.column_bits.val()) | self.play_column.q.val();
+        self.store.read.next = true;
+        self.store.read_at.next = self.play_at.q.val();
+        self.word.next = self.store.q.val();
+
+        if self.reset.val() {
+            self.column.d.next = 0.into();
+            self.ready.d.next = true;
+            self.in_frame.d.next = false;
+            self.offer_valid.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Write stages 0 and 1: whose row it is, and where in its frame.
+
+use super::ingress::Offer;
+use crate::kit::*;
+use crate::pins::DropCause;
+use crate::shape::Shape;
+use crate::wiring::Row;
+
+/// Takes one input's row in each cycle, and follows each input's progress through its frame.
+#[derive(Clone, LogicBlock, Part)]
+pub(super) struct Intake {
+    pub clock: Wire<In, Clock>,
+    pub reset: Wire<In, bool>,
+    /// The input at stage 0.
+    pub turn: Wire<In>,
+    pub offers: Vec<Offer<In>>,
+    pub row: Row<Out>,
+    /// At stage 3: a frame's first row must wait, so its input is not in a frame after all.
+    pub retry: Wire<In, bool>,
+
+    valid: Reg<bool>,
+    source: Reg,
+    last: Reg<bool>,
+    bad: Reg<bool>,
+    nowhere: Reg<bool>,
+    queue: Reg,
+    meta: Reg,
+    bytes: Reg,
+
+    /// The frame so far: a bit per input that is in one, which circles like the other tables.
+    in_frames: Reg,
+    in_frame: Reg<bool>,
+    rows: Reg,
+    place: Reg,
+    oversize: Reg<bool>,
+    rows_table: Delay,
+    place_table: Delay,
+    oversize_table: Delay<bool>,
+
+    too_long: Wire<Local, bool>,
+
+    stays_in_frame: Wire<Local, bool>,
+    oldest: Const,
+    stage_4: Const,
+    last_place: Const,
+    byte_bits: Const,
+    /// `max_frame_bytes`, as whole rows and the bytes left over.
+    max_rows: Const,
+    max_bytes: Const,
+
+    empty_code: Const,
+    bad_code: Const,
+    oversize_code: Const,
+    nowhere_code: Const,
+}
+
+impl Intake {
+    pub fn new(shape: &Shape) -> Self {
+        let max_rows = shape.max_frame_bytes / shape.row_bytes;
+        Self {
+            clock: Wire::default(),
+            reset: Wire::default(),
+            turn: Wire::new(shape.turn_bits),
+            offers: (0..shape.inputs).map(|_| Offer::new(shape)).collect(),
+            row: Row::new(shape),
+            retry: Wire::default(),
+            valid: Reg::default(),
+            source: Reg::new(shape.turn_bits),
+            last: Reg::default(),
+            bad: Reg::default(),
+            nowhere: Reg::default(),
+            queue: Reg::new(shape.queue_bits),
+            meta: Reg::new(shape.meta_bits),
+            bytes: Reg::new(value_bits(shape.row_bytes)),
+            in_frames: Reg::new(shape.banks - 1),
+            in_frame: Reg::default(),
+            rows: Reg::new(value_bits(max_rows)),
+            place: Reg::new(shape.place_bits),
+            oversize: Reg::default(),
+            rows_table: Delay::new(value_bits(max_rows), shape.banks - 1),
+            place_table: Delay::new(shape.place_bits, shape.banks - 1),
+            oversize_table: Delay::new(1, shape.banks - 1),
+            too_long: Wire::default(),
+
+            stays_in_frame: Wire::default(),
+            oldest: Const::new(shape.banks - 2),
+            stage_4: Const::new(1 << 2),
+            last_place: Const::new(shape.unit_rows - 1),
+            byte_bits: Const::new(shape.row_bytes.ilog2() as usize),
+            max_rows: Const::new(max_rows),
+            max_bytes: Const::new(shape.max_frame_bytes % shape.row_bytes),
+
+            empty_code: Const::new(DropCause::Empty),
+            bad_code: Const::new(DropCause::Bad),
+            oversize_code: Const::new(DropCause::Oversize),
+            nowhere_code: Const::new(DropCause::NoSuchQueue),
+        }
+    }
+}
+
+impl Logic for Intake {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, valid, source, last, bad, queue, bytes, in_frames, in_frame, rows, place, oversize);
+        clock!(self, clock, nowhere, meta, rows_table, place_table, oversize_table);
+
+        // Stage 0: pick the input's offer, and look up its frame.
+        self.source.d.next = self.turn.val();
+        self.valid.d.next = false;
+        self.last.d.next = false;
+        self.bad.d.next = false;
+        self.nowhere.d.next = false;
+        self.meta.d.next = 0.into();
+        self.queue.d.next = 0.into();
+        self.bytes.d.next = 0.into();
+        for i in 0..self.offers.len() {
+            if self.turn.val() == i {
+                self.valid.d.next = self.offers[i].valid.val();
+                self.last.d.next = self.offers[i].last.val();
+                self.bad.d.next = self.offers[i].bad.val();
+                self.nowhere.d.next = self.offers[i].nowhere.val();
+                self.meta.d.next = self.offers[i].meta.val();
+                self.queue.d.next = self.offers[i].queue.val();
+                self.bytes.d.next = self.offers[i].bytes.val();
+            }
+        }
+        self.in_frame.d.next = (self.in_frames.q.val() >> self.oldest.val()).any();
+        self.rows.d.next = 0.into();
+        self.place.d.next = 0.into();
+        self.oversize.d.next = false;
+        if self.in_frame.d.val() {
+            self.rows.d.next = self.rows_table.q.val();
+            self.place.d.next = self.place_table.q.val();
+            self.oversize.d.next = self.oversize_table.q.val();
+        }
+
+        // Stage 1: judge the row. Once a frame is oversize it stays so, and `rows` may wrap.
+        self.too_long.next = self.oversize.q.val()
+            || (self.valid.q.val()
+                && self.rows.q.val() == self.max_rows.val()
+                && self.bytes.q.val() > self.max_bytes.val());
+        self.row.meta.next = self.meta.q.val();
+        self.row.valid.next = self.valid.q.val();
+        self.row.input.next = self.source.q.val();
+        self.row.first.next = !self.in_frame.q.val();
+        self.row.last.next = self.last.q.val();
+        self.row.has_data.next = self.bytes.q.val().any();
+        self.row.queue.next = self.queue.q.val();
+        self.row.place.next = self.place.q.val();
+        self.row.last_byte.next = (self.rows.q.val() << self.byte_bits.val()) + self.bytes.q.val() - 1;
+        self.row.needs_unit.next = self.valid.q.val()
+            && self.row.has_data.val()
+            && self.place.q.val() == 0
+            && !(self.nowhere.q.val() || self.too_long.val() || self.bad.q.val());
+        if self.nowhere.q.val() {
+            self.row.fault.next = self.nowhere_code.val();
+        } else if self.too_long.val() {
+            self.row.fault.next = self.oversize_code.val();
+        } else if self.bad.q.val() {
+            self.row.fault.next = self.bad_code.val();
+        } else if self.row.first.val() && !self.row.has_data.val() {
+            self.row.fault.next = self.empty_code.val();
+        } else {
+            self.row.fault.next = 0.into();
+        }
+
+        self.stays_in_frame.next =
+            (self.in_frame.q.val() && !self.valid.q.val()) || (self.valid.q.val() && !self.last.q.val());
+        self.in_frames.d.next = (self.in_frames.q.val() << 1) | self.stays_in_frame.val();
+        if self.retry.val() {
+            self.in_frames.d.next = self.in_frames.d.val() & !self.stage_4.val();
+        }
+        self.oversize_table.d.next = self.too_long.val();
+        self.rows_table.d.next = self.rows.q.val() + self.valid.q.val();
+        self.place_table.d.next = self.place.q.val() + self.valid.q.val();
+        if self.valid.q.val() && self.place.q.val() == self.last_place.val() {
+            self.place_table.d.next = 0.into();
+        }
+
+        if self.reset.val() {
+            self.valid.d.next = false;
+            self.in_frames.d.next = 0.into();
+            self.in_frame.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! Read stages 1 to 4: which row an output gets next.
+
+use super::memory::Place;
+use crate::kit::*;
+use crate::shape::Shape;
+use crate::wiring::{Booking, Departure, Notice};
+
+/// Follows each output through its frame, a row per turn, and returns the units that it is done with.
+#[derive(Clone, LogicBlock, Part)]
+pub(super) struct Reader {
+    pub clock: Wire<In, Clock>,
+    pub reset: Wire<In, bool>,
+    /// At stage 1: the output wants its frame's next row.
+    pub resumes: Wire<In, bool>,
+    /// At stage 1: it starts this frame instead.
+    pub departure: Departure<In>,
+    /// At stage 1: what is left of the frame under way.
+    pub remainder: Departure<Out>,
+    /// At stage 2.
+    pub read_at: Place<Out>,
+    pub booking: Booking<Out>,
+    pub notice: Notice<Out>,
+    /// At stage 3: `sent_unit` has been read for the last time.
+    pub sent: Wire<Out, bool>,
+    /// The unit that is free again.
+    pub sent_unit: Wire<Out>,
+    /// At stage 4, from the frame memory.
+    pub next_unit: Wire<In>,
+
+    reads: Reg<bool>,
+    unit: Reg,
+    place: Reg,
+    /// The offset of the frame's last byte from this row's first.
+    last_byte: Reg,
+    unit_ended: Reg<bool>,
+    unit_read: Reg,
+    moves_on: Reg<bool>,
+    unit_kept: Reg,
+    unit_table: Delay,
+    place_table: Delay,
+    last_byte_table: Delay,
+    notice_valid: Delay<bool>,
+    notice_last: Delay<bool>,
+    notice_ends_unit: Delay<bool>,
+    /// The offset of the row's last byte.
+    notice_last_byte: Delay,
+
+    unused_lanes: Wire<Local>,
+    last_place: Const,
+    row_bytes: Const,
+    byte_bits: Const,
+    lane_bits: Const,
+    lane_mask: Const,
+    all_lanes: Const,
+}
+
+impl Reader {
+    pub fn new(shape: &Shape) -> Self {
+        Self {
+            clock: Wire::default(),
+            reset: Wire::default(),
+            resumes: Wire::default(),
+            departure: Departure::new(shape),
+            remainder: Departure::new(shape),
+            read_at: Place::new(shape),
+            booking: Booking::new(shape),
+            notice: Notice::new(shape),
+            sent: Wire::default(),
+            sent_unit: Wire::new(shape.unit_bits),
+            next_unit: Wire::new(shape.unit_bits),
+            reads: Reg::default(),
+            unit: Reg::new(shape.unit_bits),
+            place: Reg::new(shape.place_bits),
+            last_byte: Reg::new(shape.offset_bits),
+            unit_ended: Reg::default(),
+            unit_read: Reg::new(shape.unit_bits),
+            moves_on: Reg::default(),
+            unit_kept: Reg::new(shape.unit_bits),
+            unit_table: Delay::new(shape.unit_bits, shape.banks - 3),
+            place_table: Delay::new(shape.place_bits, shape.banks - 1),
+            last_byte_table: Delay::new(shape.offset_bits, shape.banks - 1),
+            notice_valid: Delay::new(1, shape.rotator_cycles()),
+            notice_last: Delay::new(1, shape.rotator_cycles()),
+            notice_ends_unit: Delay::new(1, shape.rotator_cycles()),
+            notice_last_byte: Delay::new(index_bits(shape.row_bytes), shape.rotator_cycles()),
+            unused_lanes: Wire::new(6),
+            last_place: Const::new(shape.unit_rows - 1),
+            row_bytes: Const::new(shape.row_bytes),
+            byte_bits: Const::new(shape.row_bytes.ilog2() as usize),
+            lane_bits: Const::new(shape.word_bytes.ilog2() as usize),
+            lane_mask: Const::new(shape.word_bytes - 1),
+            all_lanes: Const::new(shape.all_lanes()),
+        }
+    }
+}
+
+impl Logic for Reader {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, reads, unit, place, last_byte, unit_ended, unit_read, moves_on, unit_kept);
+        clock!(
+            self,
+            clock,
+            unit_table,
+            place_table,
+            last_byte_table,
+            notice_valid,
+            notice_last,
+            notice_ends_unit,
+            notice_last_byte
+        );
+
+        // Stage 1: a new frame, or where the output had got to.
+        self.remainder.valid.next = self.resumes.val();
+        self.remainder.unit.next = self.unit_table.q.val();
+        self.remainder.last_byte.next = self.last_byte_table.q.val();
+        self.reads.d.next = self.departure.valid.val() || self.resumes.val();
+        if self.departure.valid.val() {
+            self.unit.d.next = self.departure.unit.val();
+            self.place.d.next = 0.into();
+            self.last_byte.d.next = self.departure.last_byte.val();
+        } else {
+            self.unit.d.next = self.unit_table.q.val();
+            self.place.d.next = self.place_table.q.val();
+            self.last_byte.d.next = self.last_byte_table.q.val();
+        }
+
+        // Stage 2: the wave starts.
+        self.read_at.unit.next = self.unit.q.val();
+        self.read_at.row.next = self.place.q.val();
+        self.booking.valid.next = self.reads.q.val();
+        self.booking.last.next = (self.last_byte.q.val() >> self.byte_bits.val()) == 0;
+        self.notice_valid.d.next = self.reads.q.val();
+        self.notice_last.d.next = self.booking.last.val();
+        self.booking.ends_unit.next = self.booking.last.val() || self.place.q.val() == self.last_place.val();
+        self.notice_ends_unit.d.next = self.booking.ends_unit.val();
+        self.notice_last_byte.d.next = self.row_bytes.val() - 1;
+        if self.booking.last.val() {
+            self.notice_last_byte.d.next = self.last_byte.q.val();
+        }
+        self.place_table.d.next = self.place.q.val();
+        self.last_byte_table.d.next = self.last_byte.q.val();
+        if self.reads.q.val() {
+            self.place_table.d.next = self.place.q.val() + 1;
+            self.last_byte_table.d.next = self.last_byte.q.val() - self.row_bytes.val();
+            if self.place.q.val() == self.last_place.val() {
+                self.place_table.d.next = 0.into();
+            }
+        }
+        self.unit_ended.d.next = self.reads.q.val() && self.notice_ends_unit.d.val();
+        self.unit_read.d.next = self.unit.q.val();
+
+        // Stage 3: the unit may be reused at once, as a write wave cannot overtake this one.
+        self.sent.next = self.unit_ended.q.val();
+        self.sent_unit.next = self.unit_read.q.val();
+        self.moves_on.d.next = self.unit_ended.q.val();
+        self.unit_kept.d.next = self.unit_read.q.val();
+
+        // Stage 4: the link has arrived.
+        self.unit_table.d.next = self.unit_kept.q.val();
+        if self.moves_on.q.val() {
+            self.unit_table.d.next = self.next_unit.val();
+        }
+
+        self.notice.valid.next = self.notice_valid.q.val();
+        self.notice.last.next = self.notice_last.q.val();
+        self.notice.ends_unit.next = self.notice_ends_unit.q.val();
+        self.notice.last_column.next = self.notice_last_byte.q.val() >> self.lane_bits.val();
+        self.unused_lanes.next = !self.notice_last_byte.q.val() & self.lane_mask.val();
+        self.notice.last_keep.next = self.all_lanes.val() >> self.unused_lanes.val();
+
+        if self.reset.val() {
+            self.reads.d.next = false;
+            self.unit_ended.d.next = false;
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The side that stores.
+
+use super::allocator::Allocator;
+use super::memory::{FrameMemory, Place};
+use super::reader::Reader;
+use super::rotator::Rotator;
+use super::writer::Writer;
+use crate::kit::*;
+use crate::shape::Shape;
+use crate::wiring::*;
+
+/// Writes one admitted row in each cycle, into a chain of units for each frame, and reads one row back.
+#[derive(Clone, LogicBlock, Part)]
+pub(crate) struct Store {
+    pub clock: Wire<In, Clock>,
+    pub reset: Wire<In, bool>,
+    pub row: Row<In>,
+    /// Per input, the words of its row.
+    pub words_in: Vec<Wire<In, Word>>,
+    pub decision: Decision<In>,
+    pub arrival: Arrival<Out>,
+    /// At write stage 5, the unit that was granted.
+    pub new_unit: Wire<Out>,
+
+    /// An output starts this frame.
+    pub departure: Departure<In>,
+    /// At read stage 1: it goes on with the frame under way.
+    pub resumes: Wire<In, bool>,
+    /// What is left of that frame.
+    pub remainder: Departure<Out>,
+    pub booking: Booking<Out>,
+    pub notice: Notice<Out>,
+    /// Per output, the words of its row.
+    pub words_out: Vec<Wire<Out, Word>>,
+
+    pub link: Vec<Link<Out>>,
+    pub reclaim: Vec<Reclaim<In>>,
+
+    allocator: Allocator,
+    writer: Writer,
+    to_banks: Rotator,
+    memory: FrameMemory,
+    reader: Reader,
+    from_banks: Rotator,
+}
+
+impl Store {
+    pub fn new(shape: &Shape) -> Self {
+        Self {
+            clock: Wire::default(),
+            reset: Wire::default(),
+            row: Row::new(shape),
+            words_in: Wire::many(shape.inputs, shape.data_bits),
+            decision: Decision::new(shape),
+            arrival: Arrival::new(shape),
+            new_unit: Wire::new(shape.unit_bits),
+            departure: Departure::new(shape),
+            resumes: Wire::default(),
+            remainder: Departure::new(shape),
+            booking: Booking::new(shape),
+            notice: Notice::new(shape),
+            words_out: Wire::many(shape.outputs, shape.data_bits),
+            link: shape.one_if(shape.evicts(), Link::new),
+            reclaim: shape.one_if(shape.evicts(), Reclaim::new),
+            allocator: Allocator::new(shape),
+            writer: Writer::new(shape),
+            to_banks: Rotator::new(shape, 7),
+            memory: FrameMemory::new(shape),
+            reader: Reader::new(shape),
+            from_banks: Rotator::new(shape, 4 + shape.rotator_cycles()),
+        }
+    }
+}
+
+impl Logic for Store {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, allocator, writer, to_banks, memory, reader, from_banks);
+        self.allocator.reset.next = self.reset.val();
+        self.writer.reset.next = self.reset.val();
+        self.to_banks.reset.next = self.reset.val();
+        self.reader.reset.next = self.reset.val();
+        self.from_banks.reset.next = self.reset.val();
+
+        // The words.
+        for i in 0..self.words_in.len() {
+            self.to_banks.words_in[i].next = self.words_in[i].val();
+        }
+        // Banks outnumber the inputs. What they are offered in the spare turns is never written.
+        for i in self.words_in.len()..self.to_banks.words_in.len() {
+            self.to_banks.words_in[i].next = self.words_in[0].val();
+        }
+        for k in 0..self.memory.words_in.len() {
+            self.memory.words_in[k].next = self.to_banks.words_out[k].val();
+            self.from_banks.words_in[k].next = self.memory.words_out[k].val();
+        }
+        for j in 0..self.words_out.len() {
+            self.words_out[j].next = self.from_banks.words_out[j].val();
+        }
+
+        // Where they are written.
+        Row::join(&mut self.row, &mut self.writer.row);
+        Decision::join(&mut self.decision, &mut self.allocator.decision);
+        Decision::join(&mut self.decision, &mut self.writer.decision);
+        self.writer.new_unit.next = self.allocator.unit.val();
+        self.new_unit.next = self.allocator.unit.val();
+        Arrival::join(&mut self.writer.arrival, &mut self.arrival);
+        self.memory.write.next = self.writer.write.val();
+        Place::join(&mut self.writer.write_at, &mut self.memory.write_at);
+        Link::join(&mut self.writer.link, &mut self.memory.link);
+
+        // Where they are read.
+        Departure::join(&mut self.departure, &mut self.reader.departure);
+        self.reader.resumes.next = self.resumes.val();
+        Departure::join(&mut self.reader.remainder, &mut self.remainder);
+        Place::join(&mut self.reader.read_at, &mut self.memory.read_at);
+        self.reader.next_unit.next = self.memory.next_unit.val();
+        Booking::join(&mut self.reader.booking, &mut self.booking);
+        Notice::join(&mut self.reader.notice, &mut self.notice);
+
+        // Units come back from the reader, or else from the evictor.
+        self.allocator.sent.next = self.reader.sent.val();
+        self.allocator.sent_unit.next = self.reader.sent_unit.val();
+        for e in 0..self.reclaim.len() {
+            Link::join(&mut self.writer.link, &mut self.link[e]);
+            self.reclaim[e].ready.next = !self.reader.sent.val();
+            if !self.reader.sent.val() {
+                self.allocator.sent.next = self.reclaim[e].valid.val();
+                self.allocator.sent_unit.next = self.reclaim[e].unit.val();
+            }
+        }
+    }
+}

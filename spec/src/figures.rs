@@ -1,0 +1,32 @@
+//! Figures as people read them, in tables and in datasheets.
+
+/// A figure to four significant digits, with an exponent where it is very small or large.
+pub fn number(value: f64) -> String {
+    let scientific = format!("{value:.3e}");
+    match scientific.split_once('e').and_then(|(_, exponent)| exponent.parse::<i32>().ok()) {
+        _ if value == 0.0 => "0".to_owned(),
+        Some(exponent @ -3..=5) => format!("{value:.*}", (3 - exponent).max(0) as usize),
+        _ => scientific,
+    }
+}
+
+/// A size in the largest binary unit that it fills.
+pub fn bytes(count: usize) -> String {
+    let units = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)];
+    match units.into_iter().find(|&(_, size)| count >= size) {
+        Some((unit, size)) if count.is_multiple_of(size) => format!("{} {unit}", count / size),
+        Some((unit, size)) => format!("{:.1} {unit}", count as f64 / size as f64),
+        None => format!("{count} B"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_keep_four_digits_at_any_size() {
+        let values = [0.0, 0.25, 0.999_96, 12.3456, 123_456.7, 0.001_234_56, 3.1266e-41, 2.5e9];
+        assert_eq!(values.map(number), ["0", "0.2500", "1.000", "12.35", "123457", "0.001235", "3.127e-41", "2.500e9"]);
+    }
+}
