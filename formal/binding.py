@@ -86,19 +86,30 @@ def sizes(design: Path) -> dict[str, int]:
     }
 
 
-def instance(verilog: str, top: str) -> Iterator[str]:
-    """The core, as `dut`. Each of its inputs but the clock takes any value in any cycle."""
+def instance(verilog: str, top: str, probed: dict[str, str]) -> Iterator[str]:
+    """The core, as `dut`. Each of its inputs but the clock takes any value in any cycle.
+
+    Yosys has made it flat, and a port of every inner signal. `probed` gives the wire to join to such a port.
+    """
     header = verilog[verilog.index(f"module {top} (") :].partition("\n);")[0]
     ports = re.findall(r"^ +(input|output) +wire +(\[\d+:0\])? *(\w+)", header, re.MULTILINE)
     yield "input clk;"
     for direction, width, name in ports:
         if name != "clk":
             yield f"wire {width} {name}{' = $anyseq' if direction == 'input' else ''};"
-    yield f"{top} dut ({', '.join(f'.{name}({name})' for _, _, name in ports)});"
+    joined = {name: name for _, _, name in ports}
+    for wire, path in probed.items():
+        if path in joined:
+            yield f"assign {wire} = {joined[path]};"
+        else:
+            joined[path] = wire
+    yield "{} dut ({});".format(top, ", ".join(f".\\{path} ({wire})" for path, wire in joined.items()))
 
 
-def probes(sections: Collection[str], size: dict[str, int]) -> Iterator[str]:
-    """Yosys joins a wire marked `hierconn` to the signal that has the same name once the design is flat."""
+def probes(sections: Collection[str], size: dict[str, int]) -> tuple[list[str], dict[str, str]]:
+    """The probes' declarations, and for each wire that they declare, its path in the export."""
+    declarations: list[str] = []
+    probed: dict[str, str] = {}
     wanted = False
     for line in PROBES.read_text().splitlines():
         if line.startswith("["):
@@ -106,14 +117,14 @@ def probes(sections: Collection[str], size: dict[str, int]) -> Iterator[str]:
         elif wanted and line and not line.startswith("#"):
             name, width, path, *counts = line.split()
             elements = list(itertools.product(*(range(size.get(count) or int(count)) for count in counts)))
-            yield f"wire [{width}-1:0] {name}{f'[0:{len(elements) - 1}]' if counts else ''};"
+            declarations.append(f"wire [{width}-1:0] {name}{f'[0:{len(elements) - 1}]' if counts else ''};")
             for number, indices in enumerate(elements):
-                signal = f"\\dut.{path.format(*indices)} "
-                yield f"(* hierconn *) wire [{width}-1:0] {signal};"
-                yield f"assign {name}{f'[{number}]' if counts else ''} = {signal};"
+                probed[f"{name}[{number}]" if counts else name] = path.format(*indices)
+    return declarations, probed
 
 
 def binding(verilog: str, top: str, sections: Collection[str], size: dict[str, int]) -> str:
     constants = (f"localparam {name} = {64 if name in PER_QUEUE else 32}'d{value};" for name, value in size.items())
     defines = (f"`define {section.upper()}" for section in sections)
-    return "\n".join([*defines, *constants, *instance(verilog, top), *probes(sections, size), ""])
+    declarations, probed = probes(sections, size)
+    return "\n".join([*defines, *constants, *declarations, *instance(verilog, top, probed), ""])

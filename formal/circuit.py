@@ -20,7 +20,7 @@ RAM_PORTS = re.compile(
     re.MULTILINE,
 )
 
-# Every X in the core becomes any value. `check` finds a probe that is joined to nothing.
+# Every X in the core becomes any value. Each inner signal becomes a port, so a probe with a wrong path is an error.
 SCRIPT = """
 read_verilog -formal core.v
 hierarchy -top {top}
@@ -28,6 +28,8 @@ proc -norom -noopt
 memory_collect
 memory_map
 setundef -undriven -anyseq
+flatten
+expose {top}/w:*.* {top}/w:$* %d
 read_verilog -sv -formal -I. -Iproperties properties/handshake.sv properties/{properties}
 hierarchy -top proof
 proc -norom -noopt
@@ -159,5 +161,5 @@ def build(verilog: str, properties: str, sections: Collection[str], size: dict[s
     # Yosys's scripts cannot quote every path.
     (folder / "properties").unlink(missing_ok=True)
     (folder / "properties").symlink_to(HERE)
-    run(["yosys", "-q", "-e", "Widening|implicitly declared", "circuit.ys"], folder, YOSYS_SECONDS)
+    run(["yosys", "-q", "-e", "Resizing|implicitly declared", "circuit.ys"], folder, YOSYS_SECONDS)
     return Circuit.read(folder)

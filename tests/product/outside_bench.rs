@@ -25,6 +25,6 @@ fn stock_drivers_work_the_core_with_no_adapter_and_see_no_x() {
 #[test]
 #[ignore = "needs cocotb and Icarus"]
 fn an_x_on_an_idle_output_fails_the_bench() {
-    let ran = bench("a_frame_reaches_its_output", |verilog| verilog.replace("initial q = 0;\n", "\n"));
+    let ran = bench("a_frame_reaches_its_output", |verilog| verilog.replace(" words_q = ", " // words_q = "));
     assert!(ran.status == Some(1) && ran.stdout.contains("X after reset"), "{}{}", ran.stdout, ran.stderr);
 }

@@ -88,7 +88,7 @@ fn wait_mode_loses_no_unit_and_no_good_frame() {
 #[test]
 #[ignore = "needs Yosys"]
 fn a_broken_core_is_not_proved() {
-    let leaking = Core::of("drop").with_fault("allocator", "if (sent) free_list[", "if (1'b0) free_list[");
+    let leaking = Core::of("drop").with_fault("allocator", "if (sent) free_list[", "if (sent&&first_lap_q) free_list[");
     leaking.assert_fails("storage", &[], "NOT PROVED: ");
     let greedy = Core::of("drop").with_fault("quota", "<= MAX_EXCESS", "<= MAX_EXCESS + 1");
     greedy.assert_fails("storage", &["--hunt", "16"], "BROKEN: quota[0].never_exceeds_its_maximum");
@@ -135,7 +135,7 @@ mod long {
             (
                 "allocator",
                 "if (sent) free_list[",
-                "if (1'b0) free_list[",
+                "if (sent&&first_lap_q) free_list[",
                 "free_slot[0].holds_a_unit_that_is_nowhere_else",
             ),
             ("egress", "if (fetches) words_q", "words_q", "stays_valid_and_unchanged_until_taken"),
