@@ -1,5 +1,6 @@
 //! Boards: which there are, and how a self-test gets onto one.
 
+mod build;
 mod description;
 mod fit;
 mod kits;
@@ -11,12 +12,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use serde::Serialize;
-
+pub use self::build::Build;
 use self::description::Description;
 use crate::estimate::Family;
-use crate::nextpnr::Usage;
-use crate::selftest::TOP;
 use crate::tools::{Tool, ToolError};
 use crate::{BoardError, SelfTest, front_panel};
 
@@ -31,27 +29,10 @@ pub struct Board {
     text: String,
 }
 
-/// What building a self-test gave.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Build {
-    /// Each file's name and contents. They belong in one folder.
-    #[serde(skip)]
-    pub files: Vec<(String, Vec<u8>)>,
-    /// The clock that the self-test runs at.
-    pub clock_mhz: f64,
-    /// The fastest that it could be, if the design has been routed.
-    pub fmax_mhz: Option<f64>,
-    /// What the routed design takes of the chip.
-    pub usage: Vec<Usage>,
-    /// If the vendor's tool is to make the bitstream: the command to run in that folder.
-    pub vendor_command: Option<&'static str>,
-}
-
 impl Board {
     /// The boards that sharebuf knows.
     pub fn all() -> Vec<Self> {
-        kits::descriptions().into_iter().map(|text| Self::parse(text).expect("a test reads each of them")).collect()
+        kits::all().map(|(description, text)| Self { description, text }).collect()
     }
 
     /// The board with this name, or the one that the file at this path describes.
@@ -155,7 +136,7 @@ impl Board {
 
     /// The name of the bitstream among a build's files.
     pub fn bitstream(&self) -> String {
-        format!("{TOP}.{}", if self.family() == Family::Ice40 { "bin" } else { "bit" })
+        self.description.bitstream()
     }
 
     /// Builds `test`: to a bitstream that meets timing with the open tools, or else to the vendor tool's sources.
@@ -165,12 +146,12 @@ impl Board {
     /// # Errors
     /// If the design is too large or too slow for the board, or a tool is missing or fails.
     pub fn build(&self, test: &SelfTest, doing: &dyn Fn(&'static str)) -> Result<Build, BoardError> {
-        fit::check_memory(self, test)?;
+        fit::check_memory(&self.description, test)?;
         let (files, usage) = Default::default();
         let mut build = Build { files, clock_mhz: self.clock_mhz(), fmax_mhz: None, usage, vendor_command: None };
         match &self.description.serial {
             Some(serial) if self.family() == Family::Xc7 => xilinx::vivado(&self.description, serial, test, &mut build),
-            Some(serial) => open_flow::build(self, serial, test, &mut build, doing)?,
+            Some(serial) => open_flow::build(&self.description, serial, test, &mut build, doing)?,
             None => xilinx::ise(&self.description, test, &mut build)?,
         }
         build.files.push((DESCRIPTION_FILE.into(), self.text.clone().into()));
@@ -210,12 +191,5 @@ impl Board {
             ))),
             result => Ok(result.map(drop)?),
         }
-    }
-}
-
-impl Build {
-    /// Adds a file named after the top module.
-    fn add(&mut self, extension: &str, contents: impl Into<Vec<u8>>) {
-        self.files.push((format!("{TOP}.{extension}"), contents.into()));
     }
 }

@@ -18,20 +18,15 @@ fn crate_roots() -> Vec<PathBuf> {
     roots.filter(|root| root.exists()).collect()
 }
 
-mod long {
-    use super::*;
-
-    #[test]
-    #[ignore = "some crates still have circles"]
-    fn no_module_imports_another_in_a_circle() {
-        let (roots, mut found) = (crate_roots(), Vec::new());
-        assert!(roots.len() >= 7, "crates are missing from {roots:?}");
-        for root in roots {
-            let circles = circles(&Modules::read(&root).imports());
-            found.extend(circles.iter().map(|circle| format!("in {}:\n{circle}", root.display())));
-        }
-        assert!(found.is_empty(), "move what both sides need to a module of its own\n\n{}", found.join("\n\n"));
+#[test]
+fn no_module_imports_another_in_a_circle() {
+    let (roots, mut found) = (crate_roots(), Vec::new());
+    assert!(roots.len() >= 7, "crates are missing from {roots:?}");
+    for root in roots {
+        let circles = circles(&Modules::read(&root).imports());
+        found.extend(circles.iter().map(|circle| format!("in {}:\n{circle}", root.display())));
     }
+    assert!(found.is_empty(), "move what both sides need to a module of its own\n\n{}", found.join("\n\n"));
 }
 
 /// The circles of a crate that is `source`, with `other.rs` beside it.

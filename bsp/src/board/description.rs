@@ -5,7 +5,7 @@ use serde::Deserialize;
 use crate::SelfTest;
 use crate::estimate::Family;
 use crate::link::DEFAULT_BAUD;
-use crate::selftest::{Pins, Wiring, verilog};
+use crate::selftest::{Pins, TOP, Wiring, verilog};
 
 /// A UART's two ends may differ by about 5% in all, and the other end needs some of that.
 const MOST_BAUD_ERROR: f64 = 0.02;
@@ -114,6 +114,10 @@ impl Description {
 
     pub fn clock_mhz(&self) -> f64 {
         self.clock_mhz / self.clock_divide as f64
+    }
+
+    pub fn bitstream(&self) -> String {
+        format!("{TOP}.{}", if self.family == Family::Ice40 { "bin" } else { "bit" })
     }
 
     pub fn clock_hz(&self) -> usize {

@@ -2,8 +2,10 @@
 
 use sharebuf_hdl::export::memories;
 
-use super::{Board, Usage};
+use super::description::Description;
+use super::kits;
 use crate::estimate::Family;
+use crate::nextpnr::Usage;
 use crate::selftest::SerialTop;
 use crate::{BoardError, SelfTest};
 
@@ -14,8 +16,8 @@ const RAMS: &str = "block RAMs";
 const FULL: f64 = 0.9;
 
 /// A device's cells of four inputs, or about what its cells of six are worth in those, and its block RAMs.
-fn capacity(board: &Board) -> Option<[usize; 2]> {
-    Some(match board.device() {
+fn capacity(board: &Description) -> Option<[usize; 2]> {
+    Some(match board.device.as_str() {
         "hx1k" | "lp1k" => [1280, 16],
         "up5k" => [5280, 30],
         "hx8k" | "lp8k" => [7680, 32],
@@ -58,8 +60,8 @@ fn block_rams(test: &SelfTest, family: Family) -> [usize; 2] {
 }
 
 /// Refuses a memory that plainly cannot fit, over which synthesis could take hours.
-pub(super) fn check_memory(board: &Board, test: &SelfTest) -> Result<(), BoardError> {
-    let (Some([_, available]), [least, most]) = (capacity(board), block_rams(test, board.family())) else {
+pub(super) fn check_memory(board: &Description, test: &SelfTest) -> Result<(), BoardError> {
+    let (Some([_, available]), [least, most]) = (capacity(board), block_rams(test, board.family)) else {
         return Ok(());
     };
     if least <= available {
@@ -70,7 +72,7 @@ pub(super) fn check_memory(board: &Board, test: &SelfTest) -> Result<(), BoardEr
 
 /// Keeps the figures of `usage` that a user can do something about, under plain names, and refuses any that is too high.
 pub(super) fn check_usage(
-    board: &Board,
+    board: &Description,
     test: &SelfTest,
     usage: &mut Vec<Usage>,
     is_routed: bool,
@@ -93,13 +95,13 @@ pub(super) fn check_usage(
     }
 }
 
-fn too_large(board: &Board, test: &SelfTest, short: &[Usage], about: &str) -> BoardError {
+fn too_large(board: &Description, test: &SelfTest, short: &[Usage], about: &str) -> BoardError {
     let lack = |Usage { resource, used, available }: &Usage| {
         let crowded = if used <= available { ", too few to place them" } else { "" };
         format!("{about}{used} {resource}, and the chip has {available}{crowded}")
     };
     let lacks = Vec::from_iter(short.iter().map(lack)).join("; and ");
-    let mut lines = vec![format!("the design does not fit the {}: with its self-test it needs {lacks}", board.name())];
+    let mut lines = vec![format!("the design does not fit the {}: with its self-test it needs {lacks}", board.name)];
     let mut logic = 0;
     for usage in short {
         if usage.resource == RAMS {
@@ -109,22 +111,22 @@ fn too_large(board: &Board, test: &SelfTest, short: &[Usage], about: &str) -> Bo
             logic = usage.used;
         }
     }
-    let has_room = |other: &&Board| {
+    let has_room = |other: &&Description| {
         let holds = |[cells, rams]: [usize; 2]| {
-            logic as f64 <= FULL * cells as f64 && block_rams(test, other.family())[1] <= rams
+            logic as f64 <= FULL * cells as f64 && block_rams(test, other.family)[1] <= rams
         };
-        other.name() != board.name() && capacity(other).is_some_and(holds)
+        other.name != board.name && capacity(other).is_some_and(holds)
     };
-    let (all, what) = (Board::all(), if logic > 0 { "it" } else { "its memory" });
-    if let names @ [_, ..] = &Vec::from_iter(all.iter().filter(has_room).map(Board::name))[..] {
+    let (all, what) = (Vec::from_iter(kits::all().map(|kit| kit.0)), if logic > 0 { "it" } else { "its memory" });
+    if let names @ [_, ..] = &Vec::from_iter(all.iter().filter(has_room).map(|other| other.name.as_str()))[..] {
         lines.push(format!("these boards should hold {what} as it is: {}", names.join(", ")));
     }
     BoardError::DoesNotFit(lines.join("\n"))
 }
 
 /// The most units whose RAMs fit, at the design's width or else at a narrower one.
-fn less_memory(board: &Board, test: &SelfTest, usage: &Usage) -> String {
-    let (buffer, family) = (test.buffer(), board.family());
+fn less_memory(board: &Description, test: &SelfTest, usage: &Usage) -> String {
+    let (buffer, family) = (test.buffer(), board.family);
     // Where synthesis has taken more than was expected, it will do so again.
     let room = usage.available.saturating_sub(usage.used.saturating_sub(block_rams(test, family)[1]));
     let least = buffer.max_frame_bytes.unwrap_or(1).div_ceil(buffer.unit_bytes) + buffer.input_units.unwrap_or(0);
@@ -165,7 +167,8 @@ mod tests {
 
     fn refusal(board: &str, cell: &str, [used, available]: [usize; 2], is_routed: bool) -> Option<String> {
         let design = Design::parse("[buffer]\noutputs = 8\nunits = 16\ndata_width = 16").unwrap();
-        let (board, test) = (Board::find(board.as_ref()).unwrap(), SelfTest::new(&design).unwrap());
+        let (board, test) =
+            (kits::all().map(|kit| kit.0).find(|kit| kit.name == board).unwrap(), SelfTest::new(&design).unwrap());
         let mut usage = vec![Usage { resource: cell.into(), used, available }];
         check_usage(&board, &test, &mut usage, is_routed).err().map(|error| error.to_string())
     }

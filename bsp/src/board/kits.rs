@@ -3,7 +3,14 @@
 use rust_hdl_bsp_alchitry_cu::pins;
 use rust_hdl_core::prelude::{Atom, Constraint};
 
-pub(super) fn descriptions() -> Vec<String> {
+use super::description::Description;
+
+/// Each board, with the text that describes it.
+pub(super) fn all() -> impl Iterator<Item = (Description, String)> {
+    texts().into_iter().map(|text| (Description::parse(&text).expect("a test reads each of them"), text))
+}
+
+fn texts() -> Vec<String> {
     let ulx3s = |size| include_str!("../../kits/ulx3s.toml").replace("{size}", size);
     let arty = |(name, size, part)| {
         include_str!("../../kits/arty-a7.toml").replace("{name}", name).replace("{size}", size).replace("{part}", part)

@@ -2,8 +2,9 @@
 
 use std::fs;
 
+use super::build::Build;
 use super::description::{Description, Pin, Serial};
-use super::{Board, Build, fit};
+use super::fit;
 use crate::estimate::Family;
 use crate::nextpnr::{Clock, Report, usage};
 use crate::selftest::TOP;
@@ -41,27 +42,27 @@ const ECP5: Flow = Flow {
 };
 
 pub(super) fn build(
-    board: &Board,
+    board: &Description,
     serial: &Serial,
     test: &SelfTest,
     build: &mut Build,
     doing: &dyn Fn(&'static str),
 ) -> Result<(), BoardError> {
-    let (description, flow) = (&board.description, if board.family() == Family::Ice40 { ICE40 } else { ECP5 });
+    let flow = if board.family == Family::Ice40 { ICE40 } else { ECP5 };
     let folder = tempfile::Builder::new().prefix("sharebuf").tempdir()?;
     let folder = folder.path();
     [Tool::YOSYS, flow.router, flow.packer].into_iter().try_for_each(|tool| tool.require(folder))?;
 
     doing("synthesising");
-    build.add("v", description.verilog(serial, test));
-    build.add(flow.constraints, (flow.write_constraints)(description, &serial.pins()));
+    build.add("v", board.verilog(serial, test));
+    build.add(flow.constraints, (flow.write_constraints)(board, &serial.pins()));
     build.files.iter().try_for_each(|(name, contents)| fs::write(folder.join(name), contents))?;
     let script = format!("read_verilog {TOP}.v; {} -top {TOP}; {WRITE_NETLIST} {TOP}.json", flow.synthesis);
     Tool::YOSYS.run(folder, &["-q", "-p", &script])?;
 
     doing("placing and routing");
-    let ([option, extension], package) = (flow.routed, description.package.as_deref().unwrap_or_default());
-    let (device, constraints, mhz) = (&description.device, flow.constraints, build.clock_mhz);
+    let ([option, extension], package) = (flow.routed, board.package.as_deref().unwrap_or_default());
+    let (device, constraints, mhz) = (&board.device, flow.constraints, build.clock_mhz);
     let arguments = format!(
         "--{device} --package {package} --json {TOP}.json --{constraints} {TOP}.{constraints} --{option} \
          {TOP}.{extension} --report report.json --freq {mhz} --seed 1 --timing-allow-fail"
@@ -86,15 +87,15 @@ pub(super) fn build(
 }
 
 /// The slowest clock's top rate, which is the self-test's, if every clock meets timing.
-fn fmax(board: &Board, clocks: Vec<Clock>) -> Result<f64, BoardError> {
-    let (name, wanted) = (board.name(), board.clock_mhz());
+fn fmax(board: &Description, clocks: Vec<Clock>) -> Result<f64, BoardError> {
+    let (name, wanted) = (&board.name, board.clock_mhz());
     let Some(slowest) = clocks.iter().map(|clock| clock.achieved).reduce(f64::min) else {
         return Err(BoardError::DoesNotFit("nextpnr reports no timing; use version 0.4 or later".into()));
     };
     if slowest >= wanted && clocks.iter().all(|clock| clock.achieved >= clock.constraint) {
         return Ok((slowest * 10.0).floor() / 10.0);
     }
-    let divide = ((board.description.clock_mhz / slowest).ceil() as usize).next_power_of_two();
+    let divide = ((board.clock_mhz / slowest).ceil() as usize).next_power_of_two();
     Err(BoardError::DoesNotFit(format!(
         "the design misses timing on the {name}: it reaches {slowest:.1} MHz, and the clock is {wanted} MHz; give --board \
          a copy of the board's description with clock_divide = {divide}, or use fewer ports"
@@ -119,10 +120,11 @@ fn lpf(board: &Description, pins: &[Pin]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::board::kits;
 
     #[test]
     fn a_design_that_misses_timing_is_told_which_divider_would_do() {
-        let board = Board::find("alchitry-cu".as_ref()).unwrap();
+        let board = kits::all().map(|kit| kit.0).find(|kit| kit.name == "alchitry-cu").unwrap();
         let clocks =
             |achieved| vec![Clock { achieved: 600.0, constraint: 100.0 }, Clock { achieved, constraint: 25.0 }];
         assert_eq!(fmax(&board, clocks(25.07)).unwrap(), 25.0);

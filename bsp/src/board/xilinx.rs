@@ -1,6 +1,6 @@
 //! Sources and scripts for Vivado and ISE.
 
-use super::Build;
+use super::build::Build;
 use super::description::{Description, Pin, Serial};
 use crate::estimate::Family;
 use crate::selftest::{TOP, WiredTop, verilog};

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::{Area, EstimateError};
+use super::result::{Area, EstimateError};
 use crate::tools::Tool;
 
 /// A family of FPGAs that Yosys can synthesise for.

@@ -4,7 +4,10 @@ use std::collections::HashMap;
 
 use serde::Deserialize;
 
-use super::{Area, EstimateError};
+use super::result::{Area, EstimateError};
+
+/// The file that synthesis writes, and routing reads.
+pub(super) const NETLIST: &str = "netlist.json";
 
 #[derive(Deserialize)]
 struct Netlist {

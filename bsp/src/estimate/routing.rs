@@ -4,7 +4,8 @@ use std::fs;
 use std::path::Path;
 
 use super::family::{Device, Router};
-use super::{EstimateError, NETLIST, Routed};
+use super::netlist::NETLIST;
+use super::result::{EstimateError, Routed};
 use crate::nextpnr::{Report, usage};
 use crate::tools::ToolError;
 

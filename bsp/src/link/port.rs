@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use serialport::{ClearBuffer, SerialPort};
 
+use super::channel::{Line, MOST_WORDS};
 use super::frame::BYTES_PER_WORD;
-use super::{Line, MOST_WORDS};
 use crate::BoardError;
 
 /// What USB and the host's scheduler may add to the time on the wire.

@@ -2,7 +2,7 @@
 
 use sharebuf_hdl::kit::*;
 
-use super::{SelfTest, bits};
+use super::shape::{SelfTest, bits};
 
 /// Follows a queue's occupancy and its source's phase through a stepped run, from the core's ports alone.
 #[derive(LogicBlock, Part)]

@@ -4,7 +4,7 @@ use sharebuf_hdl::kit::*;
 use sharebuf_hdl::registers::{Global, PerQueue, Register};
 
 use super::map::{self, ADDRESS_BITS, COUNTER_BITS, LENGTH_BITS, REGION_AT};
-use super::{SelfTest, bits};
+use super::shape::{SelfTest, bits};
 
 /// Makes one access at a time: to the core's AXI4-Lite port, a control register, a counter or the table of events.
 ///

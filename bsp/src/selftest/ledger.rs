@@ -2,8 +2,8 @@
 
 use sharebuf_hdl::kit::*;
 
-use super::bits;
 use super::map::COUNTER_BITS;
+use super::shape::bits;
 
 /// How fast a counter can grow: by `most`, once in every `cycles`.
 #[derive(Clone, Copy)]

@@ -2,7 +2,8 @@
 
 use sharebuf_hdl::kit::*;
 
-use super::{SelfTest, SerialTop, bits};
+use super::serial_top::SerialTop;
+use super::shape::{SelfTest, bits};
 
 /// What a board's description says about the logic.
 pub(crate) struct Wiring {

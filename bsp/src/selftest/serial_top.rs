@@ -2,8 +2,8 @@
 
 use sharebuf_hdl::kit::*;
 
-use super::SelfTest;
 use super::responder::Responder;
+use super::shape::SelfTest;
 use super::tester::Tester;
 use super::uart::{Receiver, Sender};
 

@@ -3,7 +3,7 @@
 use sharebuf_hdl::kit::*;
 
 use super::payload::{TAPS, ToBits};
-use super::{SelfTest, bits};
+use super::shape::{SelfTest, bits};
 
 /// Takes one frame when it is told to, or all while it is open, and checks each word against the one before.
 #[derive(LogicBlock, Part)]

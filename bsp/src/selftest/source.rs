@@ -3,7 +3,7 @@
 use sharebuf_hdl::kit::*;
 
 use super::payload::{TAPS, ToBits};
-use super::{SelfTest, bits};
+use super::shape::{SelfTest, bits};
 
 /// At line rate a frame has up to this many units, and up to this many words in its last.
 const MOST_UNITS: usize = 4;

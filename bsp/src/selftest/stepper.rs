@@ -3,7 +3,7 @@
 use sharebuf_hdl::kit::*;
 
 use super::map::{CLASS_AT, LENGTH_BITS, MORE_UNITS_AT, OUTPUT_AT};
-use super::{SelfTest, bits};
+use super::shape::{SelfTest, bits};
 
 /// Draws each step's event by Walker's alias method, from a table that the host writes, and waits for it to be over.
 #[derive(LogicBlock, Part)]

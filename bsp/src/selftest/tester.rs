@@ -8,10 +8,10 @@ use super::decoder::{Decoder, core_reach};
 use super::generator::Generator;
 use super::ledger::{Growth, Ledger};
 use super::map::ADDRESS_BITS;
+use super::shape::{STEP_CYCLES, SelfTest, bits};
 use super::sink::Sink;
 use super::source::Source;
 use super::stepper::Stepper;
-use super::{STEP_CYCLES, SelfTest, bits};
 
 /// The core, with all that drives and watches it. Its access port is the [`Decoder`]'s.
 #[derive(LogicBlock, Part)]

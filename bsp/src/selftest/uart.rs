@@ -5,7 +5,7 @@
 
 use sharebuf_hdl::kit::*;
 
-use super::bits;
+use super::shape::bits;
 
 /// Turns the line into the bits of words.
 #[derive(LogicBlock, Part)]

@@ -2,7 +2,7 @@
 
 use sharebuf_hdl::kit::*;
 
-use super::SelfTest;
+use super::shape::SelfTest;
 use super::tester::Tester;
 
 /// The module that `boards/xem6010` holds. The host changes all the inputs in one cycle.
