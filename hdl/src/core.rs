@@ -6,7 +6,8 @@ use rust_hdl_core::prelude::{Probe, Verilog};
 use sharebuf_spec::{Design, DesignError};
 
 use crate::kit::part::Item;
-use crate::kit::{Block, Logic, Part, Unrolling};
+use crate::kit::{Block, In, Logic, Part, Unrolling};
+use crate::pins::PortClock;
 use crate::top::Top;
 
 /// The shared buffer. It dereferences to its ports.
@@ -16,8 +17,31 @@ use crate::top::Top;
 #[derive(Clone)]
 pub struct Core {
     top: Box<Top>,
-    clock_was_high: bool,
+    /// In a RustHDL design, the clocks that were high at the last update.
+    were_high: Clocks,
     changed: bool,
+}
+
+/// A set of clocks that rise at the same moment.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Clocks {
+    /// The core's, which is also that of every port without one of its own.
+    pub core: bool,
+    /// Bit `n` is the own clock of input `n`.
+    pub inputs: u32,
+    /// Bit `n` is the own clock of output `n`.
+    pub outputs: u32,
+}
+
+impl Clocks {
+    /// The core's alone.
+    pub const CORE: Self = Self::new(true, 0, 0);
+
+    /// The set with these fields.
+    pub const fn new(core: bool, inputs: u32, outputs: u32) -> Self {
+        Self { core, inputs, outputs }
+    }
 }
 
 impl Core {
@@ -27,17 +51,36 @@ impl Core {
     /// If the hardware cannot be built as described.
     pub fn new(design: &Design) -> Result<Self, DesignError> {
         design.buildable()?;
-        let mut core = Self { top: Box::new(Top::new(design)), clock_was_high: false, changed: false };
+        let mut core = Self { top: Box::new(Top::new(design)), were_high: Clocks::default(), changed: false };
         core.top.settle();
         Ok(core)
     }
 
-    /// One rising edge of the clock: the inputs are sampled, and the outputs show the next cycle's values.
+    /// One rising edge of the core's clock: the inputs are sampled, and the outputs show the next cycle's values.
     pub fn cycle(&mut self) {
         self.top.clock.next.clk = true;
         self.top.tick();
         self.top.clock.next.clk = false;
         self.top.settle();
+    }
+
+    /// One rising edge of each of `clocks`. A clock that is left out of every set has stopped.
+    pub fn edge(&mut self, clocks: Clocks) {
+        self.set_clocks(clocks);
+        if clocks.core {
+            self.cycle()
+        } else {
+            self.top.edge_of_ports()
+        }
+        self.set_clocks(Clocks::default());
+    }
+
+    fn set_clocks(&mut self, high: Clocks) {
+        let top = &mut *self.top;
+        top.clock.next.clk = high.core;
+        for (ports, set) in [(&mut top.input_clocks, high.inputs), (&mut top.output_clocks, high.outputs)] {
+            ports.iter_mut().enumerate().for_each(|(number, port)| port.clk.next.clk = set >> number & 1 == 1);
+        }
     }
 
     /// The units that admission counts against `queue`. No port shows this.
@@ -77,12 +120,15 @@ impl Part for Core {
 
 impl Logic for Core {
     fn update(&mut self) {
-        let clock = self.top.clock.next;
-        self.changed = clock.clk && !self.clock_was_high;
-        self.clock_was_high = clock.clk;
+        let set =
+            |ports: &[PortClock<In>]| ports.iter().rev().fold(0, |set, port| set << 1 | u32::from(port.clk.next.clk));
+        let high = Clocks::new(self.top.clock.next.clk, set(&self.top.input_clocks), set(&self.top.output_clocks));
+        let were = std::mem::replace(&mut self.were_high, high);
+        let rising = Clocks::new(high.core && !were.core, high.inputs & !were.inputs, high.outputs & !were.outputs);
+        self.changed = rising != Clocks::default();
         if self.changed {
-            self.cycle();
-            self.top.clock.next = clock;
+            self.edge(rising);
+            self.set_clocks(high);
         }
     }
 

@@ -12,8 +12,10 @@
 //! | 6, 7 | `store::writer` starts the wave across the banks | | 4 | `store::rotator` brings the first word to `port::egress` |
 
 mod admit;
+mod calendar;
 mod control;
 mod core;
+mod crossing;
 #[doc(hidden)]
 pub mod export;
 #[doc(hidden)]
@@ -29,9 +31,9 @@ mod testing;
 mod top;
 mod wiring;
 
-pub use self::core::Core;
+pub use self::core::{Clocks, Core};
 #[doc(inline)]
 pub use export::top_module::verilog;
 pub use kit::{Num, Side, Value, Wire, Word};
-pub use pins::{ControlPort, DropCause, InputStream, OutputStream, QueueStatus, Status};
+pub use pins::{ControlPort, DropCause, InputStream, OutputStream, PortClock, QueueStatus, Status};
 pub use top::Top;

@@ -1,6 +1,6 @@
 //! The core's pins.
 
-use crate::kit::{In, Num, Wire, Word, bundle, index_bits};
+use crate::kit::{Clock, In, Num, Wire, Word, bundle, index_bits};
 use crate::shape::Shape;
 
 /// Of an address on the [`ControlPort`].
@@ -12,20 +12,20 @@ bundle! {
         /// The beat's bytes, the earliest in the lowest lane.
         tdata: Word = shape.data_bits,
         /// A bit per lane, read on the last beat only: the frame ends at the highest lane set, or before this beat.
-        tkeep: Num = shape.word_bytes,
+        tkeep: Num = shape.keep_bits,
         /// A beat is offered. While it is low, the other signals mean nothing.
         tvalid: bool = 1,
         /// The frame's last beat.
         tlast: bool = 1,
-        /// The output, read on the first beat.
+        /// The output, read on the first beat or, with `route_on`, the last.
         tdest: Num = index_bits(shape.outputs),
-        /// The class, read on the first beat. It has no bits where there is one class.
+        /// The class, read with `tdest`. It has no bits where there is one class.
         tid: Num = shape.class_bits,
-        /// Read on the last beat. Bit 0 marks a bad frame, and the user's bits are above it.
+        /// Bit 0 marks a bad frame on its last beat. The user's bits are above it, read there or, with `meta_on`, on the first.
         tuser: Num = 1 + shape.meta_bits,
     }
     back {
-        /// Low while a frame's last row is padded, and in wait mode while a frame waits.
+        /// The beat is taken. On an input that is not stoppable it is always high.
         tready: bool = 1,
     }
 }
@@ -36,15 +36,15 @@ bundle! {
         /// The beat's bytes, the earliest in the lowest lane.
         tdata: Word = shape.data_bits,
         /// A bit per lane, packed from the lowest. All are set but on the last beat, and never none.
-        tkeep: Num = shape.word_bytes,
+        tkeep: Num = shape.keep_bits,
         /// A beat is offered, and stays until it is taken. While it is low, the other signals mean nothing.
         tvalid: bool = 1,
         /// The frame's last beat.
         tlast: bool = 1,
         /// The class, where there are several.
         tid: Num = shape.class_bits,
-        /// On every beat: the source tag, and the user's bits above it, as far as the design has them.
-        tuser: Num = shape.label_bits,
+        /// From bit 0 up, as far as the design has them: the flag of a bad frame, the source tag, and the user's bits.
+        tuser: Num = shape.bad_bits + shape.label_bits,
     }
     back {
         /// The beat is taken.
@@ -57,9 +57,19 @@ bundle! {
     pub struct Status(_shape) {
         /// High for one cycle for each frame, in order, soon after its last beat.
         valid: bool = 1,
-        /// 0 stored, or else the [`DropCause`]: 1 refused, 2 empty, 3 bad, 4 oversize, 5 sent to no queue. Meaningless
-        /// while `valid` is low.
+        /// 0 stored, or else the [`DropCause`]: 1 refused, 2 empty, 3 bad, 4 oversize, 5 sent to no queue, 6 overrun,
+        /// 7 cut off. Meaningless while `valid` is low.
         drop: Num = 3,
+    }
+}
+
+bundle! {
+    /// A port's own clock, to which all its pins belong.
+    pub struct PortClock(shape) {
+        /// All happens at its rising edge.
+        clk: Clock = shape.clock_bits,
+        /// Synchronous and active high. It ends the port's frame under way, and harms no other port.
+        rst: bool = shape.clock_bits,
     }
 }
 
@@ -143,12 +153,16 @@ pub enum DropCause {
     Oversize = 4,
     /// `tdest` named no output, or `tid` no class.
     NoSuchQueue = 5,
+    /// It came faster than its input, which is not stoppable, could store it.
+    Overrun = 6,
+    /// A reset or a time-out fell inside it.
+    CutOff = 7,
 }
 
 impl DropCause {
     /// The cause that a [`Status`] port's `drop` gives; `None` for a frame that was stored.
     pub fn from_code(code: Num) -> Option<Self> {
-        [Self::Refused, Self::Empty, Self::Bad, Self::Oversize, Self::NoSuchQueue]
+        [Self::Refused, Self::Empty, Self::Bad, Self::Oversize, Self::NoSuchQueue, Self::Overrun, Self::CutOff]
             .into_iter()
             .find(|&cause| Num::from(cause) == code)
     }

@@ -1,13 +1,11 @@
 //! The sizes and widths that the blocks are built from.
 
-use sharebuf_spec::{Datasheet, Design, Scheduler, WhenFull};
+use sharebuf_spec::{Calendar, Design, Port, ReadOn, Scheduler, WhenFull};
 
 use crate::kit::{Num, index_bits, value_bits};
 
-/// Rows that each port buffers: enough to cover the wait for its turn and the pipeline behind it.
-pub(crate) const PORT_ROWS: usize = 4;
-
 /// What follows from a design.
+#[derive(Clone)]
 pub(crate) struct Shape {
     pub inputs: usize,
     pub outputs: usize,
@@ -28,7 +26,16 @@ pub(crate) struct Shape {
     pub live_limits: bool,
     /// The inputs are lines, which carry no frame boundaries.
     pub lines: bool,
-    /// Banks of the frame memory, so also words in a row and cycles between a port's turns. A power of two.
+    /// `tdest` and `tid` are read on the last beat, and the user's bits on the first.
+    pub routes_on_last: bool,
+    pub meta_on_first: bool,
+    /// Each port keeps its own pace. Otherwise all move in step with their turns, and each has a lane to the banks.
+    pub own_ports: bool,
+    pub input_ports: Vec<Port>,
+    pub output_ports: Vec<Port>,
+    pub core_mhz: f64,
+    pub calendar: Calendar,
+    /// Banks of the frame memory, so also words in a row and the fewest cycles between a port's turns. A power of two.
     pub banks: usize,
     pub word_bytes: usize,
     pub row_bytes: usize,
@@ -39,7 +46,13 @@ pub(crate) struct Shape {
     pub frame_units: usize,
 
     pub data_bits: usize,
-    /// Numbers a bank, or the port whose turn it is.
+    /// The widths of a port's `tkeep`, of the bad flag on an output, and of its own clock. Each may be 0.
+    pub keep_bits: usize,
+    pub bad_bits: usize,
+    pub clock_bits: usize,
+    /// Numbers a bank, and so a word in a row.
+    pub column_bits: usize,
+    /// Numbers the port whose turn it is. In a cycle that is no port's, the number is above them all.
     pub turn_bits: usize,
     pub queue_bits: usize,
     pub unit_bits: usize,
@@ -66,8 +79,8 @@ pub(crate) struct Shape {
 impl Shape {
     pub fn new(design: &Design) -> Self {
         let (buffer, push_out) = (&design.buffer, design.policy.push_out);
-        let banks = Datasheet::row_words(buffer.inputs, buffer.outputs);
-        let row_bytes = banks * buffer.word_bytes();
+        let (calendar, own_ports) = (Calendar::of(buffer), buffer.has_own_ports());
+        let (banks, word_bytes, row_bytes) = (calendar.banks, calendar.word_bytes, calendar.row_bytes());
         let unit_rows = buffer.unit_bytes / row_bytes;
         let stored_bytes = buffer.longest_frame_bytes().min(buffer.units * buffer.unit_bytes);
         let frame_units = stored_bytes.div_ceil(buffer.unit_bytes);
@@ -90,14 +103,25 @@ impl Shape {
             lines: buffer.line_buffer.is_some(),
             waits,
             preemptive: buffer.classes > 1 && buffer.scheduler == Scheduler::Preemptive,
+            routes_on_last: buffer.route_on == ReadOn::Last,
+            meta_on_first: buffer.meta_on == ReadOn::First,
+            own_ports,
+            input_ports: buffer.input_ports(),
+            output_ports: buffer.output_ports(),
+            core_mhz: buffer.clock_mhz,
+            calendar,
             banks,
-            word_bytes: buffer.word_bytes(),
+            word_bytes,
             row_bytes,
             unit_rows,
             max_frame_bytes: buffer.longest_frame_bytes(),
             frame_units,
-            data_bits: buffer.data_width,
-            turn_bits: index_bits(banks),
+            data_bits: 8 * word_bytes,
+            keep_bits: word_bytes,
+            bad_bits: usize::from(!buffer.ports.is_empty()),
+            clock_bits: 0,
+            column_bits: index_bits(banks),
+            turn_bits: if own_ports { value_bits(buffer.inputs.max(buffer.outputs)) } else { index_bits(banks) },
             queue_bits: index_bits(buffer.queues()),
             unit_bits: index_bits(units),
             place_bits: index_bits(unit_rows),
@@ -111,6 +135,25 @@ impl Shape {
             meta_bits: buffer.meta_bits,
             label_bits: buffer.meta_bits + if buffer.source_tag { index_bits(buffer.inputs) } else { 0 },
         }
+    }
+
+    /// The shape as `port`'s pins have it, where a word is one of its beats.
+    pub fn at_pins(&self, port: &Port) -> Self {
+        let (word_bytes, is_listed) = (port.beat_bytes(), self.bad_bits > 0);
+        let keep_bits = if is_listed && word_bytes == 1 { 0 } else { word_bytes };
+        let clock_bits = port.clock_mhz.is_some().into();
+        Self { word_bytes, data_bits: port.data_width, keep_bits, clock_bits, ..self.clone() }
+    }
+
+    /// Something for the pins of each of `ports`.
+    pub fn per_pins<T>(&self, ports: &[Port], make: impl Fn(&Self) -> T) -> Vec<T> {
+        ports.iter().map(|port| make(&self.at_pins(port))).collect()
+    }
+
+    /// The lanes to the banks that the inputs use, and those that the outputs use.
+    pub fn lanes(&self) -> [usize; 2] {
+        [&self.calendar.inputs, &self.calendar.outputs]
+            .map(|side| side.iter().map(|turns| turns.phase % self.banks + 1).max().unwrap_or(0))
     }
 
     /// Whether stored frames can be dropped.

@@ -14,10 +14,11 @@
 use sharebuf_spec::Design;
 
 use crate::admit::Admit;
+use crate::calendar::Turns;
 use crate::control::Control;
 use crate::kit::*;
-use crate::pins::{ControlPort, InputStream, OutputStream, QueueStatus, Status};
-use crate::port::{Inputs, Outputs, Turns};
+use crate::pins::{ControlPort, InputStream, OutputStream, PortClock, QueueStatus, Status};
+use crate::port::{Inputs, Outputs};
 use crate::queue::Queues;
 use crate::shape::Shape;
 use crate::store::Store;
@@ -27,7 +28,7 @@ use crate::wiring::*;
 /// AXI4-Stream outputs. Every output comes from a register.
 #[derive(Clone, LogicBlock, Part)]
 pub struct Top {
-    /// The one clock.
+    /// The core's clock, and that of every port that has none of its own.
     pub clock: Wire<In, Clock>,
     /// Synchronous and active high. One cycle of it empties the core.
     pub reset: Wire<In, bool>,
@@ -41,6 +42,10 @@ pub struct Top {
     pub queue_status: Vec<QueueStatus<Out>>,
     /// The AXI4-Lite port, in a design with registers.
     pub control: Vec<ControlPort<In>>,
+    /// Per input, in a design with ports of their own. The wires have no bits where it runs on the core's clock.
+    pub input_clocks: Vec<PortClock<In>>,
+    /// The same per output.
+    pub output_clocks: Vec<PortClock<In>>,
 
     turns: Turns,
     receive: Inputs,
@@ -54,14 +59,17 @@ pub struct Top {
 impl Top {
     pub(crate) fn new(design: &Design) -> Self {
         let (shape, buffer) = (&Shape::new(design), &design.buffer);
+        let clocks = |ports| if shape.own_ports { shape.per_pins(ports, PortClock::new) } else { Vec::new() };
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
-            inputs: shape.per_input(InputStream::outermost),
+            inputs: shape.per_pins(&shape.input_ports, InputStream::outermost),
             status: shape.per_input(Status::new),
-            outputs: shape.per_output(OutputStream::new),
+            outputs: shape.per_pins(&shape.output_ports, OutputStream::new),
             queue_status: if shape.evicts() { shape.per_output(QueueStatus::new) } else { Vec::new() },
             control: shape.one_if(shape.registers, ControlPort::new),
+            input_clocks: clocks(&shape.input_ports),
+            output_clocks: clocks(&shape.output_ports),
             turns: Turns::new(shape),
             receive: Inputs::new(shape, buffer.line_buffer.as_ref()),
             admit: Admit::new(shape, &design.policy),
@@ -75,6 +83,16 @@ impl Top {
     pub(crate) fn occupancy(&self, queue: usize) -> usize {
         self.admit.occupancy(queue)
     }
+
+    /// As a tick and a settling, for an edge that is not the core's: only the ports have anything on other clocks.
+    pub(crate) fn edge_of_ports(&mut self) {
+        self.update();
+        self.receive.tick();
+        self.send.tick();
+        self.receive.settle();
+        self.send.settle();
+        self.update();
+    }
 }
 
 impl Logic for Top {
@@ -87,15 +105,24 @@ impl Logic for Top {
         self.store.reset.next = self.reset.val();
         self.queues.reset.next = self.reset.val();
         self.send.reset.next = self.reset.val();
-        self.receive.turn.next = self.turns.now.val();
-        self.admit.turn.next = self.turns.now.val();
-        self.send.turn.next = self.turns.now.val();
+        self.receive.turn.next = self.turns.writer.val();
+        self.admit.writer.next = self.turns.writer.val();
+        self.admit.next_reader.next = self.turns.next_reader.val();
+        self.send.turn.next = self.turns.reader.val();
+        for i in 0..self.input_clocks.len() {
+            PortClock::join(&mut self.input_clocks[i], &mut self.receive.clocks[i]);
+        }
+        for j in 0..self.output_clocks.len() {
+            PortClock::join(&mut self.output_clocks[j], &mut self.send.clocks[j]);
+        }
 
         // The write side: a row is judged, stored, and at its frame's end queued.
         for i in 0..self.inputs.len() {
             InputStream::join(&mut self.inputs[i], &mut self.receive.streams[i]);
             Status::join(&mut self.receive.status[i], &mut self.status[i]);
-            self.store.words_in[i].next = self.receive.words[i].val();
+        }
+        for l in 0..self.receive.words.len() {
+            self.store.words_in[l].next = self.receive.words[l].val();
         }
         Row::join(&mut self.receive.row, &mut self.admit.row);
         Row::join(&mut self.receive.row, &mut self.store.row);
@@ -108,9 +135,11 @@ impl Logic for Top {
         // The read side: an output asks, its queues name a frame, and the store plays it.
         for j in 0..self.outputs.len() {
             Demand::join(&mut self.send.demands[j], &mut self.queues.demands[j]);
-            self.send.words[j].next = self.store.words_out[j].val();
             OutputStream::join(&mut self.send.streams[j], &mut self.outputs[j]);
             Sent::join(&mut self.send.sent[j], &mut self.admit.sent[j]);
+        }
+        for l in 0..self.send.words.len() {
+            self.send.words[l].next = self.store.words_out[l].val();
         }
         Departure::join(&mut self.queues.departure, &mut self.store.departure);
         self.store.resumes.next = self.queues.resumes.val();
@@ -146,6 +175,9 @@ impl Logic for Top {
             self.admit.pool[r].next = self.registers[r].pool.val();
             for j in 0..self.outputs.len() {
                 Sent::join(&mut self.send.sent[j], &mut self.registers[r].sent[j]);
+            }
+            for i in 0..self.receive.overran.len() {
+                self.registers[r].overran[i].next = self.receive.overran[i].val();
             }
             for q in 0..self.admit.counts.len() {
                 QueueState::join(&mut self.queues.states[q], &mut self.registers[r].queues[q]);

@@ -117,13 +117,15 @@ bundle! {
 
 bundle! {
     /// A read wave, at read stage 2.
-    pub(crate) struct Booking(_shape) {
+    pub(crate) struct Booking(shape) {
         /// There is one.
         valid: bool = 1,
         /// The frame ends with this row.
         last: bool = 1,
         /// The unit ends with this row.
         ends_unit: bool = 1,
+        /// The last word that holds data.
+        last_column: Num = shape.column_bits,
     }
 }
 
@@ -137,8 +139,10 @@ bundle! {
         /// The unit ends with this row.
         ends_unit: bool = 1,
         /// The last word that holds data.
-        last_column: Num = shape.turn_bits,
-        /// That word's lanes.
+        last_column: Num = shape.column_bits,
+        /// That word's last byte.
+        last_lane: Num = shape.word_bytes.ilog2() as usize,
+        /// Its lanes.
         last_keep: Num = shape.word_bytes,
     }
 }

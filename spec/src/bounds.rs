@@ -1,13 +1,19 @@
 //! The largest sizes that a design file may ask for. The hardware's own are smaller.
 
+use std::ops::RangeInclusive;
+
 pub const FILE_BYTES: usize = 4 << 20;
 /// Every key can open a table, which takes a kilobyte.
 pub const KEYS: usize = 10_000;
 pub const NAME_LENGTH: usize = 64;
+pub const PORT_NAME_LENGTH: usize = 32;
+pub const CLOCK_MHZ: RangeInclusive<f64> = 0.001..=10_000.0;
 pub const PORTS: usize = 256;
 pub const CLASSES: usize = 64;
 pub const QUEUES: usize = 1024;
 pub const DATA_WIDTH: usize = 4096;
+/// A port of its own is timed by the rows that the core gives it, so it must be one that the core has.
+pub const CORE_DATA_WIDTH: usize = 512;
 pub const UNIT_BYTES: usize = 1 << 16;
 pub const UNITS: usize = 1 << 24;
 pub const FRAME_BYTES: usize = 1 << 24;

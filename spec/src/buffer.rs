@@ -1,5 +1,7 @@
 //! The `[buffer]` table: the shape of the hardware.
 
+use crate::port::{Direction, Port, PortGroup, ReadOn};
+
 /// What happens to a frame that is refused a unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum WhenFull {
@@ -55,7 +57,7 @@ pub struct Buffer {
     pub outputs: usize,
     /// Queues per output. Class 0 has the highest priority.
     pub classes: usize,
-    /// Bits per port and cycle.
+    /// Bits per port and cycle, unless a port has its own.
     pub data_width: usize,
     /// Bytes in a storage unit.
     pub unit_bytes: usize,
@@ -87,9 +89,53 @@ pub struct Buffer {
     pub registers: bool,
     /// `None` where the inputs carry frames.
     pub line_buffer: Option<LineBuffer>,
+    /// The beat on which `tdest` and `tid` are read.
+    pub route_on: ReadOn,
+    /// The beat on which the user's bits are read.
+    pub meta_on: ReadOn,
+    /// The default of [`Port::min_frame_bytes`].
+    pub min_frame_bytes: usize,
+    /// The default of [`Port::stoppable`].
+    pub stoppable: bool,
+    /// The default of [`Port::idle_timeout`].
+    pub idle_timeout: Option<usize>,
+    /// The `[[port]]` tables. With none, every port is as `[buffer]` says.
+    pub ports: Vec<PortGroup>,
 }
 
 impl Buffer {
+    /// Ethernet's shortest frame, without its checksum.
+    pub(crate) const MIN_FRAME_BYTES: usize = 60;
+
+    /// The inputs, in order.
+    pub fn input_ports(&self) -> Vec<Port> {
+        self.side(self.inputs, Direction::Out)
+    }
+
+    /// The outputs, in order.
+    pub fn output_ports(&self) -> Vec<Port> {
+        self.side(self.outputs, Direction::In)
+    }
+
+    fn side(&self, count: usize, left_out: Direction) -> Vec<Port> {
+        if self.ports.is_empty() {
+            return vec![self.default_port(); count];
+        }
+        self.ports.iter().flat_map(|group| group.ports(left_out)).collect()
+    }
+
+    pub(crate) fn default_port(&self) -> Port {
+        let Self { data_width, line_rate, frame_overhead_bytes, min_frame_bytes, stoppable, idle_timeout, .. } = *self;
+        let (name, clock_mhz) = (None, None);
+        Port { name, data_width, clock_mhz, line_rate, frame_overhead_bytes, min_frame_bytes, stoppable, idle_timeout }
+    }
+
+    /// Whether each port keeps its own pace, behind a few rows of its own. Otherwise all move in step with the core's
+    /// turns, which is smaller.
+    pub fn has_own_ports(&self) -> bool {
+        !self.ports.is_empty() || !self.stoppable || self.idle_timeout.is_some()
+    }
+
     /// Queues in all. Queue number = output × classes + class.
     pub fn queues(&self) -> usize {
         self.outputs * self.classes
@@ -100,7 +146,7 @@ impl Buffer {
         self.units.saturating_sub(self.input_units.unwrap_or(0))
     }
 
-    /// Bytes that a port moves in a cycle.
+    /// Bytes that a port moves in a cycle, unless it has a width of its own.
     pub fn word_bytes(&self) -> usize {
         self.data_width / 8
     }
@@ -110,7 +156,7 @@ impl Buffer {
         self.max_frame_bytes.unwrap_or(self.units * self.unit_bytes)
     }
 
-    /// Bytes that a line carries in a cycle. It exceeds a word where the clock is too slow for `line_rate`.
+    /// Bytes that a line carries in a cycle, unless its port has its own. It exceeds a word where the clock is too slow for `line_rate`.
     pub fn line_bytes_per_cycle(&self) -> f64 {
         self.line_rate.map_or(self.word_bytes() as f64, |rate| rate / 8.0 / (self.clock_mhz * 1e6))
     }

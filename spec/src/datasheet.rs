@@ -1,6 +1,7 @@
 //! What a frame-level model must know about the core: its rows and its latencies.
 
-use crate::{Buffer, Scheduler, WhenFull};
+use crate::calendar::{Calendar, PORT_ROWS, Turns};
+use crate::{Buffer, Port, Scheduler, WhenFull};
 
 /// The core's delays, in cycles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +24,7 @@ pub struct Latency {
     pub evict: usize,
 }
 
-/// The timing of the core that a [`Buffer`] describes.
+/// The timing of the core that a [`Buffer`] describes. Where its ports differ, the latencies span them all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Datasheet {
@@ -46,7 +47,8 @@ pub struct Datasheet {
 impl Datasheet {
     /// The timing of `buffer`'s core.
     pub fn of(buffer: &Buffer) -> Self {
-        let row_words = Self::row_words(buffer.inputs, buffer.outputs);
+        let calendar = Calendar::of(buffer);
+        let row_words = calendar.banks;
         // A queue's own count moves first. The buffer's total follows through a tree of adders.
         let (count, total) = (3, 4 + buffer.queues().next_power_of_two().max(2).ilog2() as usize);
         let (choice, credit_rounds) = match buffer.scheduler {
@@ -66,13 +68,59 @@ impl Datasheet {
         let best = Latency { claim: 3 + wait, forward, release: count, discard: count, fetch, retry, evict: 0 };
         let (forward, fetch) = (forward + 3 * wait, fetch + wait);
         let worst = Latency { claim: 3, forward, release: total, discard: total, fetch, retry: 0, evict: wait + 3 };
-        Self { row_words, port_rows: 4, credit_rounds, spare_units: 2 * row_words, evict_unit: 3, best, worst }
+        let (port_rows, spare_units) = (PORT_ROWS, 2 * row_words);
+        let in_step = Self { row_words, port_rows, credit_rounds, spare_units, evict_unit: 3, best, worst };
+        if buffer.has_own_ports() { in_step.over_own_ports(buffer, &calendar) } else { in_step }
     }
 
-    /// Words in a row, for these port counts. A unit is a whole number of rows.
+    /// With the least and the most that any of `buffer`'s own ports takes, in place of those of ports in step.
+    fn over_own_ports(self, buffer: &Buffer, calendar: &Calendar) -> Self {
+        let longest = |turns: &[Turns]| turns.iter().map(|it| it.period).fold(1, usize::max);
+        let (wait_in, wait_out) = (longest(&calendar.inputs) - 1, longest(&calendar.outputs) - 1);
+        let range = |ports: Vec<Port>, cycles: fn(&Port, f64) -> [f64; 2]| {
+            let ranges = Vec::from_iter(ports.iter().map(|port| cycles(port, buffer.clock_mhz)));
+            let least = ranges.iter().map(|range| range[0] as usize).min().unwrap_or(0);
+            [least, ranges.iter().map(|range| range[1].ceil() as usize).max().unwrap_or(0)]
+        };
+        let (rows_in, words_out) = (range(buffer.input_ports(), to_core), range(buffer.output_ports(), from_core));
+        let receipts = range(buffer.output_ports(), to_core);
+        let Self { best, worst, .. } = self;
+        let (forward, fetch) = (best.forward, best.fetch);
+        let best = Latency {
+            claim: worst.claim + rows_in[1] + wait_in,
+            forward: forward + rows_in[0] + words_out[0],
+            release: best.release + receipts[0] + 1,
+            fetch: fetch + receipts[0] + 1 + words_out[0],
+            retry: if best.retry > 0 { wait_in + 1 } else { 0 },
+            ..best
+        };
+        let worst = Latency {
+            claim: worst.claim + rows_in[0],
+            forward: forward + rows_in[1] + wait_in + wait_out + words_out[1],
+            release: worst.release + receipts[1] + 1,
+            fetch: fetch + receipts[1] + 1 + wait_out + words_out[1],
+            evict: wait_out + 3,
+            ..worst
+        };
+        let port_rows = calendar.outputs.iter().map(|it| it.rows).fold(0, usize::max);
+        Self { port_rows, spare_units: 2 * (wait_out + 1), best, worst, ..self }
+    }
+
+    /// Words in a row, for these counts of ports that move in step. A unit is a whole number of rows.
     ///
     /// Each port needs a bank, and its turn must not come round before a block RAM has answered, which takes four.
     pub fn row_words(inputs: usize, outputs: usize) -> usize {
-        inputs.max(outputs).max(4).next_power_of_two()
+        Calendar::banks_for(inputs, outputs)
     }
+}
+
+/// The least and the most core cycles that a port of its own adds on the way to the core: one to read its RAM, and with
+/// its own clock two flip-flops, the first of which may be a whole cycle away.
+fn to_core(port: &Port, _core_mhz: f64) -> [f64; 2] {
+    if port.clock_mhz.is_some() { [2.0, 3.0] } else { [1.0; 2] }
+}
+
+/// The same on the way out, where the RAM is read in the port's time, and an output register follows it.
+fn from_core(port: &Port, core_mhz: f64) -> [f64; 2] {
+    to_core(port, core_mhz).map(|cycles| (cycles + 1.0) * port.clock_period(core_mhz) - 1.0)
 }

@@ -30,3 +30,9 @@ mod tests {
         assert_eq!(values.map(number), ["0", "0.2500", "1.000", "12.35", "123457", "0.001235", "3.127e-41", "2.500e9"]);
     }
 }
+
+/// Bits per second, as "1 Gbit/s".
+pub fn bit_rate(rate: f64) -> String {
+    let (prefix, size) = [("G", 1e9), ("M", 1e6)].into_iter().find(|&(_, size)| rate >= size).unwrap_or(("k", 1e3));
+    format!("{} {prefix}bit/s", number(rate / size))
+}

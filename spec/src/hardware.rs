@@ -1,6 +1,6 @@
 //! Which designs the core can be built for.
 
-use crate::{Datasheet, Design, DesignError, Scheduler, WhenFull, name};
+use crate::{Calendar, Datasheet, Design, DesignError, ReadOn, Scheduler, WhenFull, name};
 
 const MOST_PORTS: usize = 32;
 const MOST_UNITS: usize = 65_536;
@@ -25,6 +25,30 @@ struct Clash {
 const PUSH_OUT_KEYS: &[&str] = &["policy.scheme", "policy.push_out"];
 
 const CLASHES: &[Clash] = &[
+    Clash {
+        keys: &["buffer.route_on"],
+        is_asked: |Design { buffer, policy, .. }| {
+            let is_routed_at_once =
+                buffer.when_full == WhenFull::Wait || policy.push_out || buffer.line_buffer.is_some();
+            buffer.route_on == ReadOn::Last && (is_routed_at_once || buffer.input_units.is_none())
+        },
+        cause: "a frame without a queue needs an input pool, which wait mode, push-out and line buffers do not go with",
+        fix: "use route_on = \"first\"",
+    },
+    Clash {
+        keys: &["buffer.line_buffer_bytes"],
+        is_asked: |Design { buffer, .. }| buffer.line_buffer.is_some() && buffer.has_own_ports(),
+        cause: "line buffers are for stoppable ports on the core's clock, with no [[port]] or idle_timeout",
+        fix: "leave line_buffer_bytes out, and make frames before the core",
+    },
+    Clash {
+        keys: &["buffer.scheduler"],
+        is_asked: |Design { buffer, .. }| {
+            buffer.classes > 1 && buffer.scheduler == Scheduler::Preemptive && buffer.has_own_ports()
+        },
+        cause: "preemption interleaves frames, and a port of its own sends each whole, as a MAC needs",
+        fix: "use scheduler = \"priority\"",
+    },
     Clash {
         keys: &["buffer.input_units"],
         is_asked: |design| design.buffer.input_units.is_some() && design.buffer.when_full == WhenFull::Wait,
@@ -74,6 +98,7 @@ impl Design {
         if let Some(clash) = CLASHES.iter().find(|clash| (clash.is_asked)(self)) {
             return self.cannot_build(clash.keys, clash.cause.into(), clash.fix.into());
         }
+        self.check_own_ports()?;
         self.check_ports()?;
         self.check_units()?;
         self.check_alpha()?;
@@ -96,7 +121,7 @@ impl Design {
             let nearest = count.clamp(1, MOST_PORTS);
             if count != nearest {
                 let cause = format!("the core has 1 to {MOST_PORTS} {key}");
-                return self.cannot_build(&[&format!("buffer.{key}")], cause, format!("use {key} = {nearest}"));
+                return self.cannot_build(&["port", &format!("buffer.{key}")], cause, format!("use {key} = {nearest}"));
             }
         }
         let most = MOST_CLASSES[usize::from(self.buffer.outputs == 1)];
@@ -117,7 +142,7 @@ impl Design {
         }
         let width = self.buffer.data_width;
         let nearest = DATA_WIDTHS.into_iter().rev().min_by_key(|other| other.abs_diff(width)).unwrap_or(width);
-        if width != nearest {
+        if width != nearest && self.buffer.ports.is_empty() {
             let cause = format!("a port's width in bits is one of {DATA_WIDTHS:?}");
             return self.cannot_build(&["buffer.data_width"], cause, format!("use data_width = {nearest}"));
         }
@@ -126,8 +151,8 @@ impl Design {
 
     fn check_units(&self) -> Result<(), DesignError> {
         let buffer = &self.buffer;
-        let row_words = Datasheet::row_words(buffer.inputs, buffer.outputs);
-        let row_bytes = row_words * buffer.word_bytes();
+        let Calendar { banks: row_words, word_bytes, .. } = Calendar::of(buffer);
+        let row_bytes = row_words * word_bytes;
         let nearest = ((buffer.unit_bytes + row_bytes / 2) / row_bytes).max(1) * row_bytes;
         if buffer.unit_bytes != nearest {
             let cause = format!("a unit is a whole number of rows, and a row is {row_words} words, {row_bytes} bytes");
@@ -138,7 +163,7 @@ impl Design {
             Some(&swept) if swept > buffer.units => (swept, &["sweep.units"]),
             _ => (buffer.units, &["buffer.units", "buffer.size", "sweep.units"]),
         };
-        let most_bytes = MOST_WORDS * buffer.word_bytes();
+        let most_bytes = MOST_WORDS * word_bytes;
         if units * buffer.unit_bytes > most_bytes {
             let cause =
                 format!("the core holds up to {MOST_WORDS} words, which is {} MiB at this width", most_bytes >> 20);

@@ -2,6 +2,8 @@
 
 mod bounds;
 mod buffer;
+mod calendar;
+mod carried;
 mod datasheet;
 mod design;
 mod error;
@@ -11,6 +13,7 @@ mod hardware;
 mod name;
 mod origin;
 mod policy;
+mod port;
 mod port_rate;
 mod read;
 mod recipe;
@@ -22,10 +25,12 @@ mod word;
 mod write;
 
 pub use buffer::{Buffer, LineBuffer, Release, Scheduler, WhenFull};
+pub use calendar::{Calendar, Turns};
 pub use datasheet::{Datasheet, Latency};
 pub use design::{Design, Point, Sweep, Target};
 pub use error::DesignError;
 pub use policy::{Limits, Occupancy, Policy, Scheme};
+pub use port::{Direction, Port, PortGroup, ReadOn};
 #[doc(hidden)]
 pub use port_rate::PortRate;
 #[doc(hidden)]

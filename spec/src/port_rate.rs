@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::buffer::Buffer;
 use crate::datasheet::Datasheet;
-use crate::figures::number;
+use crate::figures::bit_rate;
 
 /// What a port can carry of the frame length that pads its last row most.
 #[derive(Clone, Copy, Serialize)]
@@ -62,11 +62,6 @@ impl fmt::Display for PortRate {
             self.frame_bytes
         )
     }
-}
-
-fn bit_rate(rate: f64) -> String {
-    let (prefix, size) = [("G", 1e9), ("M", 1e6)].into_iter().find(|&(_, size)| rate >= size).unwrap_or(("k", 1e3));
-    format!("{} {prefix}bit/s", number(rate / size))
 }
 
 #[cfg(test)]

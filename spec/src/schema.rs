@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use crate::bounds::{self, LARGEST_REAL, SMALLEST_REAL};
 use crate::word::Word;
-use crate::{Capture, Rejection, Release, Scheduler, Scheme, WhenFull};
+use crate::{Buffer, Capture, Direction, ReadOn, Rejection, Release, Scheduler, Scheme, WhenFull};
 
 /// A JSON Schema (draft 7) of the design file, as JSON text, for an editor to complete keys and check values with.
 ///
@@ -15,6 +15,7 @@ pub fn json_schema() -> String {
     let keys = [
         ("name", "The Verilog module and its files. Default: the file's name.", name),
         ("buffer", "The shape of the hardware.", buffer()),
+        ("port", "Ports with a width, a line or a clock of their own.", list(port(), 2 * bounds::PORTS)),
         ("policy", "Limits per queue, in units. Without any, all queues share the whole buffer.", policy()),
         ("traffic", "What the buffer is offered.", traffic()),
         ("sweep", "The settings that make a curve. With both keys, every load is run at each size.", sweep()),
@@ -26,14 +27,11 @@ pub fn json_schema() -> String {
 
 fn buffer() -> Value {
     let size = any_of([whole(1, bounds::UNITS * bounds::UNIT_BYTES), text(["32 KiB"])]);
-    let line_rate = any_of([real(1.0, LARGEST_REAL), text(["1 Gbit/s", "100 Mbps"])]);
-    let data_width = with(whole(8, bounds::DATA_WIDTH), json!({"multipleOf": 8, "default": 32}));
     let (ports, units, bytes) = (whole(1, bounds::PORTS), whole(1, bounds::UNITS), whole(1, bounds::UNIT_BYTES));
     let keys = [
-        ("outputs", "Output ports. The core takes up to 32.", ports.clone()),
+        ("outputs", "Output ports. The core takes up to 32. Needed unless there is a [[port]].", ports.clone()),
         ("inputs", "Input ports. The core takes up to 32. Default: `outputs`.", ports),
         ("classes", "Queues on each output. Class 0 has the highest priority.", or(1, whole(1, bounds::CLASSES))),
-        ("data_width", "Bits that a port moves in a cycle. The core takes powers of two up to 512.", data_width),
         (
             "unit_bytes",
             "The piece in which memory is handed out. Default: the fewest rows that hold 64.",
@@ -51,17 +49,52 @@ fn buffer() -> Value {
             "Per class: the units that `deficit` grants in a round.",
             or(1, per(whole(1, bounds::FRAME_UNITS))),
         ),
-        ("clock_mhz", "Converts seconds to cycles.", or(125, real(0.001, 10_000.0))),
-        ("line_rate", "Each port's line, in bit/s. Default: a word every cycle.", line_rate),
-        ("frame_overhead_bytes", "Line time between frames; Ethernet has 20.", or(0, whole(0, bounds::UNIT_BYTES))),
+        ("clock_mhz", "The core's clock. It converts seconds to cycles.", or(125, clock())),
         ("source_tag", "Outputs report each frame's input.", flag()),
         ("meta_bits", "Your own bits, carried with each frame. The core takes 56.", or(0, whole(0, bounds::META_BITS))),
         ("registers", "An AXI4-Lite port, for limits set at run time, counters and watermarks.", flag()),
         ("line_buffer_bytes", "Each input is a line with no frames, and has a buffer of this size.", bytes.clone()),
         ("line_fill_bytes", "This much of a line makes a frame. Default: half of `line_buffer_bytes`.", bytes),
         ("line_idle_cycles", "A line idle for this long ends its frame.", or(1000, whole(1, bounds::IDLE_CYCLES))),
+        ("route_on", "The beat on which `tdest` and `tid` are read.", word(ReadOn::First)),
+        ("meta_on", "The beat on which your own bits are read.", word(ReadOn::Last)),
     ];
-    table(&["outputs"], keys)
+    let defaults =
+        [Some(json!(32)), None, Some(json!(0)), Some(json!(Buffer::MIN_FRAME_BYTES)), Some(json!(true)), None];
+    let with_default = |((key, meaning, schema), default): (Key, Option<Value>)| {
+        (key, meaning, default.into_iter().fold(schema, |schema, default| or(default, schema)))
+    };
+    table(&[], keys.into_iter().chain(port_keys().into_iter().zip(defaults).map(with_default)))
+}
+
+fn port() -> Value {
+    let name = json!({"type": "string", "pattern": "^[A-Za-z][A-Za-z0-9_-]*$", "maxLength": bounds::PORT_NAME_LENGTH});
+    let keys = [
+        ("name", "What tables and errors call it. With a count, a number follows.", name),
+        ("count", "How many such ports there are.", or(1, whole(1, bounds::PORTS))),
+        ("direction", "An input and an output, or one alone.", word(Direction::Both)),
+        ("clock_mhz", "A clock and a reset of its own. Default: the core's.", clock()),
+    ];
+    table(&[], keys.into_iter().chain(port_keys()))
+}
+
+/// The keys of a port, whose defaults stand in `[buffer]`.
+fn port_keys() -> [Key; 6] {
+    let data_width = with(whole(8, bounds::DATA_WIDTH), json!({"multipleOf": 8}));
+    let line_rate = any_of([real(1.0, LARGEST_REAL), text(["1 Gbit/s", "100 Mbps"])]);
+    let time = any_of([whole(1, bounds::IDLE_CYCLES), text(["1 ms", "50 us"])]);
+    [
+        ("data_width", "Bits that a port moves in a cycle. The core takes powers of two up to 512.", data_width),
+        ("line_rate", "A port's line, in bit/s. Default: a beat every cycle.", line_rate),
+        ("frame_overhead_bytes", "Line time between frames; Ethernet has 20.", whole(0, bounds::UNIT_BYTES)),
+        ("min_frame_bytes", "The shortest frame that must be taken at line rate.", whole(1, bounds::FRAME_BYTES)),
+        ("stoppable", "Whether the source obeys `tready`. A MAC's receive side does not.", json!({"type": "boolean"})),
+        ("idle_timeout", "A frame that is silent for this time, or this many core cycles, is dropped.", time),
+    ]
+}
+
+fn clock() -> Value {
+    real(*bounds::CLOCK_MHZ.start(), *bounds::CLOCK_MHZ.end())
 }
 
 fn policy() -> Value {

@@ -18,6 +18,7 @@ impl Design {
     }
 
     pub(crate) fn validate(&self) -> Result<(), DesignError> {
+        self.check_own_ports()?;
         self.check_mix()?;
         self.check_sweep_length()?;
         self.check_policy()?;
@@ -87,7 +88,12 @@ impl Design {
         if input_units >= units {
             let cause = format!("it takes {input_units} units, and the buffer has {units}");
             let fix = format!("lower input_units, or use units = {} or more", input_units + 1);
-            return self.refuse(&["buffer.input_units"], "the input pool leaves nothing for the queues", cause, fix);
+            return self.refuse(
+                &["buffer.input_units", "buffer.route_on"],
+                "the input pool leaves nothing for the queues",
+                cause,
+                fix,
+            );
         }
         let limits = &self.policy.limits;
         let (reserved, room) = (limits.iter().map(|limits| limits.min).sum::<usize>(), self.buffer.queue_units());

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{DesignError, Rejection, Release, Scheduler, Scheme, WhenFull};
+use crate::{DesignError, Direction, ReadOn, Rejection, Release, Scheduler, Scheme, WhenFull};
 
 /// A setting that is chosen by name.
 pub(crate) trait Word: Copy + PartialEq + 'static {
@@ -36,6 +36,18 @@ impl Word for Scheduler {
             ("deficit", Self::Deficit),
             ("arrival-order", Self::ArrivalOrder),
         ]
+    }
+}
+
+impl Word for ReadOn {
+    fn words() -> Vec<(&'static str, Self)> {
+        vec![("first", Self::First), ("last", Self::Last)]
+    }
+}
+
+impl Word for Direction {
+    fn words() -> Vec<(&'static str, Self)> {
+        vec![("both", Self::Both), ("in", Self::In), ("out", Self::Out)]
     }
 }
 

@@ -6,7 +6,7 @@ use toml::Value;
 
 use crate::recipe::Recipe;
 use crate::word::Word;
-use crate::{Buffer, Design, Release, Scheduler, Size, Traffic, WhenFull};
+use crate::{Buffer, Design, Direction, Port, PortGroup, ReadOn, Release, Scheduler, Size, Traffic, WhenFull};
 
 impl Design {
     /// A design file that reads back as this design. A capture's path is absolute, so the text may be saved anywhere.
@@ -23,6 +23,7 @@ impl Design {
         let mut out = Text::default();
         out.key("name", quoted(&self.name));
         out.buffer(&self.buffer);
+        self.buffer.ports.iter().for_each(|group| out.ports(group, &self.buffer.default_port()));
         out.policy(&self.recipe());
         if let Some(traffic) = &self.traffic {
             out.traffic(traffic, file);
@@ -87,6 +88,26 @@ impl Text {
         self.optional("line_buffer_bytes", buffer.line_buffer.map(|line| line.bytes));
         self.optional("line_fill_bytes", buffer.line_buffer.map(|line| line.fill_bytes));
         self.optional("line_idle_cycles", buffer.line_buffer.map(|line| line.idle_cycles));
+        self.key_if(buffer.route_on != ReadOn::First, "route_on", quoted(buffer.route_on.word()));
+        self.key_if(buffer.meta_on != ReadOn::Last, "meta_on", quoted(buffer.meta_on.word()));
+        self.key_if(buffer.min_frame_bytes != Buffer::MIN_FRAME_BYTES, "min_frame_bytes", buffer.min_frame_bytes);
+        self.key_if(!buffer.stoppable, "stoppable", false);
+        self.optional("idle_timeout", buffer.idle_timeout);
+    }
+
+    fn ports(&mut self, PortGroup { port, count, direction }: &PortGroup, default: &Port) {
+        self.table("[port]");
+        self.optional("name", port.name.as_deref().map(quoted));
+        self.key_if(*count != 1, "count", count);
+        self.key_if(*direction != Direction::Both, "direction", quoted(direction.word()));
+        self.optional("clock_mhz", port.clock_mhz.as_ref().map(real));
+        self.key("data_width", port.data_width);
+        self.optional("line_rate", port.line_rate.filter(|_| port.line_rate != default.line_rate).map(bit_rate));
+        let overhead = port.frame_overhead_bytes;
+        self.key_if(overhead != default.frame_overhead_bytes, "frame_overhead_bytes", overhead);
+        self.key_if(port.min_frame_bytes != default.min_frame_bytes, "min_frame_bytes", port.min_frame_bytes);
+        self.key_if(port.stoppable != default.stoppable, "stoppable", port.stoppable);
+        self.optional("idle_timeout", port.idle_timeout.filter(|_| port.idle_timeout != default.idle_timeout));
     }
 
     fn policy(&mut self, recipe: &Recipe) {

@@ -5,6 +5,7 @@ use sharebuf_spec::Policy;
 use super::input_pool::InputPool;
 use super::rule::Rule;
 use super::seniority::Seniority;
+use crate::calendar::Parking;
 use crate::kit::*;
 use crate::pins::DropCause;
 use crate::shape::Shape;
@@ -21,6 +22,8 @@ use crate::wiring::{Count, Decision, Row, Setting};
 pub(super) struct Admission {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
+    /// The input at write stage 0.
+    pub turn: Wire<In>,
     pub row: Row<In>,
     /// Per queue, the units that have left.
     pub released: Vec<Wire<In>>,
@@ -53,6 +56,7 @@ pub(super) struct Admission {
     pool_refused: Reg<bool>,
     lost_table: Delay<bool>,
     held_table: Delay,
+    parking: Vec<Parking>,
 
     was_lost: Wire<Local, bool>,
     needs: Wire<Local, bool>,
@@ -69,6 +73,7 @@ impl Admission {
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
+            turn: Wire::new(shape.turn_bits),
             row: Row::new(shape),
             released: Wire::many(shape.queues, shape.released_bits()),
             counts: shape.per_queue_if(shape.evicts(), Count::new),
@@ -93,6 +98,7 @@ impl Admission {
             pool_refused: Reg::default(),
             lost_table: Delay::new(1, shape.banks - 2),
             held_table: Delay::new(shape.frame_units_bits, shape.banks - 2),
+            parking: Parking::of_inputs(shape, 3, &[1, shape.frame_units_bits]),
             was_lost: Wire::default(),
             needs: Wire::default(),
             unmet: Wire::default(),
@@ -186,6 +192,16 @@ impl Logic for Admission {
         if self.lost.val() {
             self.held_table.d.next = 0.into();
         }
+        for p in 0..self.parking.len() {
+            clock!(self, clock, parking[p]);
+            self.parking[p].reset.next = self.reset.val();
+            self.parking[p].entries[0].next = self.lost_table.d.val().into();
+            self.parking[p].entries[1].next = self.held_table.d.val();
+            if self.parking[p].swaps.val() {
+                self.lost_table.d.next = self.parking[p].due[0].val().any();
+                self.held_table.d.next = self.parking[p].due[1].val();
+            }
+        }
 
         self.rule.refund.queue.next = self.queue.q.val();
         if self.waits.val() {
@@ -207,7 +223,7 @@ impl Logic for Admission {
         for s in 0..self.seniority.len() {
             clock!(self, clock, seniority[s]);
             self.seniority[s].reset.next = self.reset.val();
-            self.seniority[s].input_number.next = self.row.input.val();
+            self.seniority[s].turn.next = self.turn.val();
             self.rule.request.takes.next = self.seniority[s].may_start.val();
             self.seniority[s].asked.next = self.decision.retry.val();
             self.seniority[s].could.next = self.rule.request.allowed.val();

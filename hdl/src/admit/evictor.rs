@@ -13,8 +13,8 @@ use crate::wiring::{Dequeue, Eviction, Link, Reclaim};
 pub(super) struct Evictor {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
-    /// The output that is a cycle before read stage 0.
-    pub turn: Wire<In>,
+    /// The output that is two cycles before read stage 0.
+    pub next_turn: Wire<In>,
     /// Per queue: it must lose its oldest frame.
     pub condemned: Vec<Wire<In, bool>>,
     pub eviction: Eviction<Out>,
@@ -42,7 +42,6 @@ pub(super) struct Evictor {
     left_evicted: Reg<bool>,
     left_queue: Reg,
 
-    next_turn: Wire<Local>,
     is_last: Wire<Local, bool>,
     status_class: Wire<Local>,
     output_of: Vec<Const>,
@@ -57,7 +56,7 @@ impl Evictor {
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
-            turn: Wire::new(shape.turn_bits),
+            next_turn: Wire::new(shape.turn_bits),
             condemned: Wire::many(shape.queues, 1),
             eviction: Eviction::new(shape),
             dequeue: Dequeue::new(shape),
@@ -78,7 +77,6 @@ impl Evictor {
             left: Reg::default(),
             left_evicted: Reg::default(),
             left_queue: Reg::new(shape.queue_bits),
-            next_turn: Wire::new(shape.turn_bits),
             is_last: Wire::default(),
             status_class: Wire::new(shape.queue_bits + 1),
             output_of: (0..shape.queues).map(|queue| Const::new(queue / shape.classes)).collect(),
@@ -100,7 +98,6 @@ impl Logic for Evictor {
         self.released.next = self.releases.q.val();
 
         // Look for a victim among the queues of the output whose turn is next.
-        self.next_turn.next = self.turn.val() + 1;
         self.stages.d.next = self.stages.q.val() << 1;
         if self.rest.q.val().any() {
             self.rest.d.next = self.rest.q.val() - 1;

@@ -1,5 +1,6 @@
 //! Whose turn it is among inputs that wait. A set of inputs is a number with a bit for each.
 
+use crate::calendar::Parking;
 use crate::kit::*;
 use crate::shape::Shape;
 
@@ -11,9 +12,9 @@ use crate::shape::Shape;
 pub(super) struct Seniority {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
-    /// The input at write stage 1.
-    pub input_number: Wire<In>,
-    /// It may take the room that it asks for.
+    /// The input at write stage 0.
+    pub turn: Wire<In>,
+    /// At stage 1: it may take the room that it asks for.
     pub may_start: Wire<Out, bool>,
     /// At stage 3: it asked, and must ask again.
     pub asked: Wire<In, bool>,
@@ -31,8 +32,8 @@ pub(super) struct Seniority {
     seniors: Delay,
     cleared: Reg<bool>,
     answered: Delay,
+    parking: Vec<Parking>,
 
-    next_input: Wire<Local>,
     own: Wire<Local>,
 }
 
@@ -41,7 +42,7 @@ impl Seniority {
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
-            input_number: Wire::new(shape.turn_bits),
+            turn: Wire::new(shape.turn_bits),
             may_start: Wire::default(),
             asked: Wire::default(),
             could: Wire::default(),
@@ -53,7 +54,7 @@ impl Seniority {
             seniors: Delay::new(shape.inputs, 3),
             cleared: Reg::default(),
             answered: Delay::new(shape.inputs, 3),
-            next_input: Wire::new(shape.turn_bits),
+            parking: Parking::of_inputs(shape, 3, &[shape.inputs]),
             own: Wire::new(shape.inputs),
         }
     }
@@ -67,9 +68,8 @@ impl Logic for Seniority {
         self.may_start.next = self.cleared.q.val();
 
         // Stage 0.
-        self.next_input.next = self.input_number.val() + 1;
         self.own.next = 1.into();
-        self.own.next = self.own.val() << self.next_input.val();
+        self.own.next = self.own.val() << self.turn.val();
         self.answered.d.next = self.own.val();
         self.seniors.d.next = self.waiting.q.val();
         if (self.retrying.q.val() & self.own.val()).any() {
@@ -82,6 +82,14 @@ impl Logic for Seniority {
         self.seniors_table.d.next = self.waiting.q.val();
         if (self.retrying.q.val() & self.answered.q.val()).any() {
             self.seniors_table.d.next = self.seniors.q.val();
+        }
+        for p in 0..self.parking.len() {
+            clock!(self, clock, parking[p]);
+            self.parking[p].reset.next = self.reset.val();
+            self.parking[p].entries[0].next = self.seniors_table.d.val();
+            if self.parking[p].swaps.val() {
+                self.seniors_table.d.next = self.parking[p].due[0].val();
+            }
         }
         if self.started.val() {
             self.retrying.d.next = self.retrying.q.val() & !self.answered.q.val();

@@ -15,12 +15,14 @@ use crate::wiring::*;
 pub(crate) struct Admit {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
+    /// The input at write stage 0.
+    pub writer: Wire<In>,
     pub row: Row<In>,
     pub decision: Decision<Out>,
     pub sent: Vec<Sent<In>>,
 
-    /// The output that is a cycle before read stage 0.
-    pub turn: Wire<In>,
+    /// The output that is two cycles before read stage 0.
+    pub next_reader: Wire<In>,
     pub queues: Vec<QueueState<In>>,
     pub eviction: Vec<Eviction<Out>>,
     pub dequeue: Vec<Dequeue<In>>,
@@ -49,10 +51,11 @@ impl Admit {
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
+            writer: Wire::new(shape.turn_bits),
             row: Row::new(shape),
             decision: Decision::new(shape),
             sent: shape.per_output(Sent::new),
-            turn: Wire::new(shape.turn_bits),
+            next_reader: Wire::new(shape.turn_bits),
             queues: shape.per_queue_if(evicts, QueueState::new),
             eviction: shape.one_if(evicts, Eviction::new),
             dequeue: shape.one_if(evicts, Dequeue::new),
@@ -82,6 +85,7 @@ impl Logic for Admit {
     fn update(&mut self) {
         clock!(self, clock, admission);
         self.admission.reset.next = self.reset.val();
+        self.admission.turn.next = self.writer.val();
         Row::join(&mut self.row, &mut self.admission.row);
         Decision::join(&mut self.admission.decision, &mut self.decision);
         self.total.next = self.admission.total.val();
@@ -99,7 +103,7 @@ impl Logic for Admit {
         for e in 0..self.evictor.len() {
             clock!(self, clock, evictor[e]);
             self.evictor[e].reset.next = self.reset.val();
-            self.evictor[e].turn.next = self.turn.val();
+            self.evictor[e].next_turn.next = self.next_reader.val();
             Eviction::join(&mut self.evictor[e].eviction, &mut self.eviction[e]);
             Dequeue::join(&mut self.dequeue[e], &mut self.evictor[e].dequeue);
             Link::join(&mut self.link[e], &mut self.evictor[e].link);

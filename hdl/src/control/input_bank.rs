@@ -17,9 +17,11 @@ pub(super) struct InputBank {
     pub reply: Reply<Out>,
     /// The [`crate::DropCause`] of a frame that ends in this cycle, or 0.
     pub drop: Wire<In>,
+    /// A frame has been lost to an overrun, whether or not the core had seen any of it.
+    pub overran: Wire<In, bool>,
 
     decoder: InputDecoder,
-    /// In the order of the causes' codes.
+    /// In the order of the causes' codes. Only a port of its own has the last two.
     counters: Vec<Counter>,
     value: Reg,
     kind: Reg,
@@ -34,8 +36,9 @@ impl InputBank {
             selected: Wire::default(),
             reply: Reply::new(shape),
             drop: Wire::new(3),
+            overran: Wire::default(),
             decoder: InputDecoder::new(shape),
-            counters: (0..5).map(|_| Counter::new()).collect(),
+            counters: (0..if shape.own_ports { 7 } else { 5 }).map(|_| Counter::new()).collect(),
             value: Reg::new(super::map::VALUE_BITS),
             kind: Reg::new(3),
         }
@@ -63,6 +66,15 @@ impl Logic for InputBank {
         self.counters[2].clear.next = self.access.commit.val() && self.decoder.bad.addressed.val();
         self.counters[3].clear.next = self.access.commit.val() && self.decoder.oversize.addressed.val();
         self.counters[4].clear.next = self.access.commit.val() && self.decoder.no_such_queue.addressed.val();
+        self.decoder.overrun.value.next = 0.into();
+        self.decoder.cut_off.value.next = 0.into();
+        for c in 6..self.counters.len() {
+            self.counters[c - 1].happens.next = self.overran.val();
+            self.decoder.overrun.value.next = self.counters[c - 1].value.val();
+            self.decoder.cut_off.value.next = self.counters[c].value.val();
+            self.counters[c - 1].clear.next = self.access.commit.val() && self.decoder.overrun.addressed.val();
+            self.counters[c].clear.next = self.access.commit.val() && self.decoder.cut_off.addressed.val();
+        }
 
         self.value.d.next = self.decoder.value.val();
         self.kind.d.next = self.decoder.kind.val();

@@ -175,6 +175,8 @@ bank! {
         0x10 counter Bad bad "Frames marked by `tuser`"
         0x18 counter Oversize oversize "Frames longer than `max_frame_bytes`"
         0x20 counter NoSuchQueue no_such_queue "Frames sent to no queue"
+        0x28 counter Overrun overrun "Frames that outran an input that is not stoppable"
+        0x30 counter CutOff cut_off "Frames ended by a reset or a time-out, on a port of its own"
     }
 }
 

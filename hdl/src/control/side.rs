@@ -21,6 +21,8 @@ pub(crate) struct Control {
     pub reset: Wire<In, bool>,
     pub bus: ControlPort<In>,
     pub decision: Decision<In>,
+    /// Per input of its own: a frame has been lost to an overrun.
+    pub overran: Vec<Wire<In, bool>>,
     pub dequeue: Dequeue<In>,
     pub counts: Vec<Count<In>>,
     pub queues: Vec<QueueState<In>>,
@@ -73,6 +75,7 @@ impl Control {
             reset: Wire::default(),
             bus: ControlPort::new(shape),
             decision: Decision::new(shape),
+            overran: Wire::many(if shape.own_ports { shape.inputs } else { 0 }, 1),
             dequeue: Dequeue::new(shape),
             counts: (0..shape.queues).map(|_| Count::new(shape)).collect(),
             queues: (0..shape.queues).map(|_| QueueState::new(shape)).collect(),
@@ -151,12 +154,16 @@ impl Logic for Control {
             self.input_banks[i].reset.next = self.reset.val();
             Access::join(&mut self.access, &mut self.input_banks[i].access);
             self.input_banks[i].selected.next = self.bank.val() == self.first_input_bank.val() + i;
+            self.input_banks[i].overran.next = false;
             self.input_banks[i].drop.next = 0.into();
             if self.drop_input.q.val() == i {
                 self.input_banks[i].drop.next = self.drop.q.val();
             }
             self.value.d.next = self.value.d.val() | self.input_banks[i].reply.value.val();
             self.kind.d.next = self.kind.d.val() | self.input_banks[i].reply.kind.val();
+        }
+        for i in 0..self.overran.len() {
+            self.input_banks[i].overran.next = self.overran[i].val();
         }
         self.at_min.d.next = false;
         self.objection.d.next = self.waits.val() && self.new_minima.q.val() > self.units.val();

@@ -17,6 +17,9 @@ pub enum Interface {
     Output(usize),
     QueueStatus(usize),
     Control,
+    /// The clock and reset of a port that has its own.
+    InputClock(usize),
+    OutputClock(usize),
 }
 
 impl Interface {
@@ -29,6 +32,8 @@ impl Interface {
             "status" => Self::Status(index),
             "outputs" => Self::Output(index),
             "queue_status" => Self::QueueStatus(index),
+            "input_clocks" => Self::InputClock(index),
+            "output_clocks" => Self::OutputClock(index),
             "control" => Self::Control,
             _ => unreachable!("the core has no ports called {field}"),
         }
@@ -40,6 +45,7 @@ impl Interface {
             Self::Input(number) | Self::Status(number) | Self::Output(number) | Self::QueueStatus(number) => {
                 Some(number)
             }
+            Self::InputClock(number) | Self::OutputClock(number) => Some(number),
             Self::Clock | Self::Reset | Self::Control => None,
         }
     }
@@ -53,6 +59,8 @@ impl Interface {
             Self::Status(_) => format!("s{number}_status"),
             Self::Output(_) => format!("m{number}_axis"),
             Self::QueueStatus(_) => format!("m{number}_status"),
+            Self::InputClock(_) => format!("s{number}"),
+            Self::OutputClock(_) => format!("m{number}"),
             Self::Control => "s_axil".to_owned(),
         }
     }

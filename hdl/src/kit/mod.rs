@@ -4,6 +4,9 @@
 //! down the hierarchy, where every register loads, and up again, where the outputs follow. That is exact under one
 //! rule: **a block's outputs depend only on the registers and RAMs inside it**, its children's included. A block
 //! marked `#[mealy]` may also use inputs that come from its parent's registers. The export checks the rule.
+//!
+//! A register or a RAM port belongs to the clock that its block wires to it, and loads in a pass only if that clock is
+//! high. So one pass is an edge of any set of clocks.
 
 mod bundle;
 pub mod part;
@@ -21,5 +24,5 @@ pub use rust_hdl_core::prelude::{Block, Clock, In, Local, Logic, LogicBlock, Out
 pub use sharebuf_hdl_derive::Part;
 pub(crate) use unroll::{Unrolling, unrolled};
 pub use value::{Num, Value, Word};
-pub(crate) use value::{index_bits, mask, value_bits};
+pub(crate) use value::{index_bits, mask, tree_levels, value_bits};
 pub use wire::{Const, Side, Wire};

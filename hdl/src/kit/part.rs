@@ -50,12 +50,15 @@ pub enum Item<'a> {
         width: Width,
         cycles: usize,
         initial: u64,
+        /// It is one of the two in a row that take a signal from another clock.
+        synchronises: bool,
     },
     Ram {
         width: Width,
         depth: usize,
         /// `q` powers up as 0.
         is_defined: bool,
+        has_two_clocks: bool,
     },
     Bundle {
         doc: &'static str,

@@ -3,7 +3,7 @@
 use rust_hdl_core::prelude::{Block, Clock, In, Logic, Out, Probe, Verilog};
 
 use super::part::{Item, Part};
-use super::value::{Num, Stored, index_bits};
+use super::value::{Num, Stored, index_bits, mask};
 use super::wire::{Pin, Wire};
 
 /// A RAM with one write port and one registered read port, which every FPGA family has.
@@ -15,15 +15,19 @@ pub struct Ram<T: Stored = Num> {
     pub write: Pin<bool>,
     pub write_at: Wire<In>,
     pub d: Wire<In, T>,
+    /// Only in a RAM between two clocks.
+    pub read_clock: Pin<Clock>,
     pub read: Pin<bool>,
     pub read_at: Wire<In>,
     /// What was at `read_at` when `read` was last high.
     pub q: Pin<T>,
     cells: Vec<u64>,
     lanes: usize,
+    lane_mask: u64,
     depth: usize,
     /// Whether `q` powers up as 0, not X. That costs logic in some families, so only ports have it.
     defined: bool,
+    has_two_clocks: bool,
 }
 
 impl<T: Stored> Ram<T> {
@@ -41,14 +45,22 @@ impl<T: Stored> Ram<T> {
             q,
             cells: vec![0; lanes * depth],
             lanes,
+            lane_mask: mask(bits),
             depth,
             defined: false,
+            read_clock: Pin::default(),
+            has_two_clocks: false,
         }
     }
 
     /// A RAM whose `q` drives a port of the core.
     pub fn at_port(bits: usize, depth: usize) -> Self {
         Self { defined: true, ..Self::new(bits, depth) }
+    }
+
+    /// The same RAM, read at the edges of `read_clock`.
+    pub fn with_read_clock(self) -> Self {
+        Self { has_two_clocks: true, ..self }
     }
 
     #[inline]
@@ -65,26 +77,30 @@ impl<T: Stored> Part for Ram<T> {
     }
 
     fn describe(&self) -> Item<'_> {
-        Item::Ram { width: self.d.width(), depth: self.depth, is_defined: self.defined }
+        Item::Ram {
+            width: self.d.width(),
+            depth: self.depth,
+            is_defined: self.defined,
+            has_two_clocks: self.has_two_clocks,
+        }
     }
 }
 
 impl<T: Stored> Logic for Ram<T> {
     #[inline]
     fn update(&mut self) {
-        if !self.clock.next.clk {
-            return;
-        }
-        if self.read.next {
+        let read_clock = if self.has_two_clocks { self.read_clock.next } else { self.clock.next };
+        let writes = self.clock.next.clk && self.write.next;
+        if read_clock.clk && self.read.next {
             // Spoiling a read of the address being written shows up any block that relies on one.
-            let clash = self.write.next && self.read_at.val() == self.write_at.val();
+            let clash = writes && self.read_at.val() == self.write_at.val();
             let cell = self.cell(self.read_at.val()).filter(|_| !clash);
             self.q.next = cell.map_or_else(T::default, |lanes| T::load(lanes));
         }
-        if self.write.next {
-            let value = self.d.val();
+        if writes {
+            let (value, mask) = (self.d.val(), self.lane_mask);
             for (index, lane) in self.cell(self.write_at.val()).into_iter().flatten().enumerate() {
-                *lane = value.lane(index);
+                *lane = value.lane(index) & mask;
             }
         }
     }
@@ -93,10 +109,11 @@ impl<T: Stored> Logic for Ram<T> {
         Verilog::Custom(format!(
             "(* no_rw_check *) reg [{}:0] cells [0:{}];\n{}\
              always @(posedge clock) if (write) cells[write_at] <= d;\n\
-             always @(posedge clock) if (read) q <= cells[read_at];",
+             always @(posedge {}) if (read) q <= cells[read_at];",
             self.d.bits() - 1,
             self.depth - 1,
             if self.defined { "initial q = 0;\n" } else { "" },
+            if self.has_two_clocks { "read_clock" } else { "clock" },
         ))
     }
 }
@@ -119,6 +136,9 @@ impl<T: Stored> Block for Ram<T> {
         self.write.show::<In>("write", 1, probe);
         self.write_at.accept("write_at", probe);
         self.d.accept("d", probe);
+        if self.has_two_clocks {
+            self.read_clock.show::<In>("read_clock", 1, probe);
+        }
         self.read.show::<In>("read", 1, probe);
         self.read_at.accept("read_at", probe);
         self.q.show::<Out>("q", self.d.bits(), probe);

@@ -38,6 +38,7 @@ pub struct Reg<T: Value = super::Num> {
     pub d: Wire<In, T>,
     pub q: Pin<T>,
     initial: u64,
+    synchronises: bool,
 }
 
 impl<T: Value> Reg<T> {
@@ -48,7 +49,12 @@ impl<T: Value> Reg<T> {
     /// A register that powers up at `initial`, which should be what its reset gives.
     pub fn starting_at(bits: usize, initial: impl Into<T>) -> Self {
         let next = initial.into().clip(mask(bits));
-        Self { clock: Pin::default(), d: Wire::new(bits), q: Pin { next }, initial: next.lane(0) }
+        Self { clock: Pin::default(), d: Wire::new(bits), q: Pin { next }, initial: next.lane(0), synchronises: false }
+    }
+
+    /// One of the two registers in a row that take a signal from another clock. Tools are told to keep them close.
+    pub fn synchronising(bits: usize) -> Self {
+        Self { synchronises: true, ..Self::new(bits) }
     }
 
     pub fn many(count: usize, bits: usize) -> Vec<Self> {
@@ -87,7 +93,7 @@ impl<T: Value> Part for Reg<T> {
     }
 
     fn describe(&self) -> Item<'_> {
-        Item::Register { width: self.d.width(), cycles: 1, initial: self.initial }
+        Item::Register { width: self.d.width(), cycles: 1, initial: self.initial, synchronises: self.synchronises }
     }
 }
 
@@ -141,7 +147,7 @@ impl<T: Value> Part for Delay<T> {
     }
 
     fn describe(&self) -> Item<'_> {
-        Item::Register { width: self.d.width(), cycles: 1 + self.stages.len(), initial: 0 }
+        Item::Register { width: self.d.width(), cycles: 1 + self.stages.len(), initial: 0, synchronises: false }
     }
 }
 

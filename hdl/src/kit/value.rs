@@ -1,7 +1,7 @@
 //! The values that wires carry.
 
 use std::cmp::Ordering;
-use std::ops::{Add, BitAnd, BitOr, Mul, Not, Shl, Shr, Sub};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Not, Shl, Shr, Sub};
 
 use rust_hdl_core::prelude::Clock;
 
@@ -125,10 +125,11 @@ operator!(Sub, sub, u64::wrapping_sub);
 operator!(Mul, mul, u64::wrapping_mul);
 operator!(BitAnd, bitand, u64::bitand);
 operator!(BitOr, bitor, u64::bitor);
+operator!(BitXor, bitxor, u64::bitxor);
 operator!(Shl, shl, |value: u64, by: u64| value.unbounded_shl(by as u32));
 operator!(Shr, shr, |value: u64, by: u64| value.unbounded_shr(by as u32));
 
-/// A port's data, of up to 512 bits. The core only moves it.
+/// A port's data, of up to 512 bits. The core only moves it. A RAM cuts it to size, and a wire does not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Word([u64; 8]);
 
@@ -154,6 +155,31 @@ impl Word {
             bytes.copy_from_slice(&lane.to_le_bytes());
         }
         all
+    }
+}
+
+impl Shl<Num> for Word {
+    type Output = Self;
+    fn shl(self, by: Num) -> Self {
+        let (lanes, bits) = (by.0 as usize / 64, by.0 as u32 % 64);
+        let lane = |index: usize, back: usize| index.checked_sub(back).map_or(0, |from| self.0[from]);
+        Self(std::array::from_fn(|at| lane(at, lanes) << bits | lane(at, lanes + 1).unbounded_shr(64 - bits)))
+    }
+}
+
+impl Shr<Num> for Word {
+    type Output = Self;
+    fn shr(self, by: Num) -> Self {
+        let (lanes, bits) = (by.0 as usize / 64, by.0 as u32 % 64);
+        let lane = |index: usize| self.0.get(index).copied().unwrap_or(0);
+        Self(std::array::from_fn(|at| lane(at + lanes) >> bits | lane(at + lanes + 1).unbounded_shl(64 - bits)))
+    }
+}
+
+impl BitOr for Word {
+    type Output = Self;
+    fn bitor(self, other: Self) -> Self {
+        Self(std::array::from_fn(|lane| self.0[lane] | other.0[lane]))
     }
 }
 
@@ -190,6 +216,11 @@ pub(crate) fn mask(bits: usize) -> u64 {
 /// Bits that hold any value up to `largest`.
 pub(crate) fn value_bits(largest: usize) -> usize {
     (usize::BITS - largest.leading_zeros()).max(1) as usize
+}
+
+/// For each inner node of a binary tree with this many `leaves`, from the leaves up, its level.
+pub(crate) fn tree_levels(leaves: usize) -> impl Iterator<Item = usize> {
+    (0..leaves.ilog2() as usize).flat_map(move |level| std::iter::repeat_n(level, leaves >> (level + 1)))
 }
 
 /// Bits that number `count` things.

@@ -1,25 +1,12 @@
-//! An output port.
+//! An output that moves in step with its turns.
 
 use sharebuf_spec::Release;
 
+use super::pacer::Beat;
 use crate::kit::*;
 use crate::pins::OutputStream;
-use crate::shape::{PORT_ROWS, Shape};
+use crate::shape::Shape;
 use crate::wiring::{Label, Notice, Sent};
-
-bundle! {
-    /// Where the beat on an output stands in its frame.
-    pub(super) struct Beat(_shape) {
-        /// There is a beat.
-        valid: bool = 1,
-        /// It is its row's last.
-        ends_row: bool = 1,
-        /// It is its unit's last.
-        ends_unit: bool = 1,
-        /// It is its frame's last.
-        last: bool = 1,
-    }
-}
 
 /// Holds the rows that have been fetched for an output, and sends their words on.
 ///
@@ -71,7 +58,7 @@ pub(super) struct Egress {
 
 impl Egress {
     pub fn new(shape: &Shape, release: Release) -> Self {
-        let depth = PORT_ROWS * shape.banks;
+        let depth = shape.calendar.outputs[0].words;
         let open_frames = if shape.preemptive { shape.classes } else { 1 };
         let labelled = usize::from(shape.label_bits > 0);
         Self {
@@ -86,7 +73,7 @@ impl Egress {
             word: Wire::new(shape.data_bits),
             sent: Sent::new(shape),
             filling: Reg::default(),
-            words_left: Reg::new(shape.turn_bits),
+            words_left: Reg::new(shape.column_bits),
             last: Reg::default(),
             ends_unit: Reg::default(),
             last_keep: Reg::new(shape.word_bytes),

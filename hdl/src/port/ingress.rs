@@ -1,28 +1,10 @@
-//! An input port.
+//! An input that moves in step with its turns.
 
+use super::offer::Offer;
+use super::reset_watch::ResetWatch;
 use crate::kit::*;
 use crate::pins::InputStream;
-use crate::shape::{PORT_ROWS, Shape};
-
-bundle! {
-    /// A complete row that waits for its input's turn.
-    pub(super) struct Offer(shape) {
-        /// There is one.
-        valid: bool = 1,
-        /// The frame ends with this row.
-        last: bool = 1,
-        /// `tuser` marked the frame.
-        bad: bool = 1,
-        /// `queue` is no use, since the frame's address is of no queue.
-        nowhere: bool = 1,
-        /// Where the frame goes.
-        queue: Num = shape.queue_bits,
-        /// The user's bits, with a last row.
-        meta: Num = shape.meta_bits,
-        /// The frame's bytes in this row: none, if it holds only an empty last beat.
-        bytes: Num = value_bits(shape.row_bytes),
-    }
-}
+use crate::shape::Shape;
 
 /// Gathers an input's beats into rows, and plays each row back as its wave crosses the banks.
 ///
@@ -51,11 +33,13 @@ pub(super) struct Ingress {
     /// Of the last beat, kept while its row is padded.
     user: Reg,
     bytes: Reg,
+    reset_watch: ResetWatch,
 
     offer_valid: Reg<bool>,
     offer_last: Reg<bool>,
     offer_user: Reg,
     offer_nowhere: Reg<bool>,
+    offer_cut: Reg<bool>,
     offer_queue: Reg,
     offer_bytes: Reg,
     play_row: Reg,
@@ -64,6 +48,8 @@ pub(super) struct Ingress {
 
     lanes: Wire<Local>,
     steps: Wire<Local, bool>,
+    row_dest: Wire<Local>,
+    row_id: Wire<Local>,
     last_column: Const,
     column_bits: Const,
     lane_bits: Const,
@@ -72,11 +58,14 @@ pub(super) struct Ingress {
     classes: Const,
     has_classes: Const<bool>,
     waits: Const<bool>,
+    routes_on_last: Const<bool>,
+    meta_on_first: Const<bool>,
 }
 
 impl Ingress {
     pub fn new(shape: &Shape) -> Self {
-        let (row_bits, bytes_bits) = (index_bits(PORT_ROWS), value_bits(shape.row_bytes));
+        let turns = shape.calendar.inputs[0];
+        let (row_bits, bytes_bits) = (index_bits(turns.rows), value_bits(shape.row_bytes));
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -85,34 +74,40 @@ impl Ingress {
             offer: Offer::new(shape),
             done: Wire::default(),
             word: Wire::new(shape.data_bits),
-            store: Ram::new(shape.data_bits, PORT_ROWS * shape.banks),
+            store: Ram::new(shape.data_bits, turns.words),
             row: Reg::new(row_bits),
-            column: Reg::new(shape.turn_bits),
+            column: Reg::new(shape.column_bits),
             ready: Reg::starting_at(1, true),
             in_frame: Reg::default(),
             dest: Reg::new(index_bits(shape.outputs)),
             id: Reg::new(shape.class_bits),
             user: Reg::new(1 + shape.meta_bits),
             bytes: Reg::new(bytes_bits),
+            reset_watch: ResetWatch::new(shape, &shape.input_ports[0]),
             offer_valid: Reg::default(),
             offer_last: Reg::default(),
             offer_user: Reg::new(1 + shape.meta_bits),
             offer_nowhere: Reg::default(),
+            offer_cut: Reg::default(),
             offer_queue: Reg::new(shape.queue_bits),
             offer_bytes: Reg::new(bytes_bits),
             play_row: Reg::new(row_bits),
-            play_column: Reg::new(shape.turn_bits),
-            play_at: Delay::new(row_bits + shape.turn_bits, 5 - shape.rotator_cycles()),
+            play_column: Reg::new(shape.column_bits),
+            play_at: Delay::new(row_bits + shape.column_bits, 5 - shape.rotator_cycles()),
             lanes: Wire::new(value_bits(shape.word_bytes)),
             steps: Wire::default(),
+            row_dest: Wire::new(index_bits(shape.outputs)),
+            row_id: Wire::new(shape.class_bits),
             last_column: Const::new(shape.banks - 1),
-            column_bits: Const::new(shape.turn_bits),
+            column_bits: Const::new(shape.column_bits),
             lane_bits: Const::new(shape.word_bytes.ilog2() as usize),
             row_bytes: Const::new(shape.row_bytes),
             outputs: Const::new(shape.outputs),
             classes: Const::new(shape.classes),
             has_classes: Const::new(shape.classes > 1),
             waits: Const::new(shape.waits),
+            routes_on_last: Const::new(shape.routes_on_last),
+            meta_on_first: Const::new(shape.meta_on_first),
         }
     }
 }
@@ -121,8 +116,22 @@ impl Logic for Ingress {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, row, column, ready, in_frame, dest, id, user, bytes, play_row, play_column);
-        dff_setup!(self, clock, offer_valid, offer_last, offer_user, offer_nowhere, offer_queue, offer_bytes);
-        clock!(self, clock, store, play_at);
+        dff_setup!(
+            self,
+            clock,
+            offer_valid,
+            offer_last,
+            offer_user,
+            offer_nowhere,
+            offer_cut,
+            offer_queue,
+            offer_bytes
+        );
+        clock!(self, clock, store, play_at, reset_watch);
+        self.reset_watch.reset.next = self.reset.val();
+        self.reset_watch.valid.next = self.stream.tvalid.val();
+        self.reset_watch.last.next = self.stream.tlast.val();
+        self.reset_watch.ends.next = false;
 
         // The next free word is written in every cycle, and kept by moving on from it.
         self.stream.tready.next = self.ready.q.val();
@@ -138,14 +147,23 @@ impl Logic for Ingress {
                 self.lanes.next = (lane + 1).into();
             }
         }
-        if !self.in_frame.q.val() && self.ready.q.val() {
+        if (self.routes_on_last.val() || !self.in_frame.q.val()) && self.ready.q.val() {
             self.dest.d.next = self.stream.tdest.val();
             if self.has_classes.val() {
                 self.id.d.next = self.stream.tid.val();
             }
         }
+        self.row_dest.next = self.dest.q.val();
+        self.row_id.next = self.id.q.val();
+        if self.routes_on_last.val() {
+            self.row_dest.next = self.dest.d.val();
+            self.row_id.next = self.id.d.val();
+        }
         if self.ready.q.val() {
             self.user.d.next = self.stream.tuser.val();
+            if self.meta_on_first.val() && self.in_frame.q.val() {
+                self.user.d.next = ((self.user.q.val() >> 1) << 1) | (self.stream.tuser.val() & 1);
+            }
             self.bytes.d.next = (self.column.q.val() << self.lane_bits.val()) + self.lanes.val();
             if self.stream.tvalid.val() {
                 self.in_frame.d.next = !self.stream.tlast.val();
@@ -166,9 +184,11 @@ impl Logic for Ingress {
                 self.offer_valid.d.next = true;
                 self.offer_last.d.next = !self.in_frame.d.val();
                 self.offer_user.d.next = self.user.d.val();
-                self.offer_nowhere.d.next =
-                    self.dest.q.val() >= self.outputs.val() || self.id.q.val() >= self.classes.val();
-                self.offer_queue.d.next = self.dest.q.val() * self.classes.val() + self.id.q.val();
+                self.offer_nowhere.d.next = (self.offer_last.d.val() || !self.routes_on_last.val())
+                    && (self.row_dest.val() >= self.outputs.val() || self.row_id.val() >= self.classes.val());
+                self.offer_queue.d.next = self.row_dest.val() * self.classes.val() + self.row_id.val();
+                self.offer_cut.d.next = self.reset_watch.is_cut.val();
+                self.reset_watch.ends.next = self.offer_last.d.val();
                 self.offer_bytes.d.next = self.bytes.d.val();
                 if self.in_frame.d.val() {
                     self.offer_user.d.next = 0.into();
@@ -181,6 +201,9 @@ impl Logic for Ingress {
         self.offer.bad.next = (self.offer_user.q.val() & 1).any();
         self.offer.meta.next = self.offer_user.q.val() >> 1;
         self.offer.nowhere.next = self.offer_nowhere.q.val();
+        self.offer.cut.next = self.offer_cut.q.val();
+        self.offer.overrun.next = false;
+        self.offer.follows.next = false;
         self.offer.queue.next = self.offer_queue.q.val();
         self.offer.bytes.next = self.offer_bytes.q.val();
 

@@ -1,6 +1,7 @@
 //! Write stages 0 and 1: whose row it is, and where in its frame.
 
-use super::ingress::Offer;
+use super::offer::Offer;
+use crate::calendar::Parking;
 use crate::kit::*;
 use crate::pins::DropCause;
 use crate::shape::Shape;
@@ -23,11 +24,13 @@ pub(super) struct Intake {
     last: Reg<bool>,
     bad: Reg<bool>,
     nowhere: Reg<bool>,
+    cut: Reg<bool>,
+    overrun: Reg<bool>,
     queue: Reg,
     meta: Reg,
     bytes: Reg,
 
-    /// The frame so far: a bit per input that is in one, which circles like the other tables.
+    /// The frame so far: a bit per input that is in one, which circles like the other tables. A port of its own keeps its bit.
     in_frames: Reg,
     in_frame: Reg<bool>,
     rows: Reg,
@@ -36,9 +39,9 @@ pub(super) struct Intake {
     rows_table: Delay,
     place_table: Delay,
     oversize_table: Delay<bool>,
+    parking: Vec<Parking>,
 
     too_long: Wire<Local, bool>,
-
     stays_in_frame: Wire<Local, bool>,
     oldest: Const,
     stage_4: Const,
@@ -52,6 +55,9 @@ pub(super) struct Intake {
     bad_code: Const,
     oversize_code: Const,
     nowhere_code: Const,
+    overrun_code: Const,
+    cut_code: Const,
+    own_ports: Const<bool>,
 }
 
 impl Intake {
@@ -69,6 +75,8 @@ impl Intake {
             last: Reg::default(),
             bad: Reg::default(),
             nowhere: Reg::default(),
+            cut: Reg::default(),
+            overrun: Reg::new(shape.own_ports.into()),
             queue: Reg::new(shape.queue_bits),
             meta: Reg::new(shape.meta_bits),
             bytes: Reg::new(value_bits(shape.row_bytes)),
@@ -80,8 +88,8 @@ impl Intake {
             rows_table: Delay::new(value_bits(max_rows), shape.banks - 1),
             place_table: Delay::new(shape.place_bits, shape.banks - 1),
             oversize_table: Delay::new(1, shape.banks - 1),
+            parking: Parking::of_inputs(shape, 1, &[value_bits(max_rows), shape.place_bits, 1]),
             too_long: Wire::default(),
-
             stays_in_frame: Wire::default(),
             oldest: Const::new(shape.banks - 2),
             stage_4: Const::new(1 << 2),
@@ -94,6 +102,9 @@ impl Intake {
             bad_code: Const::new(DropCause::Bad),
             oversize_code: Const::new(DropCause::Oversize),
             nowhere_code: Const::new(DropCause::NoSuchQueue),
+            overrun_code: Const::new(DropCause::Overrun),
+            cut_code: Const::new(DropCause::CutOff),
+            own_ports: Const::new(shape.own_ports),
         }
     }
 }
@@ -102,7 +113,7 @@ impl Logic for Intake {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, valid, source, last, bad, queue, bytes, in_frames, in_frame, rows, place, oversize);
-        clock!(self, clock, nowhere, meta, rows_table, place_table, oversize_table);
+        clock!(self, clock, nowhere, cut, overrun, meta, rows_table, place_table, oversize_table);
 
         // Stage 0: pick the input's offer, and look up its frame.
         self.source.d.next = self.turn.val();
@@ -110,6 +121,9 @@ impl Logic for Intake {
         self.last.d.next = false;
         self.bad.d.next = false;
         self.nowhere.d.next = false;
+        self.cut.d.next = false;
+        self.overrun.d.next = false;
+        self.in_frame.d.next = false;
         self.meta.d.next = 0.into();
         self.queue.d.next = 0.into();
         self.bytes.d.next = 0.into();
@@ -119,12 +133,17 @@ impl Logic for Intake {
                 self.last.d.next = self.offers[i].last.val();
                 self.bad.d.next = self.offers[i].bad.val();
                 self.nowhere.d.next = self.offers[i].nowhere.val();
+                self.cut.d.next = self.offers[i].cut.val();
+                self.overrun.d.next = self.offers[i].overrun.val();
+                self.in_frame.d.next = self.offers[i].follows.val();
                 self.meta.d.next = self.offers[i].meta.val();
                 self.queue.d.next = self.offers[i].queue.val();
                 self.bytes.d.next = self.offers[i].bytes.val();
             }
         }
-        self.in_frame.d.next = (self.in_frames.q.val() >> self.oldest.val()).any();
+        if !self.own_ports.val() {
+            self.in_frame.d.next = (self.in_frames.q.val() >> self.oldest.val()).any();
+        }
         self.rows.d.next = 0.into();
         self.place.d.next = 0.into();
         self.oversize.d.next = false;
@@ -151,8 +170,12 @@ impl Logic for Intake {
         self.row.needs_unit.next = self.valid.q.val()
             && self.row.has_data.val()
             && self.place.q.val() == 0
-            && !(self.nowhere.q.val() || self.too_long.val() || self.bad.q.val());
-        if self.nowhere.q.val() {
+            && !(self.nowhere.q.val() || self.too_long.val() || self.bad.q.val() || self.cut.q.val());
+        if self.cut.q.val() {
+            self.row.fault.next = self.cut_code.val();
+        } else if self.overrun.q.val() {
+            self.row.fault.next = self.overrun_code.val();
+        } else if self.nowhere.q.val() {
             self.row.fault.next = self.nowhere_code.val();
         } else if self.too_long.val() {
             self.row.fault.next = self.oversize_code.val();
@@ -175,6 +198,18 @@ impl Logic for Intake {
         self.place_table.d.next = self.place.q.val() + self.valid.q.val();
         if self.valid.q.val() && self.place.q.val() == self.last_place.val() {
             self.place_table.d.next = 0.into();
+        }
+        for p in 0..self.parking.len() {
+            clock!(self, clock, parking[p]);
+            self.parking[p].reset.next = self.reset.val();
+            self.parking[p].entries[0].next = self.rows_table.d.val();
+            self.parking[p].entries[1].next = self.place_table.d.val();
+            self.parking[p].entries[2].next = self.oversize_table.d.val().into();
+            if self.parking[p].swaps.val() {
+                self.rows_table.d.next = self.parking[p].due[0].val();
+                self.place_table.d.next = self.parking[p].due[1].val();
+                self.oversize_table.d.next = self.parking[p].due[2].val().any();
+            }
         }
 
         if self.reset.val() {

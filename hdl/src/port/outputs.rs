@@ -2,10 +2,11 @@
 
 use sharebuf_spec::Release;
 
-use super::egress::{Beat, Egress};
-use super::pacer::Pacer;
+use super::egress::Egress;
+use super::outlet::Outlet;
+use super::pacer::{Beat, Pacer};
 use crate::kit::*;
-use crate::pins::OutputStream;
+use crate::pins::{OutputStream, PortClock};
 use crate::shape::Shape;
 use crate::wiring::{Booking, Demand, Eviction, Label, Notice, Sent};
 
@@ -21,17 +22,23 @@ pub(crate) struct Outputs {
     pub booking: Booking<In>,
     pub notice: Notice<In>,
     pub label: Label<In>,
-    /// Per output, the words of its row.
+    /// Per lane, the words of the row that is being read.
     pub words: Vec<Wire<In, Word>>,
+    pub clocks: Vec<PortClock<In>>,
     pub streams: Vec<OutputStream<Out>>,
     pub sent: Vec<Sent<Out>>,
 
     pacers: Vec<Pacer>,
     egress: Vec<Egress>,
+    outlets: Vec<Outlet>,
+    /// Per outlet, its lane.
+    lanes: Vec<Const>,
 }
 
 impl Outputs {
     pub fn new(shape: &Shape, release: Release) -> Self {
+        let (in_step, own) = if shape.own_ports { (0, shape.outputs) } else { (shape.outputs, 0) };
+        let turns = &shape.calendar.outputs;
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -41,11 +48,14 @@ impl Outputs {
             booking: Booking::new(shape),
             notice: Notice::new(shape),
             label: Label::new(shape),
-            words: Wire::many(shape.outputs, shape.data_bits),
-            streams: shape.per_output(OutputStream::new),
+            words: Wire::many(shape.lanes()[1], shape.data_bits),
+            clocks: shape.per_pins(&shape.output_ports[..own], PortClock::new),
+            streams: shape.per_pins(&shape.output_ports, OutputStream::new),
             sent: shape.per_output(Sent::new),
-            pacers: shape.per_output(Pacer::new),
-            egress: shape.per_output(|shape| Egress::new(shape, release)),
+            pacers: turns.iter().map(|turns| Pacer::new(shape, turns)).collect(),
+            egress: (0..in_step).map(|_| Egress::new(shape, release)).collect(),
+            outlets: (0..own).map(|j| Outlet::new(shape, &shape.output_ports[j], &turns[j], release)).collect(),
+            lanes: turns[..own].iter().map(|turns| Const::new(turns.phase % shape.banks)).collect(),
         }
     }
 }
@@ -53,8 +63,8 @@ impl Outputs {
 impl Logic for Outputs {
     #[hdl_gen]
     fn update(&mut self) {
-        for j in 0..self.egress.len() {
-            clock!(self, clock, pacers[j], egress[j]);
+        for j in 0..self.pacers.len() {
+            clock!(self, clock, pacers[j]);
             self.pacers[j].reset.next = self.reset.val();
             self.pacers[j].turn.next = self.turn.val() == j;
             self.pacers[j].yields.next = false;
@@ -66,9 +76,11 @@ impl Logic for Outputs {
             self.demands[j].may_choose.next = self.pacers[j].may_choose.val();
             self.demands[j].booking_is_own.next = self.pacers[j].booking_is_own.val();
             Booking::join(&mut self.booking, &mut self.pacers[j].booking);
+        }
+        for j in 0..self.egress.len() {
+            clock!(self, clock, egress[j]);
             Beat::join(&mut self.egress[j].beat, &mut self.pacers[j].beat);
             self.pacers[j].ready.next = self.streams[j].tready.val();
-
             self.egress[j].reset.next = self.reset.val();
             self.egress[j].notice_is_own.next = self.pacers[j].notice_is_own.val();
             Notice::join(&mut self.notice, &mut self.egress[j].notice);
@@ -77,6 +89,25 @@ impl Logic for Outputs {
             self.egress[j].word.next = self.words[j].val();
             OutputStream::join(&mut self.egress[j].stream, &mut self.streams[j]);
             Sent::join(&mut self.egress[j].sent, &mut self.sent[j]);
+        }
+        for j in 0..self.outlets.len() {
+            clock!(self, clock, outlets[j]);
+            Beat::join(&mut self.outlets[j].beat, &mut self.pacers[j].beat);
+            self.pacers[j].ready.next = true;
+            self.pacers[j].yields.next = self.pacers[j].yields.val() || self.outlets[j].is_offline.val();
+            self.outlets[j].reset.next = self.reset.val();
+            PortClock::join(&mut self.clocks[j], &mut self.outlets[j].own);
+            self.outlets[j].notice_is_own.next = self.pacers[j].notice_is_own.val();
+            Notice::join(&mut self.notice, &mut self.outlets[j].notice);
+            self.outlets[j].notice_class.next = self.demands[j].id.val();
+            Label::join(&mut self.label, &mut self.outlets[j].label);
+            for l in 0..self.words.len() {
+                if self.lanes[j].val() == l {
+                    self.outlets[j].word.next = self.words[l].val();
+                }
+            }
+            OutputStream::join(&mut self.outlets[j].stream, &mut self.streams[j]);
+            Sent::join(&mut self.outlets[j].sent, &mut self.sent[j]);
         }
     }
 }

@@ -1,22 +1,39 @@
 //! When an output asks for its next row.
 
-use super::egress::Beat;
+use sharebuf_spec::Turns;
+
 use crate::kit::*;
-use crate::shape::{PORT_ROWS, Shape};
+use crate::shape::Shape;
 use crate::wiring::Booking;
+
+bundle! {
+    /// Where the beat on an output stands in its frame.
+    pub(super) struct Beat(_shape) {
+        /// There is a beat.
+        valid: bool = 1,
+        /// It is its row's last.
+        ends_row: bool = 1,
+        /// It is its unit's last.
+        ends_unit: bool = 1,
+        /// It is its frame's last.
+        last: bool = 1,
+    }
+}
 
 /// Asks for a row in each of an output's turns in which its port has room for one.
 ///
+/// Room is counted in words, so a turn is only passed up when those that wait will last until the next row comes.
+///
 /// A *piece* is what a scheduler chooses: a frame, or with preemption a unit. Fetching a piece commits the port to
 /// it, so with classes or push-out an output that has been stalled fetches no piece until the one before has begun
-/// to leave.
+/// to leave. A port of its own hears of that too late, and always fetches ahead.
 #[derive(Clone, LogicBlock, Part)]
 pub(super) struct Pacer {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
     /// The cycle before read stage 0.
     pub turn: Wire<In, bool>,
-    /// In that cycle: the evictor needs the queue table.
+    /// In that cycle: no frame may start, as the evictor needs the queue table or the port is still in reset.
     pub yields: Wire<In, bool>,
     /// At stage 0: a new piece is wanted.
     pub start: Wire<Out, bool>,
@@ -41,6 +58,8 @@ pub(super) struct Pacer {
     fetching_piece: Reg<bool>,
     /// Rows booked and not yet sent.
     rows: Reg,
+    /// Their words and a row's, less one, so that the top bit says when another row would not fit.
+    words: Reg,
 
     /// Pieces booked that have not begun to leave.
     pieces: Reg,
@@ -55,14 +74,17 @@ pub(super) struct Pacer {
     booked: Wire<Local, bool>,
     taken: Wire<Local, bool>,
     begins: Wire<Local, bool>,
+    more_words: Wire<Local>,
     port_rows: Const,
+    port_words: Const,
+    no_words: Const,
     notice_stage: Const,
     cautious: Const<bool>,
     preemptive: Const<bool>,
 }
 
 impl Pacer {
-    pub fn new(shape: &Shape) -> Self {
+    pub fn new(shape: &Shape, turns: &Turns) -> Self {
         let notice_stage = 2 + shape.rotator_cycles();
         Self {
             clock: Wire::default(),
@@ -81,8 +103,9 @@ impl Pacer {
             starts: Reg::default(),
             resumes: Reg::default(),
             fetching_piece: Reg::default(),
-            rows: Reg::new(value_bits(PORT_ROWS)),
-            pieces: Reg::new(value_bits(PORT_ROWS)),
+            rows: Reg::new(value_bits(turns.rows - 1 + turns.words / shape.banks)),
+            words: Reg::starting_at(value_bits(turns.words), shape.banks - 1),
+            pieces: Reg::new(value_bits(turns.rows)),
             unbooked: Reg::new(2),
             sending_piece: Reg::default(),
             stalled: Reg::default(),
@@ -91,9 +114,12 @@ impl Pacer {
             booked: Wire::default(),
             taken: Wire::default(),
             begins: Wire::default(),
-            port_rows: Const::new(PORT_ROWS),
+            more_words: Wire::new(value_bits(turns.words)),
+            port_rows: Const::new(turns.rows),
+            port_words: Const::new(turns.words),
+            no_words: Const::new(shape.banks - 1),
             notice_stage: Const::new(notice_stage),
-            cautious: Const::new(shape.classes > 1 || shape.push_out),
+            cautious: Const::new((shape.classes > 1 || shape.push_out) && !shape.own_ports),
             preemptive: Const::new(shape.preemptive),
         }
     }
@@ -103,7 +129,7 @@ impl Logic for Pacer {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, fetching_piece, pieces, unbooked, sending_piece, stalled, wary);
-        clock!(self, clock, stages, starts, resumes, rows);
+        clock!(self, clock, stages, starts, resumes, rows, words);
         self.stages.d.next = (self.stages.q.val() << 1) | self.turn.val();
         self.booking_is_own.next = self.stages.q.val().get_bit(2);
         self.notice_is_own.next = (self.stages.q.val() >> self.notice_stage.val()).any();
@@ -112,13 +138,22 @@ impl Logic for Pacer {
         self.may_choose.next =
             !self.cautious.val() || !self.wary.q.val() || (self.pieces.q.val() == 0 && self.unbooked.q.val() == 0);
 
-        self.has_room.next = self.turn.val() && self.rows.q.val() < self.port_rows.val();
-        self.starts.d.next =
-            self.has_room.val() && !self.fetching_piece.q.val() && self.may_choose.val() && !self.yields.val();
+        self.has_room.next = self.turn.val() && (self.words.q.val() & self.port_words.val()) == 0;
+        self.starts.d.next = self.has_room.val()
+            && self.rows.q.val() < self.port_rows.val()
+            && !self.fetching_piece.q.val()
+            && self.may_choose.val()
+            && !self.yields.val();
         self.resumes.d.next = self.has_room.val() && self.fetching_piece.q.val();
         self.booked.next = self.booking_is_own.val() && self.booking.valid.val();
         self.taken.next = self.beat.valid.val() && self.ready.val();
         self.rows.d.next = self.rows.q.val() + self.booked.val() - (self.taken.val() && self.beat.ends_row.val());
+        // Adding one less, and one again unless a word leaves, takes a single adder.
+        self.more_words.next = self.port_words.val() * 2 - 1;
+        if self.booked.val() {
+            self.more_words.next = self.booking.last_column.val();
+        }
+        self.words.d.next = self.words.q.val() + self.more_words.val() + !self.taken.val();
         if self.booked.val() {
             self.fetching_piece.d.next =
                 !(self.booking.last.val() || (self.preemptive.val() && self.booking.ends_unit.val()));
@@ -144,6 +179,7 @@ impl Logic for Pacer {
             self.resumes.d.next = false;
             self.fetching_piece.d.next = false;
             self.rows.d.next = 0.into();
+            self.words.d.next = self.no_words.val();
             self.pieces.d.next = 0.into();
             self.sending_piece.d.next = false;
         }

@@ -4,7 +4,6 @@ use super::scanner::Scanner;
 use super::{Inputs, Outputs};
 use crate::kit::{Num, Word};
 use crate::pins::DropCause;
-use crate::shape::PORT_ROWS;
 use crate::testing::{cycle, design};
 
 /// First, last, the offset of the last byte, and the fault.
@@ -65,7 +64,7 @@ fn a_stalled_output_asks_for_no_more_rows_than_it_can_hold() {
         outputs.booking.valid.next |= demand.start.val() || demand.resume.val();
         outputs.booking.valid.next &= turn % 4 != 3;
     }
-    assert_eq!(asked, PORT_ROWS);
+    assert_eq!(asked, shape.calendar.outputs[0].rows);
 }
 
 #[test]

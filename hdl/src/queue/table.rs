@@ -1,5 +1,6 @@
 //! The queue table.
 
+use crate::calendar::Parking;
 use crate::kit::*;
 use crate::shape::Shape;
 use crate::wiring::{Arrival, Departure};
@@ -44,6 +45,7 @@ pub(super) struct QueueTable {
     first: Reg<bool>,
     last_byte: Reg,
     first_unit_table: Delay,
+    parking: Vec<Parking>,
     joined: Reg<bool>,
     appends: Reg<bool>,
     appended_to: Reg,
@@ -76,6 +78,7 @@ impl QueueTable {
             first: Reg::default(),
             last_byte: Reg::new(shape.offset_bits),
             first_unit_table: Delay::new(shape.unit_bits, shape.banks),
+            parking: Parking::of_inputs(shape, 5, &[shape.unit_bits]),
             joined: Reg::default(),
             appends: Reg::default(),
             appended_to: Reg::new(shape.unit_bits),
@@ -103,6 +106,14 @@ impl Logic for QueueTable {
             self.first_unit.next = self.new_unit.val();
         }
         self.first_unit_table.d.next = self.first_unit.val();
+        for p in 0..self.parking.len() {
+            clock!(self, clock, parking[p]);
+            self.parking[p].reset.next = self.reset.val();
+            self.parking[p].entries[0].next = self.first_unit_table.d.val();
+            if self.parking[p].swaps.val() {
+                self.first_unit_table.d.next = self.parking[p].due[0].val();
+            }
+        }
         self.appended.d.next = (self.last_byte.q.val() << self.unit_bits.val()) | self.first_unit.val();
 
         self.joined.d.next = false;

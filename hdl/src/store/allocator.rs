@@ -1,5 +1,6 @@
 //! Write stages 3 to 5: which unit a row gets.
 
+use crate::calendar::Rota;
 use crate::kit::*;
 use crate::shape::Shape;
 use crate::wiring::Decision;
@@ -35,6 +36,8 @@ pub(super) struct Allocator {
     has_spare: Vec<Reg<bool>>,
     /// A bit per input: the one at stage 3.
     own: Reg,
+    /// The same at stage 2, where the inputs do not simply follow each other.
+    next_own: Vec<Rota>,
 
     took: Delay<bool>,
     took_spare: Delay<bool>,
@@ -75,7 +78,9 @@ impl Allocator {
             spare_head: Reg::many(shape.inputs, entry_bits),
             spare_tail: Reg::many(shape.inputs, entry_bits),
             has_spare: Reg::many(shape.inputs, 1),
-            own: Reg::starting_at(shape.banks, first_own),
+            own: Reg::starting_at(shape.banks.max(shape.inputs), first_own),
+            next_own: shape
+                .one_if(shape.own_ports, |_| Rota::new(&shape.calendar.inputs, -2, shape.inputs, 0, |i| 1 << i)),
             took: Delay::new(1, 2),
             took_spare: Delay::new(1, 2),
             took_fresh: Delay::new(1, 2),
@@ -104,6 +109,11 @@ impl Logic for Allocator {
         clock!(self, clock, free_list, log, own, took, took_spare, took_fresh, log_at, fresh_unit);
         clock!(self, clock, listed_unit, spare_unit);
         self.own.d.next = (self.own.q.val() << 1) | (self.own.q.val() >> self.last_turn.val());
+        for n in 0..self.next_own.len() {
+            clock!(self, clock, next_own[n]);
+            self.next_own[n].reset.next = self.reset.val();
+            self.own.d.next = self.next_own[n].now.val();
+        }
 
         // Stage 3: take a spare, or give a dropped frame's units up as spares.
         self.own_spare.next = false;

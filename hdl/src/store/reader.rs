@@ -1,6 +1,7 @@
 //! Read stages 1 to 4: which row an output gets next.
 
 use super::memory::Place;
+use crate::calendar::Parking;
 use crate::kit::*;
 use crate::shape::Shape;
 use crate::wiring::{Booking, Departure, Notice};
@@ -39,6 +40,8 @@ pub(super) struct Reader {
     unit_table: Delay,
     place_table: Delay,
     last_byte_table: Delay,
+    parking: Vec<Parking>,
+    unit_parking: Vec<Parking>,
     notice_valid: Delay<bool>,
     notice_last: Delay<bool>,
     notice_ends_unit: Delay<bool>,
@@ -79,6 +82,8 @@ impl Reader {
             unit_table: Delay::new(shape.unit_bits, shape.banks - 3),
             place_table: Delay::new(shape.place_bits, shape.banks - 1),
             last_byte_table: Delay::new(shape.offset_bits, shape.banks - 1),
+            parking: Parking::of_outputs(shape, 2, &[shape.place_bits, shape.offset_bits]),
+            unit_parking: Parking::of_outputs(shape, 4, &[shape.unit_bits]),
             notice_valid: Delay::new(1, shape.rotator_cycles()),
             notice_last: Delay::new(1, shape.rotator_cycles()),
             notice_ends_unit: Delay::new(1, shape.rotator_cycles()),
@@ -138,6 +143,7 @@ impl Logic for Reader {
         if self.booking.last.val() {
             self.notice_last_byte.d.next = self.last_byte.q.val();
         }
+        self.booking.last_column.next = self.notice_last_byte.d.val() >> self.lane_bits.val();
         self.place_table.d.next = self.place.q.val();
         self.last_byte_table.d.next = self.last_byte.q.val();
         if self.reads.q.val() {
@@ -145,6 +151,16 @@ impl Logic for Reader {
             self.last_byte_table.d.next = self.last_byte.q.val() - self.row_bytes.val();
             if self.place.q.val() == self.last_place.val() {
                 self.place_table.d.next = 0.into();
+            }
+        }
+        for p in 0..self.parking.len() {
+            clock!(self, clock, parking[p]);
+            self.parking[p].reset.next = self.reset.val();
+            self.parking[p].entries[0].next = self.place_table.d.val();
+            self.parking[p].entries[1].next = self.last_byte_table.d.val();
+            if self.parking[p].swaps.val() {
+                self.place_table.d.next = self.parking[p].due[0].val();
+                self.last_byte_table.d.next = self.parking[p].due[1].val();
             }
         }
         self.unit_ended.d.next = self.reads.q.val() && self.notice_ends_unit.d.val();
@@ -161,11 +177,20 @@ impl Logic for Reader {
         if self.moves_on.q.val() {
             self.unit_table.d.next = self.next_unit.val();
         }
+        for p in 0..self.unit_parking.len() {
+            clock!(self, clock, unit_parking[p]);
+            self.unit_parking[p].reset.next = self.reset.val();
+            self.unit_parking[p].entries[0].next = self.unit_table.d.val();
+            if self.unit_parking[p].swaps.val() {
+                self.unit_table.d.next = self.unit_parking[p].due[0].val();
+            }
+        }
 
         self.notice.valid.next = self.notice_valid.q.val();
         self.notice.last.next = self.notice_last.q.val();
         self.notice.ends_unit.next = self.notice_ends_unit.q.val();
         self.notice.last_column.next = self.notice_last_byte.q.val() >> self.lane_bits.val();
+        self.notice.last_lane.next = self.notice_last_byte.q.val();
         self.unused_lanes.next = !self.notice_last_byte.q.val() & self.lane_mask.val();
         self.notice.last_keep.next = self.all_lanes.val() >> self.unused_lanes.val();
 

@@ -34,7 +34,7 @@ impl Rotator {
             words_out: Wire::many(shape.banks, shape.data_bits),
             coarse: Reg::many(shape.banks * (shape.rotator_cycles() - 1), shape.data_bits),
             fine: Reg::many(shape.banks, shape.data_bits),
-            next_turn: Reg::starting_at(shape.turn_bits, start),
+            next_turn: Reg::starting_at(shape.column_bits, start),
             fine_shift: Reg::new(2),
             start: Const::new(start),
         }

@@ -15,7 +15,7 @@ pub(crate) struct Store {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
     pub row: Row<In>,
-    /// Per input, the words of its row.
+    /// Per lane, the words of the row that is being written.
     pub words_in: Vec<Wire<In, Word>>,
     pub decision: Decision<In>,
     pub arrival: Arrival<Out>,
@@ -30,7 +30,7 @@ pub(crate) struct Store {
     pub remainder: Departure<Out>,
     pub booking: Booking<Out>,
     pub notice: Notice<Out>,
-    /// Per output, the words of its row.
+    /// Per lane, the words of the row that is being read.
     pub words_out: Vec<Wire<Out, Word>>,
 
     pub link: Vec<Link<Out>>,
@@ -50,7 +50,7 @@ impl Store {
             clock: Wire::default(),
             reset: Wire::default(),
             row: Row::new(shape),
-            words_in: Wire::many(shape.inputs, shape.data_bits),
+            words_in: Wire::many(shape.lanes()[0], shape.data_bits),
             decision: Decision::new(shape),
             arrival: Arrival::new(shape),
             new_unit: Wire::new(shape.unit_bits),
@@ -59,7 +59,7 @@ impl Store {
             remainder: Departure::new(shape),
             booking: Booking::new(shape),
             notice: Notice::new(shape),
-            words_out: Wire::many(shape.outputs, shape.data_bits),
+            words_out: Wire::many(shape.lanes()[1], shape.data_bits),
             link: shape.one_if(shape.evicts(), Link::new),
             reclaim: shape.one_if(shape.evicts(), Reclaim::new),
             allocator: Allocator::new(shape),
@@ -83,12 +83,11 @@ impl Logic for Store {
         self.from_banks.reset.next = self.reset.val();
 
         // The words.
-        for i in 0..self.words_in.len() {
-            self.to_banks.words_in[i].next = self.words_in[i].val();
-        }
-        // Banks outnumber the inputs. What they are offered in the spare turns is never written.
-        for i in self.words_in.len()..self.to_banks.words_in.len() {
-            self.to_banks.words_in[i].next = self.words_in[0].val();
+        for n in self.words_in.len()..(self.words_in.len() + 1) {
+            // What the banks are offered on a spare lane is never written, and another lane's words cost least.
+            for i in 0..self.to_banks.words_in.len() {
+                self.to_banks.words_in[i].next = self.words_in[i % n].val();
+            }
         }
         for k in 0..self.memory.words_in.len() {
             self.memory.words_in[k].next = self.to_banks.words_out[k].val();

@@ -1,6 +1,7 @@
 //! Write stages 4 to 6: where a row goes.
 
 use super::memory::Place;
+use crate::calendar::Parking;
 use crate::kit::*;
 use crate::shape::Shape;
 use crate::wiring::{Arrival, Decision, Link, Row};
@@ -34,6 +35,7 @@ pub(super) struct Writer {
     previous_unit: Reg,
     links: Reg<bool>,
     unit_table: Delay,
+    parking: Vec<Parking>,
 }
 
 impl Writer {
@@ -60,6 +62,7 @@ impl Writer {
             previous_unit: Reg::new(shape.unit_bits),
             links: Reg::default(),
             unit_table: Delay::new(shape.unit_bits, shape.banks - 1),
+            parking: Parking::of_inputs(shape, 6, &[shape.unit_bits]),
         }
     }
 }
@@ -95,6 +98,14 @@ impl Logic for Writer {
 
         // Stage 6.
         self.unit_table.d.next = self.unit.q.val();
+        for p in 0..self.parking.len() {
+            clock!(self, clock, parking[p]);
+            self.parking[p].reset.next = self.reset.val();
+            self.parking[p].entries[0].next = self.unit_table.d.val();
+            if self.parking[p].swaps.val() {
+                self.unit_table.d.next = self.parking[p].due[0].val();
+            }
+        }
         self.write.next = self.store.q.val();
         self.write_at.unit.next = self.unit.q.val();
         self.write_at.row.next = self.place.q.val();

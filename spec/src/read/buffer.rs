@@ -1,54 +1,101 @@
 //! Reads the `[buffer]` table.
 
-use super::keys;
-use super::quantity;
 use super::table::Table;
 use super::value::Value;
+use super::{keys, port, quantity};
 use crate::error::Result;
-use crate::{Buffer, Datasheet, LineBuffer, Release, Scheduler, WhenFull, bounds};
+use crate::{Buffer, Calendar, Direction, LineBuffer, Port, PortGroup, ReadOn, Release, Scheduler, WhenFull, bounds};
 
-const DEFAULT_DATA_WIDTH: usize = 32;
+const DEFAULT_PORT: Port = Port {
+    name: None,
+    data_width: 32,
+    clock_mhz: None,
+    line_rate: None,
+    frame_overhead_bytes: 0,
+    min_frame_bytes: Buffer::MIN_FRAME_BYTES,
+    stoppable: true,
+    idle_timeout: None,
+};
 /// The default unit is the fewest rows that hold this much.
 const DEFAULT_UNIT_BYTES: usize = 64;
 const DEFAULT_CLOCK_MHZ: f64 = 125.0;
 const DEFAULT_LINE_IDLE_CYCLES: usize = 1000;
 
-pub fn read(table: &Table) -> Result<Buffer> {
+/// `ports` is the file's `[[port]]` tables.
+pub fn read(table: &Table, ports: Option<Value>) -> Result<Buffer> {
     table.allow(keys::BUFFER)?;
     table.at_most_one("units", "size")?;
     let whole = |key, range| table.optional(key, |value| value.whole(range));
     let flag = |key| table.optional(key, Value::boolean).map(Option::unwrap_or_default);
 
-    let outputs = table.required("outputs", "4")?.whole(1..=bounds::PORTS)?;
-    let inputs = whole("inputs", 1..=bounds::PORTS)?.unwrap_or(outputs);
+    let clock_mhz = table.optional("clock_mhz", |value| value.real(bounds::CLOCK_MHZ))?.unwrap_or(DEFAULT_CLOCK_MHZ);
+    let default = port::keys_of(table, &DEFAULT_PORT, clock_mhz)?;
+    let ports = ports.map(|tables| port::groups(tables, &default, clock_mhz)).transpose()?.unwrap_or_default();
+    let listed = |left_out| {
+        let count = |group: &PortGroup| group.ports(left_out).count();
+        ports.iter().map(count).reduce(|sum, count| sum + count)
+    };
+    let outputs = match whole("outputs", 1..=bounds::PORTS)?.or(listed(Direction::In)) {
+        Some(outputs) => outputs,
+        None => table.required("outputs", "4")?.whole(1..=bounds::PORTS)?,
+    };
+    let inputs = whole("inputs", 1..=bounds::PORTS)?.or(listed(Direction::Out)).unwrap_or(outputs);
     let classes = whole("classes", 1..=bounds::CLASSES.min(bounds::QUEUES / outputs))?.unwrap_or(1);
-    let data_width = table.optional("data_width", data_width)?.unwrap_or(DEFAULT_DATA_WIDTH);
-    let row_bytes = Datasheet::row_words(inputs, outputs) * data_width / 8;
-    let default_unit = DEFAULT_UNIT_BYTES.next_multiple_of(row_bytes).min(bounds::UNIT_BYTES);
-    let unit_bytes = whole("unit_bytes", 1..=bounds::UNIT_BYTES)?.unwrap_or(default_unit);
-    let size = table.optional("size", |value| size_in_units(value, unit_bytes))?;
     let scheduler = table.optional("scheduler", Value::word)?.unwrap_or(Scheduler::Priority);
-    Ok(Buffer {
+    let mut buffer = Buffer {
         inputs,
         outputs,
         classes,
-        data_width,
-        unit_bytes,
-        units: whole("units", 1..=bounds::UNITS)?.or(size).unwrap_or(0),
+        data_width: default.data_width,
+        unit_bytes: 0,
+        units: 0,
         max_frame_bytes: whole("max_frame_bytes", 1..=bounds::FRAME_BYTES)?,
         when_full: table.optional("when_full", Value::word)?.unwrap_or(WhenFull::Drop),
         release: table.optional("release", Value::word)?.unwrap_or(Release::Unit),
         input_units: whole("input_units", 1..=bounds::UNITS)?,
         scheduler,
         weights: table.optional("weights", |value| weights(value, classes, scheduler))?.unwrap_or(vec![1; classes]),
-        clock_mhz: table.optional("clock_mhz", |value| value.real(0.001..=10_000.0))?.unwrap_or(DEFAULT_CLOCK_MHZ),
-        line_rate: table.optional("line_rate", quantity::bit_rate)?,
-        frame_overhead_bytes: whole("frame_overhead_bytes", 0..=bounds::UNIT_BYTES)?.unwrap_or(0),
+        clock_mhz,
+        line_rate: default.line_rate,
+        frame_overhead_bytes: default.frame_overhead_bytes,
         source_tag: flag("source_tag")?,
         meta_bits: whole("meta_bits", 0..=bounds::META_BITS)?.unwrap_or(0),
         registers: flag("registers")?,
-        line_buffer: line_buffer(table, data_width / 8)?,
-    })
+        line_buffer: line_buffer(table, default.beat_bytes())?,
+        route_on: table.optional("route_on", Value::word)?.unwrap_or(ReadOn::First),
+        meta_on: table.optional("meta_on", Value::word)?.unwrap_or(ReadOn::Last),
+        min_frame_bytes: default.min_frame_bytes,
+        stoppable: default.stoppable,
+        idle_timeout: default.idle_timeout,
+        ports,
+    };
+    buffer.unit_bytes = whole("unit_bytes", 1..=bounds::UNIT_BYTES)?.unwrap_or_else(|| default_unit_bytes(&buffer));
+    let size = table.optional("size", |value| size_in_units(value, buffer.unit_bytes))?;
+    buffer.units = whole("units", 1..=bounds::UNITS)?.or(size).unwrap_or(0);
+    if let Some(value) = table.get("route_on").filter(|_| buffer.route_on == ReadOn::Last) {
+        let pool = input_pool(value, &buffer)?;
+        buffer.input_units.get_or_insert(pool);
+    }
+    Ok(buffer)
+}
+
+fn default_unit_bytes(buffer: &Buffer) -> usize {
+    let row_bytes = if buffer.has_own_ports() {
+        Calendar::carrying(buffer, None).map_or(1, |calendar| calendar.row_bytes())
+    } else {
+        Calendar::of(buffer).row_bytes()
+    };
+    DEFAULT_UNIT_BYTES.next_multiple_of(row_bytes).min(bounds::UNIT_BYTES)
+}
+
+/// The units for frames whose queue is not known until they end: a longest frame for each input.
+fn input_pool(route_on: Value, buffer: &Buffer) -> Result<usize> {
+    let Some(longest) = buffer.max_frame_bytes else {
+        let cause =
+            "until a frame has a queue it is kept in the input pool, which holds a longest frame for each input";
+        return Err(route_on.error("route_on = \"last\" needs `max_frame_bytes`", cause, "add it to [buffer]"));
+    };
+    Ok((buffer.inputs * longest.div_ceil(buffer.unit_bytes)).min(bounds::UNITS))
 }
 
 fn line_buffer(table: &Table, word_bytes: usize) -> Result<Option<LineBuffer>> {
@@ -75,15 +122,6 @@ fn line_buffer(table: &Table, word_bytes: usize) -> Result<Option<LineBuffer>> {
         fill_bytes: fill_bytes.unwrap_or((bytes / 2).next_multiple_of(word_bytes).max(word_bytes)),
         idle_cycles: idle_cycles.unwrap_or(DEFAULT_LINE_IDLE_CYCLES),
     }))
-}
-
-fn data_width(value: Value) -> Result<usize> {
-    let bits = value.whole(8..=bounds::DATA_WIDTH)?;
-    if bits.is_multiple_of(8) {
-        return Ok(bits);
-    }
-    let fix = format!("use data_width = {}", bits.next_power_of_two());
-    Err(value.error("a port carries whole bytes", format!("{bits} bits is not a multiple of 8"), fix))
 }
 
 fn size_in_units(value: Value, unit_bytes: usize) -> Result<usize> {

@@ -1,6 +1,6 @@
 //! The keys of each table.
 
-pub const FILE: &[&str] = &["name", "buffer", "policy", "traffic", "sweep", "target"];
+pub const FILE: &[&str] = &["name", "buffer", "port", "policy", "traffic", "sweep", "target"];
 pub const BUFFER: &[&str] = &[
     "outputs",
     "inputs",
@@ -24,6 +24,23 @@ pub const BUFFER: &[&str] = &[
     "line_buffer_bytes",
     "line_fill_bytes",
     "line_idle_cycles",
+    "route_on",
+    "meta_on",
+    "min_frame_bytes",
+    "stoppable",
+    "idle_timeout",
+];
+pub const PORT: &[&str] = &[
+    "name",
+    "count",
+    "direction",
+    "clock_mhz",
+    "data_width",
+    "line_rate",
+    "frame_overhead_bytes",
+    "min_frame_bytes",
+    "stoppable",
+    "idle_timeout",
 ];
 pub const POLICY: &[&str] = &["min", "max", "threshold", "alpha", "push_out", "scheme"];
 pub const SWEEP: &[&str] = &["load_scale", "units"];
@@ -51,5 +68,6 @@ pub fn home_of(key: &str) -> Option<&'static str> {
     let tables = [("[buffer]", BUFFER), ("[policy]", POLICY), ("[sweep]", SWEEP), ("[target]", TARGET)];
     let home = tables.into_iter().find(|(_, keys)| keys.contains(&key)).map(|(table, _)| table);
     home.or((key == "model" || models_with(key).next().is_some()).then_some("[traffic]"))
+        .or(["count", "direction"].contains(&key).then_some("a [[port]]"))
         .or((key == "name").then_some("the top of the file, above every table"))
 }

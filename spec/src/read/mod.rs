@@ -4,6 +4,7 @@ mod buffer;
 mod keys;
 mod place;
 mod policy;
+mod port;
 mod quantity;
 mod sweep;
 mod syntax;
@@ -71,7 +72,7 @@ fn design(source: &Source, place: &Place) -> Result<Design> {
         let fix = "start with the three lines `[buffer]`, `outputs = 4` and `units = 512`";
         return Err(DesignError::new("this is not a whole design", "it has no [buffer] table", fix));
     };
-    let buffer = buffer::read(&buffer)?;
+    let buffer = buffer::read(&buffer, file.get("port"))?;
     let recipe = file.table("policy")?.map(|table| policy::read(&table, &buffer)).transpose()?.unwrap_or_default();
     let design = Design {
         name: file.optional("name", module_name)?.unwrap_or_else(|| place.default_name.clone()),

@@ -1,4 +1,4 @@
-//! Numbers with a unit: sizes in bytes, and line rates.
+//! Numbers with a unit: sizes in bytes, line rates and times.
 
 use super::syntax::COMMA_FIX;
 use super::value::Value;
@@ -73,6 +73,28 @@ pub fn bit_rate(value: Value) -> Result<f64> {
         ));
     }
     Ok(rate)
+}
+
+/// From 1 to `most` cycles of a clock of `mhz`, or text such as "50 us", which is rounded up to whole cycles.
+pub fn cycles(value: Value, mhz: f64, most: usize) -> Result<usize> {
+    let Some(text) = value.as_string() else { return value.whole(1..=most) };
+    let (number, unit) = split(value, text, "\"50 us\"")?;
+    let microseconds = match unit.to_lowercase().as_str() {
+        "ns" => number / 1e3,
+        "us" | "µs" | "μs" => number,
+        "ms" => number * 1e3,
+        "s" => number * 1e6,
+        _ => {
+            let fix = "use one of those, or a number of cycles without quotes";
+            return Err(value.error("the time has an unknown unit", "the units are ns, us, ms and s", fix));
+        }
+    };
+    let cycles = (microseconds * mhz * (1.0 - 1e-12)).ceil();
+    if !(1.0..=most as f64).contains(&cycles) {
+        let cause = format!("it takes 1 to {most} cycles, which is {:.3} s at {mhz} MHz", most as f64 / mhz / 1e6);
+        return Err(value.error(format!("`{}` is out of range", value.key), cause, "use a time in that range"));
+    }
+    Ok(cycles as usize)
 }
 
 /// The number, and the unit after it.

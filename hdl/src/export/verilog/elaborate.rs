@@ -41,13 +41,14 @@ impl Builder<'_> {
             self.signal(format!("{path}${name}"), "", width, if name == "q" { Role::State } else { Role::Pin })
         };
         match *item {
-            Item::Register { width, cycles, initial } => {
+            Item::Register { width, cycles, initial, synchronises } => {
                 let (clock, d, q) = (pin("clock", FLAG), pin("d", width), pin("q", width));
-                self.module.registers.push(Register { path, doc, clock, d, q, cycles, initial });
+                self.module.registers.push(Register { path, doc, clock, d, q, cycles, initial, synchronises });
             }
-            Item::Ram { width, depth, is_defined } => {
+            Item::Ram { width, depth, is_defined, has_two_clocks } => {
                 let address = Width { bits: index_bits(depth), is_number: true };
                 let (clock, write, read) = (pin("clock", FLAG), pin("write", FLAG), pin("read", FLAG));
+                let read_clock = if has_two_clocks { pin("read_clock", FLAG) } else { clock };
                 let (write_at, read_at) = (pin("write_at", address), pin("read_at", address));
                 let (d, q) = (pin("d", width), pin("q", width));
                 self.module.rams.push(Ram {
@@ -57,6 +58,7 @@ impl Builder<'_> {
                     write,
                     write_at,
                     d,
+                    read_clock,
                     read,
                     read_at,
                     q,

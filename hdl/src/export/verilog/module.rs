@@ -234,12 +234,16 @@ impl Writer<'_> {
         let (cells, bits) = (self.notation.fresh(&ram.path), self.signals[ram.q].width.bits);
         let code = format!("(* no_rw_check *) reg [{}:0] {cells} [0:{}];", bits - 1, ram.depth - 1);
         self.extra.declaration(&code, ram.doc, REMARK_COLUMN);
-        let [clock, write, write_at, d, read, read_at] = ram.inputs().map(|pin| self.source(pin));
+        let [clock, write, write_at, d, read_clock, read, read_at] = ram.inputs().map(|pin| self.source(pin));
         let when = |enable: String| if enable == literal(1, 1) { String::new() } else { format!("if ({enable}) ") };
-        block(&format!("always @(posedge {clock})"), lines, |lines| {
-            lines.verbatim(&format!("{}{cells}[{write_at}] <= {d};", when(write)));
-            lines.verbatim(&format!("{}{} <= {cells}[{read_at}];", when(read), self.notation.name(ram.q)));
-        });
+        let ports = [
+            (clock, format!("{}{cells}[{write_at}] <= {d};", when(write))),
+            (read_clock, format!("{}{} <= {cells}[{read_at}];", when(read), self.notation.name(ram.q))),
+        ];
+        for ports in ports.chunk_by(|one, other| one.0 == other.0) {
+            let head = format!("always @(posedge {})", ports[0].0);
+            block(&head, lines, |lines| ports.iter().for_each(|(_, line)| lines.verbatim(line)));
+        }
     }
 
     /// This comes last, so that a simulator has started the other blocks when these values appear.
@@ -292,6 +296,7 @@ impl Writer<'_> {
             lines.declaration(&format!("localparam [{}:0] {name} = {value};", bits - 1), doc, REMARK_COLUMN);
         }
         let docs: HashMap<Id, &str> = self.module.registers.iter().map(|register| (register.q, register.doc)).collect();
+        let synchronisers = Vec::from_iter(self.module.registers.iter().filter(|it| it.synchronises).map(|it| it.q));
         let own = |role: Role| self.module.with_role(role, self.signals);
         let of_children = children.iter().flat_map(|child| &child.ports).map(|&(port, _)| port).collect();
         let mut declared = Vec::new();
@@ -303,7 +308,9 @@ impl Writer<'_> {
                 let doc = docs.get(&id).copied().unwrap_or(if index == 1 { self.signals[id].doc } else { "" });
                 let doc = if std::mem::replace(&mut said, doc) == doc { "" } else { doc };
                 let (range, name) = (range(self.signals[id].width.bits), self.notation.name(id));
-                lines.declaration(&format!("{} {range:7} {name};", self.kind(id)), doc, REMARK_COLUMN);
+                let synchronises = synchronisers.contains(&id);
+                let attribute = if synchronises { "(* ASYNC_REG = \"TRUE\" *) " } else { "" };
+                lines.declaration(&format!("{attribute}{} {range:7} {name};", self.kind(id)), doc, REMARK_COLUMN);
                 declared.push(id);
             }
             if index == 0 {

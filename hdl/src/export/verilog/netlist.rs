@@ -59,6 +59,7 @@ pub struct Register {
     /// From `d` to `q`.
     pub cycles: usize,
     pub initial: u64,
+    pub synchronises: bool,
 }
 
 pub struct Ram {
@@ -68,6 +69,8 @@ pub struct Ram {
     pub write: Id,
     pub write_at: Id,
     pub d: Id,
+    /// `clock` itself, unless it has two.
+    pub read_clock: Id,
     pub read: Id,
     pub read_at: Id,
     pub q: Id,
@@ -76,8 +79,8 @@ pub struct Ram {
 }
 
 impl Ram {
-    pub fn inputs(&self) -> [Id; 6] {
-        [self.clock, self.write, self.write_at, self.d, self.read, self.read_at]
+    pub fn inputs(&self) -> [Id; 7] {
+        [self.clock, self.write, self.write_at, self.d, self.read_clock, self.read, self.read_at]
     }
 }
 

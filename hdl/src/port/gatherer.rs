@@ -1,0 +1,395 @@
+//! The part of an input of its own that runs on the port's clock.
+
+use sharebuf_spec::{Port, Turns};
+
+use super::offer::Offer;
+use super::reset_watch::ResetWatch;
+use crate::crossing::Fifo;
+use crate::kit::*;
+use crate::pins::{DropCause, InputStream, Status};
+use crate::shape::Shape;
+
+/// Where a row's queue starts in its entry. Below it are the flags: last, bad, nowhere, cut and overrun.
+const QUEUE_AT: usize = 5;
+
+/// Gathers an input's beats into rows, which the core takes in its own time, and reports what became of each frame.
+///
+/// A row's place is free again when its verdict has come back. If a source that cannot be stopped finds no place, the
+/// rest of its frame is left out, and a row without data ends that frame as an overrun. Later frames are dropped here,
+/// whole, until every earlier one has been reported, which keeps the reports in order.
+#[derive(Clone, LogicBlock, Part)]
+pub(super) struct Gatherer {
+    /// The port's.
+    pub clock: Wire<In, Clock>,
+    /// The port's: it ends the frame under way.
+    pub reset: Wire<In, bool>,
+    /// The core has been reset, so the rows here are forgotten.
+    pub clears: Wire<In, bool>,
+    pub stream: InputStream<In>,
+    pub status: Status<Out>,
+    /// A frame has begun, and has not been ended.
+    pub is_open: Wire<Out, bool>,
+    /// A frame has just been lost to an overrun.
+    pub overran: Wire<Out, bool>,
+
+    /// All the rest belongs to this clock.
+    pub core_clock: Wire<In, Clock>,
+    /// No row is offered.
+    pub is_offline: Wire<In, bool>,
+    /// The count of verdicts goes back to 0.
+    pub may_clear: Wire<In, bool>,
+    pub offer: Offer<Out>,
+    /// The offered row's place.
+    pub offer_at: Wire<Out>,
+    /// It has been dealt with.
+    pub pop: Wire<In, bool>,
+    /// The address of a word: its row's place, and its column.
+    pub play_at: Wire<In>,
+    /// That word, a cycle later.
+    pub word: Wire<Out, Word>,
+    /// The oldest row has been played for the last time.
+    pub frees: Wire<In, bool>,
+    /// Bit 3 says that its frame ended with it, and the bits below give the cause of a drop.
+    pub verdict: Wire<In>,
+
+    /// A RAM for each beat of a word.
+    slices: Vec<Ram<Word>>,
+    rows: Fifo,
+    /// The user's bits, where the design has them.
+    metas: Vec<Ram>,
+    verdicts: Fifo,
+
+    /// The next beat's number in its row.
+    beat: Reg,
+    /// The slices from that beat's up. All of them are written, so that no lane of a last word is stale or unknown.
+    unfilled: Reg,
+    is_full: Reg<bool>,
+    ready: Reg<bool>,
+    /// The source is inside a frame, whatever becomes of that.
+    in_frame: Reg<bool>,
+    open: Reg<bool>,
+    dest: Reg,
+    id: Reg,
+    meta: Reg,
+    /// The core was reset inside this frame.
+    cut: Reg<bool>,
+    reset_watch: ResetWatch,
+    /// The row that ends a broken frame waits for a place; and that frame was an overrun.
+    owes_end: Reg<bool>,
+    end_is_overrun: Reg<bool>,
+    /// The rest of this frame is left out.
+    drops_frame: Reg<bool>,
+    /// Since an overrun no frame has been taken; and how many of those have yet to be reported.
+    sheds: Reg<bool>,
+    unreported: Reg,
+    was_refused: Reg<bool>,
+    status_valid: Reg<bool>,
+    status_drop: Reg,
+
+    arrives: Wire<Local, bool>,
+    is_refused: Wire<Local, bool>,
+    is_shed: Wire<Local, bool>,
+    takes: Wire<Local, bool>,
+    must_end: Wire<Local, bool>,
+    ends_frame: Wire<Local, bool>,
+    is_drained: Wire<Local, bool>,
+    reports_shed: Wire<Local, bool>,
+    lanes: Wire<Local>,
+    flags: Wire<Local>,
+    queue: Wire<Local>,
+    bytes: Wire<Local>,
+
+    stoppable: Const<bool>,
+    routes_on_last: Const<bool>,
+    meta_on_first: Const<bool>,
+    outputs: Const,
+    classes: Const,
+    last_beat: Const,
+    last_slice: Const,
+    all_slices: Const,
+    slice_bits: Const,
+    column_bits: Const,
+    lane_bits: Const,
+    beat_bits: Const,
+    queue_at: Const,
+    bytes_at: Const,
+    /// What a count of rows changes by in a lap of the RAM.
+    lap: Const,
+    overrun_code: Const,
+}
+
+impl Gatherer {
+    pub fn new(shape: &Shape, port: &Port, turns: &Turns) -> Self {
+        let (pins, crosses) = (&shape.at_pins(port), port.clock_mhz.is_some());
+        let slices = shape.word_bytes / port.beat_bytes();
+        let (bytes_at, bytes_bits) = (QUEUE_AT + shape.queue_bits, value_bits(shape.row_bytes));
+        // Frames can come a cycle apart for as long as the rows before them take to be reported.
+        let draining = ((turns.rows + 2) * turns.period + 2 * shape.banks) as f64 / port.clock_period(shape.core_mhz);
+        let if_unstoppable = |bits: usize| if port.stoppable { 0 } else { bits };
+        Self {
+            clock: Wire::default(),
+            reset: Wire::default(),
+            clears: Wire::default(),
+            stream: InputStream::new(pins),
+            status: Status::new(shape),
+            is_open: Wire::default(),
+            overran: Wire::default(),
+            core_clock: Wire::default(),
+            is_offline: Wire::default(),
+            may_clear: Wire::default(),
+            offer: Offer::new(shape),
+            offer_at: Wire::new(index_bits(turns.rows)),
+            pop: Wire::default(),
+            play_at: Wire::new(index_bits(turns.words)),
+            word: Wire::new(shape.data_bits),
+            frees: Wire::default(),
+            verdict: Wire::new(4),
+            slices: vec![Ram::new(port.data_width, turns.words).with_read_clock(); slices],
+            rows: Fifo::new(bytes_at + bytes_bits, turns.rows, crosses),
+            metas: shape.one_if(shape.meta_bits > 0, |_| Ram::new(shape.meta_bits, turns.rows).with_read_clock()),
+            verdicts: Fifo::new(4, turns.rows, crosses),
+            beat: Reg::new(index_bits(shape.banks * slices)),
+            unfilled: Reg::starting_at(slices, Num(mask(slices))),
+            is_full: Reg::default(),
+            ready: Reg::starting_at(1, true),
+            in_frame: Reg::default(),
+            open: Reg::default(),
+            dest: Reg::new(index_bits(shape.outputs)),
+            id: Reg::new(shape.class_bits),
+            meta: Reg::new(shape.meta_bits),
+            cut: Reg::default(),
+            reset_watch: ResetWatch::new(shape, port),
+            owes_end: Reg::default(),
+            end_is_overrun: Reg::new(if_unstoppable(1)),
+            drops_frame: Reg::new(if_unstoppable(1)),
+            sheds: Reg::new(if_unstoppable(1)),
+            unreported: Reg::new(if_unstoppable(value_bits(draining as usize + 32))),
+            was_refused: Reg::default(),
+            status_valid: Reg::default(),
+            status_drop: Reg::new(3),
+            arrives: Wire::default(),
+            is_refused: Wire::default(),
+            is_shed: Wire::default(),
+            takes: Wire::default(),
+            must_end: Wire::default(),
+            ends_frame: Wire::default(),
+            is_drained: Wire::default(),
+            reports_shed: Wire::default(),
+            lanes: Wire::new(value_bits(port.beat_bytes())),
+            flags: Wire::new(QUEUE_AT),
+            queue: Wire::new(shape.queue_bits),
+            bytes: Wire::new(bytes_bits),
+            stoppable: Const::new(port.stoppable),
+            routes_on_last: Const::new(shape.routes_on_last),
+            meta_on_first: Const::new(shape.meta_on_first),
+            outputs: Const::new(shape.outputs),
+            classes: Const::new(shape.classes),
+            last_beat: Const::new(shape.banks * slices - 1),
+            last_slice: Const::new(slices - 1),
+            all_slices: Const::new(Num(mask(slices))),
+            slice_bits: Const::new(slices.ilog2() as usize),
+            column_bits: Const::new(shape.column_bits),
+            lane_bits: Const::new(port.beat_bytes().ilog2() as usize),
+            beat_bits: Const::new(port.data_width),
+            queue_at: Const::new(QUEUE_AT),
+            bytes_at: Const::new(bytes_at),
+            lap: Const::new(3 * turns.rows / 2),
+            overrun_code: Const::new(DropCause::Overrun),
+        }
+    }
+}
+
+impl Logic for Gatherer {
+    #[hdl_gen]
+    fn update(&mut self) {
+        dff_setup!(
+            self,
+            clock,
+            beat,
+            unfilled,
+            in_frame,
+            open,
+            dest,
+            id,
+            meta,
+            cut,
+            end_is_overrun,
+            drops_frame,
+            sheds
+        );
+        clock!(self, clock, rows, reset_watch, is_full, ready, owes_end, unreported, was_refused);
+        clock!(self, clock, status_valid, status_drop);
+
+        // What becomes of this beat.
+        self.stream.tready.next = self.ready.q.val() || !self.stoppable.val();
+        self.arrives.next = self.stream.tvalid.val() && self.stream.tready.val() && !self.reset.val();
+        self.takes.next = self.arrives.val() && !self.drops_frame.q.val();
+        self.is_shed.next = self.takes.val() && !self.stoppable.val() && (self.sheds.q.val() || self.owes_end.q.val());
+        self.is_refused.next =
+            self.is_shed.val() || (self.takes.val() && !self.stoppable.val() && self.is_full.q.val());
+        self.takes.next = self.takes.val() && !self.is_refused.val();
+        self.reset_watch.reset.next = self.reset.val();
+        self.reset_watch.valid.next = self.stream.tvalid.val();
+        self.reset_watch.last.next = self.stream.tlast.val();
+        self.reset_watch.ends.next = self.arrives.val() && self.stream.tlast.val();
+        if self.arrives.val() {
+            self.in_frame.d.next = !self.stream.tlast.val();
+            self.cut.d.next = self.cut.q.val() && !self.stream.tlast.val();
+            self.drops_frame.d.next = !self.stoppable.val() && !self.takes.val() && !self.stream.tlast.val();
+            self.open.d.next = self.takes.val() && !self.stream.tlast.val();
+        }
+        if self.takes.val() {
+            self.beat.d.next = self.beat.q.val() + 1;
+            self.unfilled.d.next = self.unfilled.q.val() << 1;
+            if self.routes_on_last.val() || !self.in_frame.q.val() {
+                self.dest.d.next = self.stream.tdest.val();
+                self.id.d.next = self.stream.tid.val();
+            }
+            if !self.meta_on_first.val() || !self.in_frame.q.val() {
+                self.meta.d.next = self.stream.tuser.val() >> 1;
+            }
+        }
+        if !self.open.d.val() || self.reset.val() || self.clears.val() {
+            self.beat.d.next = 0.into();
+            self.unfilled.d.next = self.all_slices.val();
+        } else if self.takes.val() && (self.beat.q.val() & self.last_slice.val()) == self.last_slice.val() {
+            self.unfilled.d.next = self.all_slices.val();
+        }
+
+        // A row is handed on when it is full or its frame ends. A broken frame is ended by a row of its own.
+        self.must_end.next = self.owes_end.q.val() || (self.reset.val() && self.open.q.val());
+        self.ends_frame.next = self.must_end.val() && !self.is_full.q.val();
+        self.owes_end.d.next = self.must_end.val() && self.is_full.q.val();
+        self.end_is_overrun.d.next = self.end_is_overrun.q.val() && self.owes_end.d.val();
+        if self.is_refused.val() && !self.is_shed.val() {
+            self.owes_end.d.next = true;
+            self.end_is_overrun.d.next = true;
+        }
+        self.lanes.next = 1.into();
+        for lane in 0..self.stream.tkeep.bits() {
+            if lane == 0 {
+                self.lanes.next = 0.into();
+            }
+            if self.stream.tkeep.val().get_bit(lane) || !self.stream.tlast.val() {
+                self.lanes.next = (lane + 1).into();
+            }
+        }
+        self.bytes.next = (self.beat.q.val() << self.lane_bits.val()) + self.lanes.val();
+        self.queue.next = self.dest.d.val() * self.classes.val() + self.id.d.val();
+        self.flags.next = (self.cut.q.val() || self.reset_watch.is_cut.val()).into();
+        self.flags.next = (self.flags.val() << 1)
+            | ((self.stream.tlast.val() || !self.routes_on_last.val())
+                && (self.dest.d.val() >= self.outputs.val() || self.id.d.val() >= self.classes.val()));
+        self.flags.next = (self.flags.val() << 1) | (self.stream.tlast.val() && (self.stream.tuser.val() & 1).any());
+        self.flags.next = (self.flags.val() << 1) | self.stream.tlast.val();
+        if self.must_end.val() {
+            self.bytes.next = 0.into();
+            self.flags.next = 9.into();
+            if self.end_is_overrun.q.val() {
+                self.flags.next = 17.into();
+            }
+        }
+        self.rows.reset.next = self.clears.val();
+        self.rows.push.next = self.ends_frame.val()
+            || (self.takes.val() && (self.stream.tlast.val() || self.beat.q.val() == self.last_beat.val()));
+        self.rows.d.next =
+            (self.bytes.val() << self.bytes_at.val()) | (self.queue.val() << self.queue_at.val()) | self.flags.val();
+        self.is_full.d.next = (self.rows.pushed.val() ^ self.verdicts.fetched.val()) == self.lap.val();
+        if self.rows.push.val() {
+            self.is_full.d.next = (self.rows.pushed_after.val() ^ self.verdicts.fetched.val()) == self.lap.val();
+        }
+        self.ready.d.next = self.reset.val() || !(self.is_full.d.val() || self.owes_end.d.val() || self.clears.val());
+
+        // The core's verdicts are reported first, and then the frames that never reached it.
+        self.verdicts.read_clock.next = self.clock.val();
+        self.verdicts.read_reset.next = self.clears.val();
+        self.verdicts.pop.next = true;
+        self.is_drained.next = self.rows.pushed.val() == self.verdicts.fetched.val()
+            && !self.verdicts.valid.val()
+            && !self.owes_end.q.val();
+        self.reports_shed.next = self.is_drained.val() && self.unreported.q.val().any();
+        self.unreported.d.next = self.unreported.q.val();
+        if self.is_shed.val() != self.reports_shed.val() {
+            self.unreported.d.next = self.unreported.q.val() + 1 - self.reports_shed.val() - self.reports_shed.val();
+        }
+        self.sheds.d.next =
+            self.is_refused.val() || (self.sheds.q.val() && (!self.is_drained.val() || self.unreported.q.val().any()));
+        self.status_valid.d.next =
+            self.reports_shed.val() || (self.verdicts.valid.val() && self.verdicts.q.val().get_bit(3));
+        self.status_drop.d.next = self.verdicts.q.val();
+        if self.reports_shed.val() {
+            self.status_drop.d.next = self.overrun_code.val();
+        }
+        self.status.valid.next = self.status_valid.q.val();
+        self.status.drop.next = self.status_drop.q.val();
+        self.was_refused.d.next = self.is_refused.val();
+        self.overran.next = self.was_refused.q.val();
+        self.is_open.next = self.open.q.val();
+
+        if self.reset.val() {
+            self.in_frame.d.next = false;
+            self.open.d.next = false;
+            self.cut.d.next = false;
+            self.drops_frame.d.next = false;
+        }
+        if self.clears.val() {
+            self.cut.d.next = self.in_frame.d.val();
+            self.open.d.next = false;
+            self.drops_frame.d.next = false;
+            self.is_full.d.next = false;
+            self.owes_end.d.next = false;
+            self.end_is_overrun.d.next = false;
+            self.sheds.d.next = false;
+            self.unreported.d.next = 0.into();
+            self.was_refused.d.next = false;
+            self.status_valid.d.next = false;
+        }
+
+        // The core's side.
+        self.rows.read_clock.next = self.core_clock.val();
+        self.rows.read_reset.next = self.is_offline.val();
+        self.rows.pop.next = self.pop.val();
+        self.offer_at.next = self.rows.head_at.val();
+        self.offer.valid.next = self.rows.valid.val();
+        self.offer.last.next = self.rows.q.val().get_bit(0);
+        self.offer.bad.next = self.rows.q.val().get_bit(1);
+        self.offer.nowhere.next = self.rows.q.val().get_bit(2);
+        self.offer.cut.next = self.rows.q.val().get_bit(3);
+        self.offer.overrun.next = self.rows.q.val().get_bit(4);
+        self.offer.follows.next = false;
+        self.offer.queue.next = self.rows.q.val() >> self.queue_at.val();
+        self.offer.bytes.next = self.rows.q.val() >> self.bytes_at.val();
+        self.offer.meta.next = 0.into();
+        for m in 0..self.metas.len() {
+            clock!(self, clock, metas[m]);
+            self.metas[m].write.next = self.rows.push.val();
+            self.metas[m].write_at.next = self.rows.write_at.val();
+            self.metas[m].d.next = self.meta.d.val();
+            self.metas[m].read_clock.next = self.core_clock.val();
+            self.metas[m].read.next = !self.rows.valid.val() || self.pop.val();
+            self.metas[m].read_at.next = self.rows.read_at.val();
+            self.offer.meta.next = self.metas[m].q.val();
+        }
+        clock!(self, core_clock, verdicts);
+        self.verdicts.reset.next = self.may_clear.val();
+        self.verdicts.push.next = self.frees.val();
+        self.verdicts.d.next = self.verdict.val();
+
+        for s in 0..self.slices.len() {
+            clock!(self, clock, slices[s]);
+            self.slices[s].write.next = self.unfilled.q.val().get_bit(s) && !self.is_full.q.val();
+            self.slices[s].write_at.next =
+                (self.rows.write_at.val() << self.column_bits.val()) | (self.beat.q.val() >> self.slice_bits.val());
+            self.slices[s].d.next = self.stream.tdata.val();
+            self.slices[s].read_clock.next = self.core_clock.val();
+            self.slices[s].read.next = true;
+            self.slices[s].read_at.next = self.play_at.val();
+        }
+        for top in (self.slices.len() - 1)..self.slices.len() {
+            self.word.next = self.slices[top].q.val();
+            for s in 1..self.slices.len() {
+                self.word.next = (self.word.val() << self.beat_bits.val()) | self.slices[top - s].q.val();
+            }
+        }
+    }
+}
