@@ -3,7 +3,7 @@
 /// One frame, offered to an input.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Arrival {
-    /// When the frame is offered to its input's line, in cycles from the first frame. It never decreases.
+    /// When the frame is offered to its input's line, in core cycles from the first frame. It never decreases.
     ///
     /// The line may still be busy with earlier frames; the frame then waits its turn outside the buffer.
     pub time: f64,

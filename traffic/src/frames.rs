@@ -2,7 +2,7 @@
 
 use rand::Rng;
 use rand_distr::Exp1;
-use sharebuf_spec::{Buffer, Frames};
+use sharebuf_spec::{Buffer, Frames, Port};
 
 use crate::arrival::Arrival;
 use crate::random::{Choice, Generator, Geometric};
@@ -46,18 +46,22 @@ impl FrameArrivals {
         generator: Generator,
     ) -> Self {
         let mean_bytes: f64 = traffic.frame_bytes.iter().map(|size| size.length as f64 * size.share).sum();
-        let frame_cycles = (mean_bytes + buffer.frame_overhead_bytes as f64) / buffer.line_bytes_per_cycle();
+        let line_cycles =
+            |port: &Port| (mean_bytes + port.frame_overhead_bytes as f64) / port.line_bytes_per_cycle(buffer.clock_mhz);
+        let frame_cycles = Vec::from_iter(buffer.input_ports().iter().map(line_cycles));
         let mut loads = Vec::new();
         for input in inputs {
+            // The load that as many frames would put on the first input's line.
+            let load = traffic.load[input] * (frame_cycles[0] / frame_cycles[input]);
             let shares = traffic.routing[input].iter().enumerate();
-            loads.extend(shares.map(|(queue, share)| ((input as u32, queue as u32), traffic.load[input] * share)));
+            loads.extend(shares.map(|(queue, share)| ((input as u32, queue as u32), load * share)));
         }
         let total_load: f64 = loads.iter().map(|(_, load)| load).sum();
         Self {
             routes: Choice::new(loads),
             bytes: Choice::new(traffic.frame_bytes.iter().map(|size| (size.length, size.share))),
             burst_length: Geometric::new(traffic.mean_burst_length),
-            cycles_between_bursts: frame_cycles * traffic.mean_burst_length / total_load,
+            cycles_between_bursts: frame_cycles[0] * traffic.mean_burst_length / total_load,
             burst: Burst::default(),
             before: Burst::default(),
             left_in_burst: 0,
@@ -133,6 +137,22 @@ mod tests {
             // The line carries a byte in a cycle.
             let busy = route.map(|arrival| arrival.bytes as f64 + 20.0).sum::<f64>() / arrivals[399_999].time;
             assert!((busy - load).abs() <= 0.035 * load, "{input} to {queue}: {busy}");
+        }
+    }
+
+    #[test]
+    fn ports_of_their_own_are_each_busy_for_their_load() {
+        let text = "[buffer]; units = 64; clock_mhz = 125; \
+                    [[port]]; data_width = 8; line_rate = '100 Mbit/s'; frame_overhead_bytes = 100; \
+                    [[port]]; data_width = 16; clock_mhz = 62.5; \
+                    [traffic]; model = 'frames'; frame_bytes = 100; load = [0.8, 0.3]";
+        let design = Design::parse(&text.replace("; ", "\n")).unwrap();
+        let Some(Traffic::Frames(traffic)) = &design.traffic else { unreachable!() };
+        let arrivals = Vec::from_iter(FrameArrivals::new(traffic, &design.buffer, generator(1, &[])).take(200_000));
+        for (input, frame_cycles, load) in [(0, 2000.0, 0.8), (1, 100.0, 0.3)] {
+            let frames = arrivals.iter().filter(|arrival| arrival.input == input).count() as f64;
+            let busy = frames * frame_cycles / arrivals[199_999].time;
+            assert!((busy - load).abs() <= 0.03 * load, "input {input}: {busy}");
         }
     }
 

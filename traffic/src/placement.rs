@@ -1,7 +1,7 @@
 //! What `poisson`, `bursts` and `periodic` traffic leave open, and a core must be told: a frame's input and its bytes.
 
 use rand::Rng;
-use sharebuf_spec::{Buffer, Datasheet};
+use sharebuf_spec::{Buffer, Calendar};
 
 use crate::random::Generator;
 
@@ -25,7 +25,7 @@ impl Placement {
         Self {
             inputs: buffer.inputs,
             unit_bytes: buffer.unit_bytes,
-            row_bytes: Datasheet::of(buffer).row_words * buffer.word_bytes(),
+            row_bytes: Calendar::of(buffer).row_bytes(),
             longest_bytes: buffer.longest_frame_bytes(),
             generator,
         }

@@ -12,7 +12,7 @@ mod tests;
 mod timeline;
 mod trace;
 
-use sharebuf_spec::{Buffer, Capture};
+use sharebuf_spec::{Buffer, Capture, Port};
 
 pub use self::error::CaptureError;
 use self::file::CaptureFile;
@@ -25,6 +25,7 @@ use crate::arrival::Arrival;
 pub struct Replay {
     file: CaptureFile,
     buffer: Buffer,
+    outputs: Vec<Port>,
     timeline: Timeline,
     pace: Pace,
     /// Line time of the frames so far, in bytes, for each output.
@@ -63,6 +64,7 @@ impl Replay {
         Ok(Self {
             file: CaptureFile::open(&capture.file)?,
             buffer: buffer.clone(),
+            outputs: buffer.output_ports(),
             timeline: Timeline::default(),
             pace,
             line_bytes: vec![0; buffer.outputs],
@@ -77,6 +79,7 @@ impl Replay {
         Ok(Self {
             file: self.file.reopen()?,
             buffer: self.buffer.clone(),
+            outputs: self.outputs.clone(),
             timeline: self.timeline.clone(),
             line_bytes: self.line_bytes.clone(),
             summary: self.summary.clone(),
@@ -106,7 +109,8 @@ impl Replay {
     }
 
     fn busiest_output_cycles(&self) -> f64 {
-        self.line_bytes.iter().copied().max().unwrap_or(0) as f64 / self.buffer.line_bytes_per_cycle()
+        let cycles = |(&bytes, port): (&u64, &Port)| bytes as f64 / port.line_bytes_per_cycle(self.buffer.clock_mhz);
+        self.line_bytes.iter().zip(&self.outputs).map(cycles).fold(0.0, f64::max)
     }
 
     /// Reads until the timeline is sure which frame is next.
@@ -140,7 +144,8 @@ impl Iterator for Replay {
             Pace::Stamped { cycles_per_second } => seconds * cycles_per_second,
             Pace::Even { cycles_per_byte } => self.line_bytes.iter().sum::<u64>() as f64 * cycles_per_byte,
         };
-        self.line_bytes[queue / self.buffer.classes] += (bytes + self.buffer.frame_overhead_bytes) as u64;
+        let output = queue / self.buffer.classes;
+        self.line_bytes[output] += (bytes + self.outputs[output].frame_overhead_bytes) as u64;
         self.summary.frames += 1;
         self.summary.bytes += bytes as u64;
         self.summary.largest_frame_bytes = self.summary.largest_frame_bytes.max(bytes);

@@ -359,3 +359,19 @@ fn a_trace_gives_each_input_its_own_arrivals() {
     let inputs: Vec<Vec<Arrival>> = Trace::read(arrivals.map(Ok)).unwrap().inputs().map(Vec::from_iter).collect();
     assert_eq!(inputs, [vec![arrivals[1]], vec![], vec![arrivals[0], arrivals[2]]]);
 }
+
+#[test]
+fn the_busiest_output_is_the_one_whose_own_line_is_busy_longest() {
+    let buffer = "[buffer]\nclock_mhz = 1\ndata_width = 8\n\
+                  [[port]]\nline_rate = '8 Mbit/s'\n\
+                  [[port]]\nline_rate = '0.8 Mbit/s'\nframe_overhead_bytes = 20\n";
+    let to = |host| ethernet(1, host, &[8, 0], &ipv4(1, host, 0));
+    let packets = Vec::from_iter((0..40).map(|host| (1000 * u32::from(host), 100, to(host))));
+    let file = LITTLE.pcap(MICROSECONDS, ETHERNET, &packets);
+    let (arrivals, summary) = replay_with(&file, buffer, None, 1.0).unwrap();
+    let slow = arrivals.iter().filter(|arrival| arrival.queue == 1).count() as f64;
+    assert!((10.0..30.0).contains(&slow));
+    assert!((summary.load.unwrap() - slow * 1200.0 / 39_000.0).abs() < 1e-9);
+    let (scaled, _) = replay_with(&file, buffer, Some(0.5), 1.0).unwrap();
+    assert!((scaled[39].time - slow * 1200.0 / 0.5).abs() < 1e-6);
+}
