@@ -5,7 +5,8 @@ wire reading[0:OUTPUTS-1];
 wire [ROWS_BITS:0] rows_read[0:OUTPUTS-1];
 wire [OFFSET_BITS-1:0] reading_to[0:OUTPUTS-1];
 reg read_3 = 0;
-always @(posedge clk) read_3 <= reads && !rst;
+reg [1:0] last_column_3 = 0;
+always @(posedge clk) {read_3, last_column_3} <= {reads && !rst, read_last_column};
 
 for (genvar j = 0; j < OUTPUTS; j++) begin : reader
     reg busy = 0;

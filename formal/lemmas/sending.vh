@@ -27,7 +27,7 @@ for (genvar j = 0; j < OUTPUTS; j++) begin : sending
         wire [WORDS_BITS-1:0] offset = beat_offset[FIRST+b];
         wire last = marks[2], ends_unit = last || offset % UNIT_WORDS == UNIT_WORDS - 1, ends_row = last || offset % 4 == 3;
         assign is_marked[b] = !is_there || (marks[1:0] == {ends_unit, ends_row} && is_packed(keep, last) && offset < MAX_WORDS
-                                            && rows_before[b] < 4);
+                                            && (offset != 0 || rows_before[b] < 4));
         assign beat_is_there[j*BEATS+b] = is_there, beat_is_last[j*BEATS+b] = last, beat_keep[j*BEATS+b] = keep;
         assign beat_offset[FIRST+b+1] = !is_there ? offset : last ? 0 : offset + 1'b1;
         assign frames_before[FIRST+b+1] = frames_before[FIRST+b] + (is_there && last);
@@ -66,9 +66,14 @@ for (genvar j = 0; j < OUTPUTS; j++) begin : sending
            !filling[j] || (fill_left[j] <= cycles_left && row_end / 4 == offset / 4 && row_end < MAX_WORDS && fill_ends_unit[j] == ends_unit
                            && (fill_last[j] || row_end % 4 == 3) && is_packed(fill_keep[j], fill_last[j])))
     `LEMMA(follows_the_reader, 4 * rows_read[j] == (!filling[j] ? offset : fill_last[j] ? 0 : row_end + 1))
-    `LEMMA(has_the_rows_that_were_booked,
-           booked_rows[j] <= 4 && booked_rows[j] == 0 + rows_before[BEATS] + filling[j] + (read_3 && `READ_STAGE(j, 3)))
+    wire is_read = read_3 && `READ_STAGE(j, 3);
+    `LEMMA(has_the_rows_that_were_booked, booked_rows[j] == 0 + rows_before[BEATS] + filling[j] + is_read)
+    `LEMMA(has_the_words_that_were_booked,
+           booked_words[j] <= 3 + BEATS
+           && booked_words[j] == 3 + m_valid[j] + waiting + (filling[j] ? fill_left[j] + 1 : 0) + (is_read ? last_column_3 + 1 : 0))
+    `LEMMA(passes_up_a_turn_only_with_words_in_hand, !`READ_STAGE(j, 3) || !reading[j] || is_read || booked_words[j] >= BEATS - 4)
     `LEMMA(has_the_unsent_units, unsent[j] == 0 + units_before[BEATS] + (filling[j] && ends_unit))
 
+    `PROMISE(leaves_no_gap_inside_a_frame, m_valid[j] || words_sent[j] == 0)
     `PROMISE(packs_tkeep_and_fills_every_beat_but_the_last, !m_valid[j] || is_packed(m_keep[j], m_last[j]))
 end

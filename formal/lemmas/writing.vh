@@ -21,13 +21,15 @@ for (genvar i = 0; i < INPUTS; i++) begin : writing
     wire more_rows_follow = offer_valid[i] ? !offer_last[i] : open[i];
     `LEMMA(keeps_to_one_queue,
            !`WRITE_STAGE(i, 0) || ((!open[i] || offer_queue[i] == bound_for[i])
-                                   && (!more_rows_follow || ((in_frame[i] || !s_ready[i]) && in_dest[i] == offer_queue[i]))))
+                                   && (!more_rows_follow || ((in_frame[i] || !s_ready[i]) && in_dest[i] == offer_queue[i]
+                                                             && in_cut[i] == offer_cut[i]))))
 
     `LEMMA(is_followed_by_the_intake,
            !`WRITE_STAGE(i, 1) || (row_first == !open[i]
                                    && (!open[i] || (row_lost == lost[i] && row_held == arriving[i]))
                                    && (!is_good || (row_number == rows[i] && row_place == rows[i] % UNIT_ROWS && !row_oversize))))
-    `LEMMA(is_lost_only_by_its_own_fault, !WAITS || !`WRITE_STAGE(i, 1) || !lost[i] || row_oversize || bound_for[i] >= OUTPUTS)
+    `LEMMA(is_lost_only_by_its_own_fault, !WAITS || !`WRITE_STAGE(i, 1) || !lost[i]
+                                         || row_oversize || bound_for[i] >= OUTPUTS || offer_cut[i])
 
     reg [UNIT_BITS-1:0] first = 0, newest = 0;
     always @(posedge clk)
