@@ -57,8 +57,9 @@ pub(super) struct Quota {
     asked: Reg<bool>,
     /// Units held less the minimum, in two's complement.
     excess: Reg,
-    freed: Reg,
-    /// With live limits this stands for `freed`, negated, so that a grant is only a carry into the same sum.
+    /// The units that it has just got back, negated.
+    change: Reg,
+    /// With live limits this stands for `change`, so that a grant is only a carry into the same sum.
     drift: Vec<Reg>,
     /// The setting, registered. A change of the minimum passes through `min_fall` and `drift` into `excess`, and the
     /// minimum keeps step with it through these three.
@@ -94,6 +95,9 @@ pub(super) struct Quota {
     below_threshold: Wire<Local, bool>,
     beyond_max: Wire<Local>,
     last_total: Wire<Local>,
+    wide_change: Wire<Local>,
+    change_sign: Const,
+    is_simple: Const<bool>,
     units: Const,
     /// A level is full when it has a bit set from this one up. A comparison would cost a second carry chain.
     full_bit: Const,
@@ -152,7 +156,7 @@ impl Quota {
             may_overdraw: Wire::many(usize::from(shape.push_out), 1),
             asked: Reg::default(),
             excess: Reg::starting_at(excess_bits, empty),
-            freed: Reg::new(shape.released_bits() + 1),
+            change: Reg::new(shape.released_bits() + 2),
             drift: Reg::many(live, excess_bits),
             min_seen: minimum(),
             min_passing: minimum(),
@@ -180,6 +184,9 @@ impl Quota {
             below_threshold: Wire::default(),
             beyond_max: Wire::new(excess_bits),
             last_total: Wire::new(excess_bits),
+            wide_change: Wire::new(excess_bits),
+            change_sign: Const::new(2 << shape.released_bits()),
+            is_simple: Const::new(!in_bulk && !shape.live_limits),
             units: Const::new(units),
             full_bit: Const::new(shape.count_bits),
             sign: Const::new(1 << (excess_bits - 1)),
@@ -208,11 +215,11 @@ impl Quota {
 impl Logic for Quota {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, asked, excess, freed);
+        clock!(self, clock, asked, excess, change);
         self.asked.d.next = self.ask.val();
-        self.freed.d.next = self.released.val();
+        self.change.d.next = !self.released.val() + 1;
         if self.refunds.val() {
-            self.freed.d.next = self.released.val() + self.refunded.val();
+            self.change.d.next = !self.refunded.val() + 1 - self.released.val();
         }
         self.count.held.next = self.excess.q.val() + self.min.val();
         self.count.shared.next = self.excess.q.val();
@@ -279,7 +286,11 @@ impl Logic for Quota {
         }
 
         // The answer comes last, so it only chooses between values that are ready.
-        self.remaining.next = self.excess.q.val() - self.freed.q.val();
+        self.wide_change.next = self.change.q.val();
+        if (self.change.q.val() & self.change_sign.val()).any() {
+            self.wide_change.next = self.change.q.val() | !(self.change_sign.val() - 1);
+        }
+        self.remaining.next = self.excess.q.val() + self.wide_change.val();
         self.grown.next = self.remaining.val() + self.more.val() + 1;
         for s in 0..self.setting.len() {
             self.remaining.next = self.excess.q.val() + self.drift[s].q.val();
@@ -294,6 +305,10 @@ impl Logic for Quota {
             if !self.reserved.val() {
                 self.takes_shared.next = self.earlier_shared.val() + 1;
             }
+        }
+        // A single unit under fixed limits is answered in time to be a carry, which saves an adder and the choice.
+        if self.is_simple.val() {
+            self.excess.d.next = self.excess.q.val() + self.wide_change.val() + (self.allows.val() && self.takes.val());
         }
 
         for s in 0..self.setting.len() {
@@ -338,7 +353,7 @@ impl Logic for Quota {
         if self.reset.val() {
             self.asked.d.next = false;
             self.excess.d.next = self.empty.val();
-            self.freed.d.next = 0.into();
+            self.change.d.next = 0.into();
         }
     }
 }

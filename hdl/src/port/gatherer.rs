@@ -94,6 +94,8 @@ pub(super) struct Gatherer {
     ends_frame: Wire<Local, bool>,
     is_drained: Wire<Local, bool>,
     reports_shed: Wire<Local, bool>,
+    /// 1 or −1.
+    change: Wire<Local>,
     lanes: Wire<Local>,
     flags: Wire<Local>,
     queue: Wire<Local>,
@@ -126,6 +128,7 @@ impl Gatherer {
         // Frames can come a cycle apart for as long as the rows before them take to be reported.
         let draining = ((turns.rows + 2) * turns.period + 2 * shape.banks) as f64 / port.clock_period(shape.core_mhz);
         let if_unstoppable = |bits: usize| if port.stoppable { 0 } else { bits };
+        let unreported_bits = if_unstoppable(value_bits(draining as usize + 32));
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -163,7 +166,7 @@ impl Gatherer {
             end_is_overrun: Reg::new(if_unstoppable(1)),
             drops_frame: Reg::new(if_unstoppable(1)),
             sheds: Reg::new(if_unstoppable(1)),
-            unreported: Reg::new(if_unstoppable(value_bits(draining as usize + 32))),
+            unreported: Reg::new(unreported_bits),
             was_refused: Reg::default(),
             status_valid: Reg::default(),
             status_drop: Reg::new(3),
@@ -175,6 +178,7 @@ impl Gatherer {
             ends_frame: Wire::default(),
             is_drained: Wire::default(),
             reports_shed: Wire::default(),
+            change: Wire::new(unreported_bits),
             lanes: Wire::new(value_bits(port.beat_bytes())),
             flags: Wire::new(QUEUE_AT),
             queue: Wire::new(shape.queue_bits),
@@ -308,9 +312,13 @@ impl Logic for Gatherer {
             && !self.verdicts.valid.val()
             && !self.owes_end.q.val();
         self.reports_shed.next = self.is_drained.val() && self.unreported.q.val().any();
+        self.change.next = 1.into();
+        if self.reports_shed.val() {
+            self.change.next = !self.change.val() | 1;
+        }
         self.unreported.d.next = self.unreported.q.val();
         if self.is_shed.val() != self.reports_shed.val() {
-            self.unreported.d.next = self.unreported.q.val() + 1 - self.reports_shed.val() - self.reports_shed.val();
+            self.unreported.d.next = self.unreported.q.val() + self.change.val();
         }
         self.sheds.d.next =
             self.is_refused.val() || (self.sheds.q.val() && (!self.is_drained.val() || self.unreported.q.val().any()));

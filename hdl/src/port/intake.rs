@@ -42,6 +42,7 @@ pub(super) struct Intake {
     parking: Vec<Parking>,
 
     too_long: Wire<Local, bool>,
+    last_in_row: Wire<Local>,
     stays_in_frame: Wire<Local, bool>,
     oldest: Const,
     stage_4: Const,
@@ -90,6 +91,7 @@ impl Intake {
             oversize_table: Delay::new(1, shape.banks - 1),
             parking: Parking::of_inputs(shape, 1, &[value_bits(max_rows), shape.place_bits, 1]),
             too_long: Wire::default(),
+            last_in_row: Wire::new(index_bits(shape.row_bytes)),
             stays_in_frame: Wire::default(),
             oldest: Const::new(shape.banks - 2),
             stage_4: Const::new(1 << 2),
@@ -166,7 +168,9 @@ impl Logic for Intake {
         self.row.has_data.next = self.bytes.q.val().any();
         self.row.queue.next = self.queue.q.val();
         self.row.place.next = self.place.q.val();
-        self.row.last_byte.next = (self.rows.q.val() << self.byte_bits.val()) + self.bytes.q.val() - 1;
+        self.last_in_row.next = self.bytes.q.val() - 1;
+        self.row.last_byte.next =
+            ((self.rows.q.val() - !self.row.has_data.val()) << self.byte_bits.val()) | self.last_in_row.val();
         self.row.needs_unit.next = self.valid.q.val()
             && self.row.has_data.val()
             && self.place.q.val() == 0

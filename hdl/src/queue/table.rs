@@ -46,6 +46,7 @@ pub(super) struct QueueTable {
     last_byte: Reg,
     first_unit_table: Delay,
     parking: Vec<Parking>,
+    joining_queue: Reg,
     joined: Reg<bool>,
     appends: Reg<bool>,
     appended_to: Reg,
@@ -55,12 +56,18 @@ pub(super) struct QueueTable {
     leaving_queue: Reg,
 
     first_unit: Wire<Local>,
+    /// Two trees of choices: a leaf for each queue, and then a node for each pair before it.
+    tails: Vec<Wire<Local>>,
+    heads: Vec<Wire<Local>>,
+    /// Per node, the bit of a queue's number that chooses.
+    choosers: Vec<Const>,
+    has_one_class: Const<bool>,
     unit_bits: Const,
 }
 
 impl QueueTable {
     pub fn new(shape: &Shape) -> Self {
-        let record_bits = shape.unit_bits + shape.offset_bits;
+        let (record_bits, leaves) = (shape.unit_bits + shape.offset_bits, shape.queues.next_power_of_two());
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -79,6 +86,7 @@ impl QueueTable {
             last_byte: Reg::new(shape.offset_bits),
             first_unit_table: Delay::new(shape.unit_bits, shape.banks),
             parking: Parking::of_inputs(shape, 5, &[shape.unit_bits]),
+            joining_queue: Reg::new(shape.queue_bits),
             joined: Reg::default(),
             appends: Reg::default(),
             appended_to: Reg::new(shape.unit_bits),
@@ -87,6 +95,10 @@ impl QueueTable {
             leaving: Reg::new(record_bits),
             leaving_queue: Reg::new(shape.queue_bits),
             first_unit: Wire::new(shape.unit_bits),
+            tails: Wire::many(2 * leaves - 1, shape.unit_bits),
+            heads: Wire::many(2 * leaves - 1, record_bits),
+            choosers: tree_levels(leaves).map(|level| Const::new(1_usize << level)).collect(),
+            has_one_class: Const::new(shape.classes == 1),
             unit_bits: Const::new(shape.unit_bits),
         }
     }
@@ -96,7 +108,7 @@ impl Logic for QueueTable {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, records, fetched, first, last_byte, first_unit_table, appends, appended_to, appended);
-        clock!(self, clock, joined, leaves, leaving, leaving_queue);
+        clock!(self, clock, joining_queue, joined, leaves, leaving, leaving_queue);
         self.first.d.next = self.arrival.first.val();
         self.last_byte.d.next = self.arrival.last_byte.val();
 
@@ -118,7 +130,6 @@ impl Logic for QueueTable {
 
         self.joined.d.next = false;
         self.appends.d.next = false;
-        self.appended_to.d.next = 0.into();
         self.leaves.d.next = false;
         self.leaving.d.next = 0.into();
         self.leaving_queue.d.next = 0.into();
@@ -133,7 +144,6 @@ impl Logic for QueueTable {
             self.joins[q].next = self.queues[q].joins.val();
             if self.queues[q].joins.val() {
                 self.joined.d.next = true;
-                self.appended_to.d.next = self.appended_to.d.val() | self.queues[q].tail.val();
                 self.appends.d.next = self.appends.d.val()
                     || (self.queues[q].occupied.val() && !(self.queues[q].alone.val() && self.wanted[q].val()));
             }
@@ -141,6 +151,35 @@ impl Logic for QueueTable {
                 self.leaving_queue.d.next = self.leaving_queue.d.val() | q;
                 self.leaving.d.next = self.leaving.d.val() | self.queues[q].head.val();
                 self.leaves.d.next = self.leaves.d.val() || self.queues[q].occupied.val();
+            }
+        }
+
+        // A choice by number takes fewer LUTs than one by a bit for each queue, where there is time to encode it.
+        self.joining_queue.d.next = self.arrival.queue.val();
+        for last in (self.queues.len() - 1)..self.queues.len() {
+            for q in 0..self.queues.len() {
+                self.tails[q].next = self.queues[q].tail.val();
+                self.heads[q].next = self.queues[q].head.val();
+            }
+            for q in self.queues.len()..(self.choosers.len() + 1) {
+                self.tails[q].next = self.queues[last].tail.val();
+                self.heads[q].next = self.queues[last].head.val();
+            }
+        }
+        for leaves in (self.choosers.len() + 1)..(self.choosers.len() + 2) {
+            for n in 0..self.choosers.len() {
+                self.tails[leaves + n].next = self.tails[2 * n].val();
+                self.heads[leaves + n].next = self.heads[2 * n].val();
+                if (self.joining_queue.q.val() & self.choosers[n].val()).any() {
+                    self.tails[leaves + n].next = self.tails[2 * n + 1].val();
+                }
+                if (self.leaving_queue.d.val() & self.choosers[n].val()).any() {
+                    self.heads[leaves + n].next = self.heads[2 * n + 1].val();
+                }
+            }
+            self.appended_to.d.next = self.tails[2 * leaves - 2].val();
+            if self.has_one_class.val() {
+                self.leaving.d.next = self.heads[2 * leaves - 2].val();
             }
         }
 

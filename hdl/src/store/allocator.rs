@@ -51,6 +51,7 @@ pub(super) struct Allocator {
     any_spare: Wire<Local, bool>,
     next_head: Wire<Local>,
     frame_end: Wire<Local>,
+    one: Const,
     entry_bits: Const,
     entry_mask: Const,
     last_unit: Const,
@@ -92,6 +93,7 @@ impl Allocator {
             any_spare: Wire::default(),
             next_head: Wire::new(entry_bits),
             frame_end: Wire::new(entry_bits),
+            one: Const::new(1_usize),
             entry_bits: Const::new(entry_bits),
             entry_mask: Const::new((1 << entry_bits) - 1),
             last_unit: Const::new(shape.units - 1),
@@ -129,7 +131,13 @@ impl Logic for Allocator {
         self.log.read_at.next = 0.into();
         for i in 0..self.has_spare.len() {
             dff_setup!(self, clock, spare_head[i], spare_tail[i], has_spare[i]);
-            self.next_head.next = self.spare_head[i].q.val() + 1;
+            // So short a count takes fewer LUTs without a carry chain.
+            self.next_head.next = self.spare_head[i].q.val() ^ 1;
+            for b in 1..self.next_head.bits() {
+                if (!self.spare_head[i].q.val() & ((self.one.val() << b) - 1)) == 0 {
+                    self.next_head.next = self.next_head.val() ^ (self.one.val() << b);
+                }
+            }
             if self.has_spare[i].q.val()
                 && (self.own.q.val().get_bit(i) || !(self.own_spare.val() || self.any_spare.val()))
             {
