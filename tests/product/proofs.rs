@@ -52,13 +52,14 @@ impl Core {
     }
 }
 
-const STORAGE: [&str; 6] = [
+const STORAGE: [&str; 7] = [
     "free_and_held_add_up_to_the_units",
     "only_a_free_unit_is_granted",
     "free_slot[0].holds_a_unit_that_is_nowhere_else",
     "quota[0].never_exceeds_its_maximum",
     "quota[0].is_never_refused_within_its_minimum",
     "stream[0].beat.sender.stays_valid_and_unchanged_until_taken",
+    "sending[0].leaves_no_gap_inside_a_frame",
 ];
 
 #[test]

@@ -50,21 +50,29 @@ fn a_frames_last_row_has_its_gravest_fault() {
     assert_eq!(fault(41, 3, 1), Some(DropCause::NoSuchQueue));
 }
 
-#[test]
-fn a_stalled_output_asks_for_no_more_rows_than_it_can_hold() {
+/// The rows that a stalled output asks for, if the first `short` are frames of one word and the rest are one long frame.
+fn rows_asked_for(short: usize) -> usize {
     let (_, shape) = design("outputs = 1; units = 8", "");
     let mut outputs = Outputs::new(&shape, Release::Unit);
     let mut asked = 0;
-    outputs.booking.valid.next = true;
     for turn in 0..100 {
         outputs.turn.next = Num(turn);
         cycle!(outputs);
         let demand = &outputs.demands[0];
-        asked += usize::from(demand.start.val() || demand.resume.val());
-        outputs.booking.valid.next |= demand.start.val() || demand.resume.val();
+        if demand.start.val() || demand.resume.val() {
+            let booking = &mut outputs.booking;
+            (booking.valid.next, booking.last.next) = (true, asked < short);
+            booking.last_column.next = Num(if asked < short { 0 } else { 3 });
+            asked += 1;
+        }
         outputs.booking.valid.next &= turn % 4 != 3;
     }
-    assert_eq!(asked, shape.calendar.outputs[0].rows);
+    asked
+}
+
+#[test]
+fn a_stalled_output_starts_frames_in_four_rows_and_goes_on_with_the_last_while_it_has_room() {
+    assert_eq!([0, 3, 9].map(rows_asked_for), [4, 6, 4]);
 }
 
 #[test]

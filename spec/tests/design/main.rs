@@ -4,6 +4,7 @@ mod as_saved;
 mod hardware;
 mod keys;
 mod mistakes;
+mod ports;
 mod schema;
 mod sweeps;
 mod writing;

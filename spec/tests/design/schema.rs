@@ -98,6 +98,7 @@ fn the_schema_and_the_reader_know_the_same_keys_and_words() {
         assert!(keys(table).all(|(_, key)| key["description"].as_str().unwrap().ends_with('.')));
     };
     same_keys(complaint("zzz = 1"), &schema);
+    same_keys(complaint(format!("{BASE}[[port]]\nzzz = 1")), &schema["properties"]["port"]["items"]);
     let range = &schema["properties"]["sweep"]["properties"]["units"]["anyOf"][2];
     same_keys(complaint(format!("{BASE}[sweep]\nunits.zzz = 1")), range);
     for (name, table, design) in tables(&schema) {
