@@ -1,6 +1,7 @@
 //! The `events` method: a frame-level simulation of any design.
 //!
-//! It shares no code with the hardware. Of the core it knows only the [`Datasheet`]: the row size and the latencies.
+//! It shares no code with the hardware. Of the core it knows only the `Datasheet` and the `Calendar`: the row size, the
+//! latencies and the ports' turns.
 //!
 //! There are four simulations, since the models differ in their notion of time: `poisson`, `bursts`, `periodic` and
 //! `lines`. Each is a `run::Run` around the same `node`, and takes its arrivals from the `traffic` crate.
@@ -14,6 +15,7 @@ mod lines;
 mod meter;
 mod node;
 mod output;
+mod own;
 mod periodic;
 mod poisson;
 mod prefetch;
@@ -27,11 +29,12 @@ mod tests;
 mod timing;
 
 use rayon::prelude::*;
-use sharebuf_spec::{Datasheet, Design, Traffic, WhenFull};
+use sharebuf_spec::{Buffer, Design, Traffic, WhenFull};
 use sharebuf_traffic::{CaptureError, Replay, Steps, Trace, generator};
 
 use self::bursts::BurstRun;
 use self::lines::LineRun;
+use self::own::End;
 use self::periodic::PeriodicRun;
 use self::poisson::PoissonRun;
 use self::report::Reporter;
@@ -39,17 +42,18 @@ use self::sampling::{Replication, Sample};
 use self::store::Store;
 use self::timing::Timing;
 use crate::ending::Ending;
-use crate::{AnalysisError, Options, Prediction};
+use crate::unmodelled::refuse_overruns;
+use crate::{AnalysisError, Options, Prediction, queue_name};
 
 /// Keeps these streams apart from those of a hardware simulation with the same seed, which must be independent.
 const STREAM: u64 = u64::from_be_bytes(*b"  events");
 
 /// Simulates `design` until every queue's blocking is within `options.precision`, or the budget is spent.
 pub(crate) fn run(design: &Design, options: &Options) -> Result<Prediction, AnalysisError> {
-    let mut result =
-        Simulator::new(design)?.run(design, options, &|result| least_precise(result, options).is_none())?;
+    let mut result = Simulator::new(design)?
+        .run(design, options, &|result| least_precise(result, &design.buffer, options).is_none())?;
     if result.ending != Ending::Crowded {
-        result.warnings.extend(least_precise(&result, options));
+        result.warnings.extend(least_precise(&result, &design.buffer, options));
     }
     Ok(result)
 }
@@ -74,6 +78,14 @@ impl Simulator {
             let mut replay = Replay::open(capture, &design.buffer).map_err(invalid)?;
             simulator.trace = Trace::read(&mut replay).map_err(invalid)?;
             simulator.trace_warnings = replay.summary().warnings;
+            let trace = &simulator.trace;
+            refuse_overruns(&design.buffer, |input| {
+                trace.inputs().nth(input).into_iter().flatten().map(|it| it.bytes)
+            })?;
+        }
+        if let Some(Traffic::Frames(frames)) = &design.traffic {
+            let sizes = |input: usize| frames.frame_bytes.iter().filter(move |it| it.share * frames.load[input] > 0.0);
+            refuse_overruns(&design.buffer, |input| sizes(input).map(|size| size.length))?;
         }
         Ok(simulator)
     }
@@ -128,9 +140,9 @@ impl Simulator {
 
     /// The worst latencies, and then the best.
     fn timings(&self, design: &Design) -> Vec<Timing> {
-        let datasheet = Datasheet::of(&design.buffer);
-        let latencies = [datasheet.worst].into_iter().chain(self.both_latencies.then_some(datasheet.best));
-        latencies.map(|latency| Timing::core(&design.buffer, &datasheet, latency)).collect()
+        let is_random = matches!(design.traffic, Some(Traffic::Frames(_)));
+        let ends = [End::Worst].into_iter().chain(self.both_latencies.then_some(End::Best));
+        ends.map(|end| Timing::at(end, &design.buffer, is_random)).collect()
     }
 }
 
@@ -171,7 +183,7 @@ fn check(design: &Design, traffic: &Traffic, options: &Options) -> Result<(), An
         _ if buffer.when_full == WhenFull::Wait => {
             let (store, longest) = (Store::new(design), buffer.longest_frame_bytes().div_ceil(buffer.unit_bytes));
             let place = match (0..buffer.queues()).find(|&queue| !store.ever_grants(queue, longest)) {
-                Some(queue) => format!("queue {queue}"),
+                Some(queue) => format!("queue {}", queue_name(buffer, queue)),
                 None if buffer.input_units.is_some_and(|units| units < longest) => "`input_units`".to_owned(),
                 None => return Ok(()),
             };
@@ -186,16 +198,17 @@ fn check(design: &Design, traffic: &Traffic, options: &Options) -> Result<(), An
 /// A warning about the queue whose blocking is furthest from `options.precision`; `None` if all have reached it.
 ///
 /// Where nothing can be lost, mean occupancy takes the place of blocking.
-fn least_precise(result: &Prediction, options: &Options) -> Option<String> {
+fn least_precise(result: &Prediction, buffer: &Buffer, options: &Options) -> Option<String> {
     let (name, values, intervals) = match result.overall_blocking_interval? {
         [_, 0.0] => ("mean occupancy", &result.mean_queue, &result.mean_queue_interval),
         _ => ("blocking", &result.blocking, &result.blocking_interval),
     };
     let errors = values.iter().zip(intervals).map(|(value, [low, high])| (high - low) / 2.0 / value).enumerate();
     let (queue, error) = errors.filter(|(_, error)| *error > options.precision).max_by(|a, b| a.1.total_cmp(&b.1))?;
-    let known = match intervals[queue] {
+    let (value, interval, queue) = (values[queue], intervals[queue], queue_name(buffer, queue));
+    let known = match interval {
         [0.0, 1.0] => format!("queue {queue} was offered too few frames to tell"),
-        [_, high] if values[queue] == 0.0 => format!("queue {queue} lost nothing, so its {name} is below {high:.1e}"),
+        [_, high] if value == 0.0 => format!("queue {queue} lost nothing, so its {name} is below {high:.1e}"),
         _ => format!("queue {queue}'s {name} is known to within {:.1}%", 100.0 * error),
     };
     Some(format!(

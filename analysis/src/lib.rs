@@ -3,16 +3,21 @@
 mod ending;
 mod error;
 mod events;
+mod line;
 mod method;
 mod models;
+mod names;
 mod options;
 mod predict;
 mod prediction;
 pub mod sizing;
+mod unmodelled;
 pub mod verdict;
 
 pub use error::AnalysisError;
 pub use method::Method;
+#[doc(hidden)]
+pub use names::queue_name;
 pub use options::Options;
 pub use predict::predict;
 pub use prediction::Prediction;

@@ -3,6 +3,7 @@
 use sharebuf_spec::{Design, Traffic};
 
 use crate::models::{self, Refusal};
+use crate::unmodelled::refuse_unequal_outputs;
 use crate::{AnalysisError, Method, Options, Prediction};
 
 /// An exact method is the default while its estimated time is below this, in seconds.
@@ -64,6 +65,7 @@ pub(crate) fn run(design: &Design, method: Method, options: &Options) -> Result<
 }
 
 fn traffic(design: &Design) -> Result<&Traffic, AnalysisError> {
+    refuse_unequal_outputs(design)?;
     match &design.traffic {
         None => Err(AnalysisError::NoTraffic),
         Some(traffic) if design.buffer.units > 0 || matches!(traffic, Traffic::Periodic(_)) => Ok(traffic),

@@ -47,6 +47,7 @@ pub use self::request::Request;
 use self::search::{Findings, Found};
 use crate::AnalysisError;
 use crate::events::Simulator;
+use crate::unmodelled::refuse_unequal_outputs;
 
 /// The smallest buffer, with its limits, that meets `design`'s target under each scheme.
 ///
@@ -76,6 +77,7 @@ fn solve(design: &Design, request: &Request, job: Job) -> Result<Answer, Analysi
     if !Request::EFFORTS.contains(&request.effort) {
         return Err(AnalysisError::Invalid(format!("the effort must be in {:?}", Request::EFFORTS)));
     }
+    refuse_unequal_outputs(design)?;
     let mut design = design.clone();
     design.sweep.units.clear();
     let simulator = Simulator::new(&design)?;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use sharebuf_spec::{Buffer, Datasheet, WhenFull};
+use sharebuf_spec::{Buffer, Calendar, WhenFull};
 
 use super::node::Node;
 use super::output::Frame;
@@ -28,7 +28,7 @@ impl Door {
     pub fn new(buffer: &Buffer) -> Self {
         let longest = buffer.max_frame_bytes.map_or(usize::MAX, |bytes| bytes.div_ceil(buffer.unit_bytes));
         let inputs = if buffer.when_full == WhenFull::Wait { buffer.inputs } else { 0 };
-        let row_bytes = Datasheet::row_words(buffer.inputs, buffer.outputs) * buffer.word_bytes();
+        let row_bytes = Calendar::of(buffer).row_bytes();
         let whole_rows = buffer.max_frame_bytes.map_or(0, |bytes| bytes - bytes % row_bytes);
         Self {
             oversize_asks: if buffer.input_units.is_some() { 0 } else { whole_rows.div_ceil(buffer.unit_bytes) },

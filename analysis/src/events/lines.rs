@@ -11,7 +11,7 @@ use std::collections::VecDeque;
 use sharebuf_spec::{Design, Scheduler, WhenFull};
 use sharebuf_traffic::Generator;
 
-use self::ports::{Input, Port};
+use self::ports::{Fetcher, Input, Port};
 use super::agenda::{Agenda, Event};
 use super::feed::Feed;
 use super::node::Node;
@@ -49,14 +49,19 @@ impl<S: Feed> LineRun<S> {
         let buffer = &design.buffer;
         // Reading ahead shows only where it settles which frame goes next, or which can be evicted.
         let prefetch = timing.prefetch.filter(|_| buffer.classes > 1 || design.policy.push_out);
+        let fetcher = |output: usize| match timing.outlets.get(output) {
+            Some(outlet) => Some(Fetcher::Own(Box::new(outlet.clone()))),
+            None => prefetch.map(Fetcher::InStep),
+        };
+        let input = |(input, source)| Input::<S>::idle(source, timing.inlets.get::<usize>(input));
         let mut run = Self {
             node: Node::new(design),
             longest_units: timing.units(timing.longest).max(1),
-            timing,
             agenda: Agenda::default(),
             now: 0.0,
-            inputs: sources.into_iter().map(Input::idle).collect(),
-            ports: vec![Port::new(prefetch); buffer.outputs],
+            inputs: sources.into_iter().enumerate().map(input).collect(),
+            ports: (0..buffer.outputs).map(fetcher).map(Port::new).collect(),
+            timing,
             input_pool: buffer.input_units,
             waits: buffer.when_full == WhenFull::Wait,
             held: VecDeque::new(),

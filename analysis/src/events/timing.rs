@@ -3,7 +3,9 @@
 use sharebuf_spec::{Buffer, Datasheet, Latency, Messages};
 
 use super::convert::round_up;
+use super::own::{End, Inlet, Outlet, Pipeline};
 use super::prefetch::Prefetch;
+use crate::line::Line;
 
 /// A frame's time on a port, counted from its first word.
 #[derive(Clone, Copy, Debug, Default)]
@@ -48,6 +50,8 @@ enum Ports {
     Ideal { inputs: Vec<f64>, outputs: Vec<f64> },
     /// Lengths are in bytes, and times in cycles.
     Core { word_bytes: usize, row_words: usize, byte_time: f64, overhead: f64 },
+    /// The same, for ports of their own. Their rows are followed by an [`Inlet`] or an [`Outlet`].
+    Own { inputs: Vec<Line>, outputs: Vec<Line> },
 }
 
 /// The ports, and the fields of [`Latency`] in the same unit of time.
@@ -68,6 +72,9 @@ pub(super) struct Timing {
     pub prefetch: Option<Prefetch>,
     /// `None` where push-out makes room at once.
     pub eviction: Option<Eviction>,
+    /// Only for ports of their own, each of which has its own `claim`, `forward`, `retry` and `prefetch`.
+    pub inlets: Vec<Inlet>,
+    pub outlets: Vec<Outlet>,
 }
 
 /// How the core pushes frames out, as the [`Datasheet`] gives it.
@@ -97,6 +104,8 @@ impl Timing {
             retry: 0.0,
             prefetch: None,
             eviction: None,
+            inlets: Vec::new(),
+            outlets: Vec::new(),
         }
     }
 
@@ -123,6 +132,29 @@ impl Timing {
                 latency: latency.evict as f64,
                 unit_time: datasheet.evict_unit as f64,
             }),
+            inlets: Vec::new(),
+            outlets: Vec::new(),
+        }
+    }
+
+    /// The core at one `end` of its range, whatever its ports are.
+    pub fn at(end: End, buffer: &Buffer, is_random: bool) -> Self {
+        let datasheet = Datasheet::of(buffer);
+        let latency = end.pick(datasheet.best, datasheet.worst);
+        let in_step = Self::core(buffer, &datasheet, latency);
+        if !buffer.has_own_ports() {
+            return in_step;
+        }
+        let ([inputs, outputs], pipeline) = (Line::all(buffer), Pipeline::of(buffer));
+        Self {
+            inlets: inputs.iter().map(|&line| Inlet::new(buffer, line, pipeline, end, is_random)).collect(),
+            outlets: outputs.iter().map(|&line| Outlet::new(buffer, line, pipeline, end)).collect(),
+            ports: Ports::Own { inputs, outputs },
+            // Once its receipt is back, a unit that has left is freed as fast as one that is discarded.
+            release: latency.discard as f64,
+            total_lag: (latency.discard - datasheet.best.discard) as f64,
+            prefetch: None,
+            ..in_step
         }
     }
 
@@ -137,14 +169,14 @@ impl Timing {
     pub fn align(&self, time: f64) -> f64 {
         match self.ports {
             Ports::Ideal { .. } => time,
-            Ports::Core { .. } => round_up(time),
+            Ports::Core { .. } | Ports::Own { .. } => round_up(time),
         }
     }
 
     /// From an oversize frame's first word to the end of the row that gives it away.
     pub fn until_oversize(&self, span: &Span) -> f64 {
         let row_start = match self.ports {
-            Ports::Ideal { .. } => self.longest,
+            Ports::Ideal { .. } | Ports::Own { .. } => self.longest / self.unit_length,
             Ports::Core { word_bytes, row_words, .. } => {
                 (self.longest - self.longest % (word_bytes * row_words) as f64) / self.unit_length
             }
@@ -154,32 +186,39 @@ impl Timing {
 
     #[inline]
     pub fn on_input(&self, input: usize, length: f64) -> Span {
-        self.span(length, |inputs, _| inputs[input])
+        self.span(length, 0, input)
     }
 
     /// A frame that has been held back, and enters as fast as its input can take it.
     pub fn catching_up(&self, input: usize, length: f64) -> Span {
         match self.ports {
-            Ports::Ideal { .. } => self.on_input(input, length),
+            Ports::Ideal { .. } | Ports::Own { .. } => self.on_input(input, length),
             Ports::Core { word_bytes, row_words, .. } => self.in_words(length, word_bytes, row_words, 0.0, 0.0),
         }
     }
 
     #[inline]
     pub fn on_output(&self, output: usize, length: f64) -> Span {
-        self.span(length, |_, outputs| outputs[output])
+        self.span(length, 1, output)
     }
 
+    /// `side` is 0 for the inputs and 1 for the outputs.
     #[inline]
-    fn span(&self, length: f64, unit_time: impl Fn(&[f64], &[f64]) -> f64) -> Span {
+    fn span(&self, length: f64, side: usize, port: usize) -> Span {
         match self.ports {
             Ports::Ideal { ref inputs, ref outputs } => {
-                let unit = unit_time(inputs, outputs);
+                let unit = [inputs, outputs][side][port];
                 let last = length * unit;
                 Span { unit, word: 0.0, row: 0.0, last, padded: last, busy: last }
             }
             Ports::Core { word_bytes, row_words, byte_time, overhead } => {
                 self.in_words(length, word_bytes, row_words, byte_time, overhead)
+            }
+            Ports::Own { ref inputs, ref outputs } => {
+                let line = &[inputs, outputs][side][port];
+                let [unit, row] = [self.unit_length, line.row_bytes].map(|bytes| line.beats(bytes) * line.beat);
+                let last = (line.beats(length) - 1.0) * line.beat;
+                Span { unit, word: line.beat, row: row - line.beat, last, padded: last, busy: line.busy(length) }
             }
         }
     }

@@ -6,7 +6,7 @@ use super::goal::Rating;
 use super::memory::block_rams;
 use super::problem::Problem;
 use super::search::Found;
-use crate::Prediction;
+use crate::{Prediction, queue_name};
 
 /// The schemes side by side.
 #[derive(Clone, Debug)]
@@ -109,12 +109,13 @@ fn shortfall(problem: &Problem, nearest: &Rating) -> String {
         ("blocking", &nearest.blocking_excess, &problem.bounds.blocking)
     };
     let queue = (0..excess.len()).rev().max_by(|&a, &b| excess[a].total_cmp(&excess[b])).unwrap_or(0);
+    let called = queue_name(&problem.design.buffer, queue);
     if bounds[queue] == 0.0 {
-        return format!("queue {queue} may lose frames under the best limits found");
+        return format!("queue {called} may lose frames under the best limits found");
     }
     let figure = bounds[queue] * excess[queue].exp();
     let is = if nearest.is_sampled() { "may be as high as" } else { "is" };
     let show = |value: f64| if value < 1e-3 { format!("{value:.3e}") } else { format!("{value:.4}") };
     let given = if nearest.meets_blocking() { "with blocking on target" } else { "under the best limits found" };
-    format!("{given}, queue {queue}'s {name} {is} {}, against a target of {}", show(figure), show(bounds[queue]))
+    format!("{given}, queue {called}'s {name} {is} {}, against a target of {}", show(figure), show(bounds[queue]))
 }

@@ -7,6 +7,7 @@ use super::goal::Bounds;
 use super::offered::Offered;
 use super::problem::Problem;
 use super::request::Request;
+use crate::queue_name;
 
 /// An overloaded output is sized to lose this multiple of what it must.
 const OVERLOAD_SLACK: f64 = 1.05;
@@ -23,7 +24,7 @@ pub(super) fn ease(design: &mut Design, bounds: &mut Bounds, offered: &Offered) 
         oversize(design, bounds, offered),
         overload(design, bounds, offered),
         no_loss(design, bounds),
-        haste(bounds, offered),
+        haste(design, bounds, offered),
     ];
     reasons.into_iter().flatten().collect()
 }
@@ -59,6 +60,7 @@ fn overload(design: &Design, bounds: &mut Bounds, offered: &Offered) -> Option<S
             let excess = 1.0 - 1.0 / load;
             let eased = (OVERLOAD_SLACK * excess).min((1.0 + excess) / 2.0);
             bounds.blocking[queues].iter_mut().for_each(|bound| *bound = bound.max(eased));
+            let output = design.buffer.output_ports()[output].label(output);
             first.get_or_insert(format!(
                 "output {output} is offered {load:.3} times what it can send, so at least {} of its traffic is lost \
                  whatever the memory; the results let each overloaded output lose a little more than it must ({} here)",
@@ -77,10 +79,11 @@ fn no_loss(design: &Design, bounds: &mut Bounds) -> Option<String> {
     Some(format!("random traffic overflows any buffer now and then; the results are for blocking {NEXT_TO_NOTHING:e}"))
 }
 
-fn haste(bounds: &mut Bounds, offered: &Offered) -> Option<String> {
+fn haste(design: &Design, bounds: &mut Bounds, offered: &Offered) -> Option<String> {
     let mut first = None;
     for (queue, (bound, demand)) in bounds.delay.iter_mut().zip(&offered.queues).enumerate() {
         if *bound < demand.least_delay * (1.0 - ROUNDING) {
+            let queue = queue_name(&design.buffer, queue);
             first.get_or_insert(format!(
                 "queue {queue}'s frames take {} to send, which is more than its delay target of {bound}; \
                  the results leave such targets out",
@@ -112,8 +115,9 @@ pub(super) fn ease_to_showable(problem: &mut Problem) -> Option<String> {
     };
     Some(format!(
         "a blocking of {bound:e} is too small for simulation to show, and no exact model is quick here; \
-         the results are for the least that it can show, {:e} for queue {queue}{cure}",
-        problem.bounds.blocking[queue]
+         the results are for the least that it can show, {:e} for queue {}{cure}",
+        problem.bounds.blocking[queue],
+        queue_name(&problem.design.buffer, queue),
     ))
 }
 

@@ -1,12 +1,11 @@
 //! What a design's traffic offers each queue, whatever the buffer's size.
 
-use sharebuf_spec::{
-    Buffer, Bursts, Capture, Datasheet, Design, Frames, Messages, Poisson, Rejection, Scheme, Size, Traffic,
-};
+use sharebuf_spec::{Buffer, Bursts, Capture, Design, Frames, Messages, Poisson, Rejection, Scheme, Size, Traffic};
 use sharebuf_traffic::Replay;
 
 use super::setting::Setting;
 use crate::events::Simulator;
+use crate::line::Line;
 use crate::{AnalysisError, Options};
 
 /// A capture is first replayed into this many units, the most that a design may have.
@@ -26,6 +25,8 @@ pub(super) struct Demand {
     pub least_delay: f64,
     /// Roughly how many frames are lost together.
     pub run: f64,
+    /// Tells apart queues whose frames come from inputs of different rates. It is 0 where all inputs have one rate.
+    pub sources: f64,
 }
 
 /// How far losing the longest frames first can ease an overload.
@@ -76,7 +77,7 @@ impl Offered {
                     let source = periodic.periods.get(queue).zip(periodic.costs.get(queue));
                     source.map_or(Demand::default(), |(&period, &cost)| {
                         let (period, cost) = (period as f64, cost as f64);
-                        Demand { rate: 1.0 / period, load: cost / period, least_delay: cost, run: 1.0 }
+                        Demand { rate: 1.0 / period, load: cost / period, least_delay: cost, run: 1.0, sources: 0.0 }
                     })
                 };
                 let longest = periodic.costs.iter().max().map_or(1, |&cost| cost as usize);
@@ -102,7 +103,7 @@ impl Offered {
         let demand = |queue: usize| {
             let (rate, service) = (traffic.arrival_rates[queue], traffic.service_rates[queue / buffer.classes]);
             let burst = traffic.on_off[queue].map_or(0.0, |source| rate * source.mean_off);
-            Demand { rate, load: rate / service, least_delay: 1.0 / service, run: 1.0 + burst }
+            Demand { rate, load: rate / service, least_delay: 1.0 / service, run: 1.0 + burst, sources: 0.0 }
         };
         let longest = buffer.max_frame_bytes.map_or(usize::MAX, |bytes| bytes.div_ceil(buffer.unit_bytes));
         Self {
@@ -115,7 +116,7 @@ impl Offered {
         let (length, bursts) = (traffic.mean_burst_length, traffic.burst_rate / buffer.queues() as f64);
         let whole = traffic.rejection == Rejection::Whole;
         let (rate, run) = if whole { (bursts, 1.0) } else { (bursts * length, 2.0 * length - 1.0) };
-        let demand = Demand { rate, load: bursts * length, least_delay: 1.0, run };
+        let demand = Demand { rate, load: bursts * length, least_delay: 1.0, run, sources: 0.0 };
         let longest = buffer.max_frame_bytes.filter(|_| whole).map(|bytes| bytes.div_ceil(buffer.unit_bytes));
         Self {
             spread: if whole { Spread::Exponential } else { Spread::AtMost(1.0) },
@@ -133,7 +134,13 @@ impl Offered {
             let rate: f64 = inputs.map(|(rate, shares)| rate * shares[output]).sum();
             let rate = if queue.is_multiple_of(buffer.classes) { rate } else { 0.0 };
             // A tight buffer keeps only short messages, so the mean length does not bound the delay.
-            Demand { rate, load: rate * length / traffic.output_rates[output], least_delay: 0.0, run: 1.0 }
+            Demand {
+                rate,
+                load: rate * length / traffic.output_rates[output],
+                least_delay: 0.0,
+                run: 1.0,
+                sources: 0.0,
+            }
         };
         let longest = buffer.max_frame_bytes.map(|bytes| bytes as f64 / buffer.unit_bytes as f64);
         Self {
@@ -146,26 +153,38 @@ impl Offered {
     }
 
     fn frames(buffer: &Buffer, traffic: &Frames) -> Self {
-        let row_words = Datasheet::of(buffer).row_words;
-        let on_line = |bytes: usize| (bytes + buffer.frame_overhead_bytes) as f64 / buffer.line_bytes_per_cycle();
-        let words = |bytes: usize| bytes.div_ceil(buffer.word_bytes());
-        let on_port = |bytes: usize| on_line(bytes).max(words(bytes).next_multiple_of(row_words) as f64);
+        let [inputs, outputs] = Line::all(buffer);
+        let on_port = |line: &Line, bytes: usize| {
+            let bytes = bytes as f64;
+            line.on_wire(bytes).max(line.in_turns(bytes)).max(line.beats(bytes) * line.clock)
+        };
         let mean = |of: &dyn Fn(usize) -> f64| -> f64 {
             traffic.frame_bytes.iter().map(|size| size.share * of(size.length)).sum()
         };
-        let (line_cycles, port_cycles) = (mean(&on_line), mean(&on_port));
+        let port_cycles = |line: &Line| mean(&|bytes| on_port(line, bytes));
+        // An input that padding slows down cannot offer more than it can take.
+        let rate_of = |(line, load): (&Line, &f64)| {
+            (load / mean(&|bytes| line.on_wire(bytes as f64))).min(1.0 / port_cycles(line))
+        };
+        let rates = Vec::from_iter(inputs.iter().zip(&traffic.load).map(rate_of));
         let shortest = traffic.frame_bytes.iter().map(|size| size.length).min().unwrap_or(0);
         let demand = |queue: usize| {
-            // An input that padding slows down cannot offer more than it can take.
-            let rate_of = |load: f64| (load / line_cycles).min(1.0 / port_cycles);
-            let rate: f64 =
-                traffic.load.iter().zip(&traffic.routing).map(|(&load, to)| rate_of(load) * to[queue]).sum();
-            let least_delay = words(shortest) as f64;
-            Demand { rate, load: rate * port_cycles, least_delay, run: 2.0 * traffic.mean_burst_length - 1.0 }
+            let output = &outputs[queue / buffer.classes];
+            let flows = || rates.iter().zip(&traffic.routing).map(|(rate, to)| rate * to[queue]);
+            let rate: f64 = flows().sum();
+            let speeds = inputs.iter().map(|line| line.bytes_per_cycle - inputs[0].bytes_per_cycle);
+            Demand {
+                rate,
+                load: rate * port_cycles(output),
+                least_delay: output.beats(shortest as f64) * output.clock,
+                run: 2.0 * traffic.mean_burst_length - 1.0,
+                sources: flows().zip(speeds).map(|(rate, speed)| rate * speed).sum(),
+            }
         };
         let longest = longest_of(&traffic.frame_bytes);
+        let spreads = outputs.iter().map(|line| on_port(line, longest) / port_cycles(line));
         Self {
-            spread: Spread::AtMost(on_port(longest) / port_cycles),
+            spread: Spread::AtMost(spreads.fold(0.0, f64::max)),
             oversize: share_above(&traffic.frame_bytes, buffer.max_frame_bytes.unwrap_or(usize::MAX)),
             seconds_per_event: LINE_SECONDS,
             events_per_frame: 3.0 + 2.0 * mean(&|bytes| bytes.div_ceil(buffer.unit_bytes) as f64),

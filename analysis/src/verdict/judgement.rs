@@ -67,18 +67,26 @@ pub struct Mismatch {
 
 impl fmt::Display for Mismatch {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let place = self.queue.map_or("the whole buffer".to_owned(), |queue| format!("queue {queue}"));
+        formatter.write_str(&self.told(|queue| queue.to_string()))
+    }
+}
+
+impl Mismatch {
+    /// As it is displayed, with each queue called by its `name`.
+    #[doc(hidden)]
+    pub fn told(&self, name: impl Fn(usize) -> String) -> String {
+        let place = self.queue.map_or("the whole buffer".to_owned(), |queue| format!("queue {}", name(queue)));
         let (predicted, measured) = (self.predicted, self.measured);
         match self.measure {
-            Measure::Blocking if predicted == 0.0 => write!(formatter, "{place}: blocking is {measured:.3e}, not 0"),
-            Measure::Blocking => write!(formatter, "{place}: blocking is {measured:.3e}, not {predicted:.3e}"),
+            Measure::Blocking if predicted == 0.0 => format!("{place}: blocking is {measured:.3e}, not 0"),
+            Measure::Blocking => format!("{place}: blocking is {measured:.3e}, not {predicted:.3e}"),
             Measure::MeanQueue if predicted.max(measured) < 0.01 => {
-                write!(formatter, "{place}: mean occupancy is {measured:.3e}, not {predicted:.3e}")
+                format!("{place}: mean occupancy is {measured:.3e}, not {predicted:.3e}")
             }
-            Measure::MeanQueue => write!(formatter, "{place}: mean occupancy is {measured:.4}, not {predicted:.4}"),
-            Measure::Overflow => write!(formatter, "{place}: overflow is {measured:.3e}, not {predicted:.3e}"),
-            Measure::Buffers => write!(formatter, "{place}: the most messages held is {measured}, not {predicted}"),
-            Measure::WorstResponse => write!(formatter, "{place}: the worst response is {measured}, not {predicted}"),
+            Measure::MeanQueue => format!("{place}: mean occupancy is {measured:.4}, not {predicted:.4}"),
+            Measure::Overflow => format!("{place}: overflow is {measured:.3e}, not {predicted:.3e}"),
+            Measure::Buffers => format!("{place}: the most messages held is {measured}, not {predicted}"),
+            Measure::WorstResponse => format!("{place}: the worst response is {measured}, not {predicted}"),
         }
     }
 }

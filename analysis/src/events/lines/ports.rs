@@ -1,10 +1,12 @@
 //! The state of each line.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::super::output::Frame;
+use super::super::own::{Inlet, Outlet};
 use super::super::prefetch::Prefetch;
-use super::super::timing::Span;
+use super::super::timing::{Span, Timing};
 
 /// An input's line, with the frame that is on it.
 #[derive(Clone)]
@@ -28,10 +30,12 @@ pub(super) struct Input<S> {
     pub had_entered_at: f64,
     /// Whole frames on their way to their outputs, with their queues.
     pub forwarding: VecDeque<(usize, Frame)>,
+    /// Where it is a port of its own, this times the frame's rows.
+    pub inlet: Option<Box<Inlet>>,
 }
 
 impl<S> Input<S> {
-    pub fn idle(source: S) -> Self {
+    pub fn idle(source: S, inlet: Option<&Inlet>) -> Self {
         Self {
             source,
             queue: 0,
@@ -45,6 +49,7 @@ impl<S> Input<S> {
             was_free_at: 0.0,
             had_entered_at: 0.0,
             forwarding: VecDeque::new(),
+            inlet: inlet.cloned().map(Box::new),
         }
     }
 
@@ -53,28 +58,90 @@ impl<S> Input<S> {
         self.begins.max(self.had_entered_at) > now
     }
 
+    /// When the frame asks for the unit with this index.
+    #[inline]
+    pub fn claims(&mut self, unit: u32, timing: &Timing) -> f64 {
+        match &mut self.inlet {
+            Some(inlet) => inlet.claims(unit),
+            None => self.reaches(|span| span.first_row_of(unit)) + timing.claim,
+        }
+    }
+
+    /// When its last row is decided on, or the row that shows it to be oversize.
+    #[inline]
+    pub fn ends(&mut self, timing: &Timing) -> f64 {
+        match &mut self.inlet {
+            Some(inlet) => inlet.ends(),
+            None if self.frame.length > timing.longest => {
+                self.reaches(|span| timing.until_oversize(span)) + timing.claim
+            }
+            None => self.reaches(|span| span.padded) + timing.claim,
+        }
+    }
+
     /// When the frame gets as far as `point`.
     #[inline]
-    pub fn reaches(&self, point: impl Fn(&Span) -> f64) -> f64 {
+    fn reaches(&self, point: impl Fn(&Span) -> f64) -> f64 {
         let on_line = self.starts + point(&self.span);
         if self.frame.born > self.starts { on_line.max(self.frame.born + point(&self.catching_up)) } else { on_line }
     }
 }
 
 /// An output's line.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Port {
     /// Whether a `Send` is on the agenda.
     pub sending: bool,
     /// When the line has carried everything chosen so far.
     pub free_at: f64,
-    pub prefetch: Option<Prefetch>,
+    pub fetcher: Option<Fetcher>,
     /// When the deficit scheduler is done with the rounds that it has begun, at a cycle each.
     pub refilled_at: f64,
 }
 
 impl Port {
-    pub fn new(prefetch: Option<Prefetch>) -> Self {
-        Self { sending: false, free_at: 0.0, prefetch, refilled_at: 0.0 }
+    pub fn new(fetcher: Option<Fetcher>) -> Self {
+        Self { sending: false, free_at: 0.0, fetcher, refilled_at: 0.0 }
+    }
+}
+
+/// What reads ahead for an output.
+#[derive(Clone, Debug)]
+pub(super) enum Fetcher {
+    InStep(Prefetch),
+    Own(Box<Outlet>),
+}
+
+impl Fetcher {
+    /// What the port adds on a frame's way out, and on a unit's way back to being free.
+    #[inline]
+    pub fn latencies(&self) -> [f64; 2] {
+        match self {
+            Self::InStep(_) => [0.0; 2],
+            Self::Own(outlet) => [outlet.lead, outlet.receipt],
+        }
+    }
+
+    /// As [`Prefetch::start`].
+    pub fn start(&mut self, bytes: f64, units: Range<u32>, times: [f64; 2], word: f64) -> f64 {
+        match self {
+            Self::InStep(prefetch) => prefetch.start(bytes, units, times, word),
+            Self::Own(outlet) => outlet.start(bytes, units, times),
+        }
+    }
+
+    /// Until then the scheduler does nothing more.
+    pub fn held_until(&self) -> f64 {
+        match self {
+            Self::InStep(prefetch) => prefetch.held_until,
+            Self::Own(outlet) => outlet.chosen,
+        }
+    }
+
+    pub fn units_fetched(&self, units: u32) -> f64 {
+        match self {
+            Self::InStep(prefetch) => prefetch.units_fetched(units),
+            Self::Own(outlet) => outlet.units_fetched(units),
+        }
     }
 }

@@ -12,7 +12,9 @@ impl<S: Feed> LineRun<S> {
         let line = &mut self.inputs[input];
         let Some(offer) = line.source.offer() else { return };
         line.was_free_at = line.free_at;
-        if self.waits {
+        if let Some(inlet) = &mut line.inlet {
+            inlet.finish();
+        } else if self.waits {
             line.had_entered_at = line.frame.born + line.catching_up.busy;
         }
         self.put_on_line(input, offer);
@@ -40,7 +42,9 @@ impl<S: Feed> LineRun<S> {
         line.starts = self.timing.align(begin);
         line.span = self.timing.on_input(input, length);
         let mut born = line.starts;
-        if self.waits {
+        if let Some(inlet) = &mut line.inlet {
+            [line.starts, born] = inlet.begin(begin, length);
+        } else if self.waits {
             born = born.max(line.had_entered_at);
             line.catching_up = self.timing.catching_up(input, length);
         }
@@ -48,7 +52,7 @@ impl<S: Feed> LineRun<S> {
         line.frame = Frame { born, length, units: self.timing.units(length), ..Frame::default() };
         line.taken = 0;
         line.free_at = begin + line.span.busy;
-        let claim = line.reaches(|span| span.first_row_of(0)) + self.timing.claim;
+        let claim = line.claims(0, &self.timing);
         self.agenda.add(claim.max(self.now), Event::Claim { input: input as u16 });
     }
 
@@ -80,16 +84,14 @@ impl<S: Feed> LineRun<S> {
         let line = &mut self.inputs[input];
         line.taken += 1;
         let (time, event) = if line.taken < line.frame.units.min(self.longest_units) {
-            (line.reaches(|span| span.first_row_of(line.taken)), Event::Claim { input: input as u16 })
-        } else if line.frame.length > self.timing.longest {
-            (line.reaches(|span| self.timing.until_oversize(span)), Event::End { input: input as u16 })
-        } else if self.waits || self.input_pool.is_some() {
-            (line.reaches(|span| span.padded), Event::End { input: input as u16 })
+            (line.claims(line.taken, &self.timing), Event::Claim { input: input as u16 })
+        } else if line.frame.length > self.timing.longest || self.waits || self.input_pool.is_some() {
+            (line.ends(&self.timing), Event::End { input: input as u16 })
         } else {
             let last_word = line.starts + line.span.last;
             return self.forward(input, last_word);
         };
-        self.agenda.add((time + self.timing.claim).max(self.now), event);
+        self.agenda.add(time.max(self.now), event);
     }
 
     pub(super) fn end(&mut self, input: usize) {
@@ -154,7 +156,8 @@ impl<S: Feed> LineRun<S> {
     fn forward(&mut self, input: usize, last_word: f64) {
         let line = &mut self.inputs[input];
         line.forwarding.push_back((line.queue, line.frame));
-        self.agenda.add((last_word + self.timing.forward).max(self.now), Event::Forward { input: input as u16 });
+        let time = line.inlet.as_mut().map_or(last_word + self.timing.forward, |inlet| inlet.forwards());
+        self.agenda.add(time.max(self.now), Event::Forward { input: input as u16 });
         self.next_frame(input);
     }
 }

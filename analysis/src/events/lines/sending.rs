@@ -4,6 +4,7 @@ use sharebuf_spec::{Release, Scheduler};
 
 use super::super::agenda::Event;
 use super::LineRun;
+use super::ports::Fetcher;
 
 impl<S> LineRun<S> {
     pub(super) fn reach_output(&mut self, input: usize) {
@@ -22,7 +23,7 @@ impl<S> LineRun<S> {
     pub(super) fn charge(&mut self, output: usize, units: u32) {
         let (port, scheduler) = (&mut self.ports[output], &mut self.node.outputs[output]);
         scheduler.charge(units);
-        if port.prefetch.is_some_and(|prefetch| self.now >= prefetch.held_until) {
+        if port.fetcher.as_ref().is_some_and(|fetcher| self.now >= fetcher.held_until()) {
             port.refilled_at = port.refilled_at.max(self.now) + f64::from(scheduler.refill());
         }
     }
@@ -47,11 +48,12 @@ impl<S> LineRun<S> {
 
         let queue = self.node.queue(output, class);
         let span = self.timing.on_output(output, frame.length);
-        let begins = port.free_at.max(self.now);
+        let [lead, receipt] = port.fetcher.as_ref().map_or([0.0; 2], Fetcher::latencies);
+        let begins = port.free_at.max(self.now + lead);
         // When the frame would have started, had it never been interrupted.
         let start = begins - f64::from(already) * span.unit;
         let mut release = |units, after: f64| {
-            let time = (start + after + self.timing.release).max(self.now);
+            let time = (start + after + receipt + self.timing.release).max(self.now);
             self.agenda.add(time, Event::Release { queue: queue as u16, units });
         };
         match self.node.release {
@@ -65,15 +67,15 @@ impl<S> LineRun<S> {
             port.free_at = (start + span.busy).max(begins);
         }
 
-        let next = port.prefetch.as_mut().map_or(port.free_at, |prefetch| {
-            prefetch.start(frame.length, already..frame.sent, [self.now, begins], span.word)
+        let next = port.fetcher.as_mut().map_or(port.free_at, |fetcher| {
+            fetcher.start(frame.length, already..frame.sent, [self.now, begins], span.word)
         });
         self.agenda.add(next, Event::Send { output: output as u16 });
-        if let (Some(Scheduler::Deficit), Some(prefetch)) = (self.scheduler, port.prefetch) {
+        if let (Some(Scheduler::Deficit), Some(fetcher)) = (self.scheduler, &port.fetcher) {
             let mut charge = |time, units| self.agenda.add(time, Event::Charge { output: output as u16, units });
-            charge(prefetch.held_until, 0);
+            charge(fetcher.held_until(), 0);
             // A unit is charged once the one before it has been fetched.
-            (1..frame.units).for_each(|units| charge(prefetch.units_fetched(units), 1));
+            (1..frame.units).for_each(|units| charge(fetcher.units_fetched(units), 1));
         }
     }
 }

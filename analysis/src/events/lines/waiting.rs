@@ -25,9 +25,14 @@ impl<S: Feed> LineRun<S> {
     }
 
     fn plan_retry(&mut self, turns: f64) {
-        if !self.retrying && self.first_with_room().is_some() {
+        if !self.retrying
+            && let Some(place) = self.first_with_room()
+        {
+            // Those that have waited longer must each have had a turn.
+            let own =
+                self.held.range(..=place).filter_map(|&(input, _)| Some(self.inputs[input].inlet.as_ref()?.retry));
             self.retrying = true;
-            self.agenda.add(self.now + turns * self.timing.retry, Event::Retry);
+            self.agenda.add(self.now + turns * own.reduce(f64::max).unwrap_or(self.timing.retry), Event::Retry);
         }
     }
 
@@ -49,12 +54,17 @@ impl<S: Feed> LineRun<S> {
     fn resume(&mut self, place: usize) {
         let Some((input, since)) = self.held.remove(place) else { return };
         let (line, wait) = (&mut self.inputs[input], self.now - since);
+        if let Some(inlet) = &mut line.inlet {
+            inlet.hold(wait);
+        }
         if line.taken > 0 {
             line.catching_up.busy += wait;
             self.leave_input_pool(input);
             return self.forward_ended(input);
         }
-        if wait > 0.0 {
+        if line.inlet.is_some() {
+            line.frame.born += wait;
+        } else if wait > 0.0 {
             let first_row = self.timing.claim + line.catching_up.first_row_of(0);
             line.frame.born = line.frame.born.max(self.now - first_row);
         }
