@@ -22,6 +22,11 @@ impl SelfTest {
     /// # Errors
     /// If the core cannot be built, or is of a kind that the self-test cannot check.
     pub fn new(design: &Design) -> Result<Self, BoardError> {
+        if design.buffer.has_own_ports() {
+            let cause = "the self-test's ports have one width and move in step, and this design has ports of their own";
+            let fix = "use `sharebuf check`, or leave out [[port]], stoppable = false and idle_timeout";
+            return Err(BoardError::unfit(cause, fix));
+        }
         design.buildable()?;
         if design.sweep.units.iter().any(|&units| units != design.buffer.units) {
             return Err(BoardError::unfit("a bitstream has one size", "leave `units` out of [sweep]"));
