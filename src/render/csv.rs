@@ -5,9 +5,11 @@ mod row;
 use sharebuf_analysis::Prediction;
 use sharebuf_bsp::Totals;
 use sharebuf_check::{Measured, SimulatedPoint};
+use sharebuf_spec::Design;
 
 use self::row::Row;
 use super::findings::BoardPoint;
+use super::ports::{cycle_seconds, queue_cell};
 use super::scheme::Entry;
 use super::side::Hardware;
 use super::tallies::{self, Figure, Percentiles};
@@ -16,10 +18,12 @@ use crate::failure::Result;
 
 pub fn sheet(view: &View) -> Result<Vec<u8>> {
     let queues = || (0..view.queues()).map(Some).chain([None]);
-    row::sheet(&Vec::from_iter(view.points.iter().flat_map(|point| queues().map(|queue| row(point, queue)))))
+    row::sheet(&Vec::from_iter(
+        view.points.iter().flat_map(|point| queues().map(|queue| row(view.design, point, queue))),
+    ))
 }
 
-fn row(point: &Point, queue: Option<usize>) -> Row {
+fn row(design: &Design, point: &Point, queue: Option<usize>) -> Row {
     let (mut row, scheme) = (Row::new(queue), point.scheme.map(Entry::new));
     if let Some(scheme) = &scheme {
         row.put("scheme", scheme.scheme);
@@ -29,6 +33,9 @@ fn row(point: &Point, queue: Option<usize>) -> Row {
         row.put("load_scale", point.load_scale);
     }
     row.put("queue", &*queue.map_or("all".to_owned(), |queue| queue.to_string()));
+    if design.buffer.has_own_ports() {
+        row.put("queue_name", &*queue_cell(&design.buffer, queue));
+    }
     row.put("verdict", point.verdict(queue).map(|verdict| verdict.to_string()).as_deref());
     if let Some(scheme) = &scheme {
         add_scheme(&mut row, scheme);
@@ -37,6 +44,8 @@ fn row(point: &Point, queue: Option<usize>) -> Row {
     if let Some(prediction) = point.prediction {
         row.prefix = if is_check { "predicted_" } else { "" };
         add_prediction(&mut row, prediction);
+        let cycles = queue.map_or(prediction.overall_delay, |queue| prediction.delay.get(queue).copied());
+        row.put("delay_seconds", cycles.zip(cycle_seconds(design)).map(|(cycles, seconds)| cycles * seconds));
     }
     if let Some(hardware) = point.hardware {
         row.prefix = if is_check { "measured_" } else { "" };

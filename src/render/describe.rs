@@ -4,6 +4,7 @@ use sharebuf_analysis::Prediction;
 use sharebuf_spec::{Design, Traffic};
 use sharebuf_traffic::CaptureSummary;
 
+use super::ports;
 use super::table::{self, number};
 
 /// The design's shape and traffic, and the unit of its times.
@@ -22,10 +23,20 @@ pub fn design(design: &Design) -> String {
                 &format!(", {units} units of {} B ({})", buffer.unit_bytes, table::bytes(units * buffer.unit_bytes));
         }
     }
+    line.extend(ports::lines(buffer).map(|ports| format!("\n{ports}")));
     if let Some(traffic) = &design.traffic {
-        line += &format!("\ntraffic: {}, with times in {}", traffic.model(), TimeUnit::of(traffic).name());
+        let unit = TimeUnit::of(traffic);
+        line += &format!("\ntraffic: {}, with times in {}{}", traffic.model(), unit.name(), cycle_length(design));
+        if unit != TimeUnit::Cycles && buffer.has_own_ports() {
+            line += "; the ports' widths, rates and clocks play no part";
+        }
     }
     line
+}
+
+/// To follow "cycles", where ports may have other clocks than the core's.
+pub fn cycle_length(design: &Design) -> String {
+    ports::cycle_seconds(design).map(|seconds| format!(" of {}", table::time(seconds))).unwrap_or_default()
 }
 
 /// The unit of a traffic model's times.

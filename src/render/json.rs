@@ -10,6 +10,7 @@ use sharebuf_spec::{Design, PortRate};
 use sharebuf_traffic::CaptureSummary;
 
 use super::findings::{BoardPoint, Findings, LineRate};
+use super::ports;
 use super::scheme::Entry;
 use super::tallies::{self, Story};
 
@@ -32,7 +33,8 @@ pub fn object<'a>(design: &'a Design, findings: &'a Findings) -> impl Serialize 
             results: search.answer.results.iter().map(Entry::new).collect(),
         },
     };
-    Object { verdict: findings.verdict(), name: &design.name, capture: findings.capture(), body }
+    let ports = ports::Fields::of(design);
+    Object { verdict: findings.verdict(), name: &design.name, ports, capture: findings.capture(), body }
 }
 
 /// That of a board that only ran at line rate.
@@ -50,6 +52,8 @@ struct Object<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     verdict: Option<Verdict>,
     name: &'a str,
+    #[serde(flatten)]
+    ports: Option<ports::Fields>,
     #[serde(skip_serializing_if = "Option::is_none")]
     capture: Option<&'a CaptureSummary>,
     #[serde(flatten)]

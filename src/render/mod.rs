@@ -16,6 +16,7 @@ pub mod findings;
 pub mod html;
 pub mod json;
 pub mod plot;
+mod ports;
 mod scheme;
 mod side;
 pub mod table;

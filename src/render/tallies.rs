@@ -57,6 +57,9 @@ pub fn figures(point: &SimulatedPoint, queue: Option<usize>) -> Vec<(&'static st
         figures.push(("delay_seconds", Figure::Time(counts.mean_delay() * seconds)));
         figures.push(("max_delay_seconds", Figure::Time(counts.max_delay * seconds)));
     }
+    if point.can_overrun {
+        figures.push(("overrun_frames", Figure::Count(dropped(counts, DropCause::Overrun))));
+    }
     figures
 }
 

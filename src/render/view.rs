@@ -1,12 +1,12 @@
 //! The findings of any command, as a list of points.
 
-use sharebuf_analysis::Prediction;
 use sharebuf_analysis::sizing::SchemeResult;
 use sharebuf_analysis::verdict::{Bound, Mismatch};
+use sharebuf_analysis::{Prediction, queue_name};
 use sharebuf_check::{CheckedPoint, PredictedPoint, Setting, SimulatedPoint, Verdict};
 use sharebuf_spec::Design;
 
-use super::describe::TimeUnit;
+use super::describe::{TimeUnit, cycle_length};
 use super::findings::Findings;
 use super::side::{Hardware, Quantity, Sample, Side};
 use super::table::short;
@@ -93,9 +93,14 @@ impl<'a> View<'a> {
         self.points.iter().filter(|point| point.verdict(None) == Some(verdict)).count()
     }
 
-    /// The unit of delays.
-    pub fn time_unit(&self) -> TimeUnit {
-        self.design.traffic.as_ref().map_or(TimeUnit::Cycles, TimeUnit::of)
+    /// As "queue 3", or "queue uplink" where its output has a name.
+    pub fn queue_label(&self, queue: usize) -> String {
+        format!("queue {}", queue_name(&self.design.buffer, queue))
+    }
+
+    /// The title of an axis of delays.
+    pub fn delay_axis(&self) -> String {
+        self.design.traffic.as_ref().map_or(TimeUnit::Cycles, TimeUnit::of).delay_axis() + &cycle_length(self.design)
     }
 
     /// The bound on blocking, if all queues have the same one.

@@ -11,6 +11,7 @@ mod harness;
 mod input;
 mod layout;
 mod outside_bench;
+mod own_ports;
 mod papers;
 mod predict;
 mod proofs;

@@ -2,6 +2,7 @@ mod by_hand;
 mod exact_models;
 mod forks;
 mod node_paper;
+mod own_ports;
 mod sampling;
 
 use sharebuf_spec::Design;

@@ -42,6 +42,9 @@ pub struct SimulatedPoint {
     pub tally: Tally,
     /// The length of a cycle. `None` where the tally's times are in the traffic model's own unit.
     pub cycle_seconds: Option<f64>,
+    /// Whether an input is not stoppable, so that frames can outrun it.
+    #[doc(hidden)]
+    pub can_overrun: bool,
     /// `periodic`: per queue, the most messages held at once.
     pub buffers: Vec<u64>,
     /// `periodic`: per queue, the messages lost in the worst-case pattern.
@@ -70,7 +73,8 @@ impl SimulatedPoint {
             }
             _ => {}
         }
-        Self { measured, tally, cycle_seconds, buffers, worst_case_lost_frames }
+        let can_overrun = design.buffer.input_ports().iter().any(|port| !port.stoppable);
+        Self { measured, tally, cycle_seconds, can_overrun, buffers, worst_case_lost_frames }
     }
 
     /// The counts of a queue, or for `None` of the whole buffer.

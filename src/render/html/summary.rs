@@ -1,8 +1,10 @@
 //! The page's table: the figures behind its plots.
 
+use sharebuf_analysis::queue_name;
 use sharebuf_analysis::sizing::SchemeResult;
 use sharebuf_analysis::verdict::Mismatch;
 
+use crate::render::ports::{queue_cell, with_time};
 use crate::render::scheme::{self, Entry};
 use crate::render::side::{Quantity, Side, cell, of_class};
 use crate::render::table::{self, NONE, Table, in_full, number, plain, short};
@@ -16,9 +18,9 @@ pub fn table(view: &View) -> Table {
         (None, [only]) => {
             let is_by_queue = only.is_by_queue(Quantity::Blocking) || only.is_by_queue(Quantity::Buffers);
             for queue in (0..view.queues()).filter(|_| is_by_queue).map(Some).chain([None]) {
-                let figures = figures(only, queue);
+                let figures = figures(view, only, queue);
                 if figures.iter().any(|(_, cell)| cell != NONE) {
-                    let name = queue.map_or("all".to_owned(), |queue| queue.to_string());
+                    let name = queue_cell(&view.design.buffer, queue);
                     table.row([("queue".to_owned(), name)].into_iter().chain(figures));
                 }
             }
@@ -27,7 +29,7 @@ pub fn table(view: &View) -> Table {
             for point in points {
                 let units = plain(Some(point.units).filter(|&units| units > 0));
                 let setting = [("units".to_owned(), units), ("load scale".to_owned(), short(point.load_scale))];
-                table.row(setting.into_iter().chain(figures(point, None)));
+                table.row(setting.into_iter().chain(figures(view, point, None)));
             }
         }
     }
@@ -37,7 +39,9 @@ pub fn table(view: &View) -> Table {
 /// What disagrees, a line each.
 pub fn mismatches(view: &View) -> Vec<String> {
     let line = |point: &Point, mismatch: &Mismatch| {
-        let whose = mismatch.queue.map_or("The whole buffer".to_owned(), |queue| format!("Queue {queue}"));
+        let whose = mismatch
+            .queue
+            .map_or("The whole buffer".to_owned(), |queue| format!("Queue {}", queue_name(&view.design.buffer, queue)));
         let [predicted, measured] = [mismatch.predicted, mismatch.measured].map(number);
         let measure = Quantity::of(mismatch.measure).map_or("a figure", Quantity::name);
         format!("{whose}{}: {measure} is {measured}, and {predicted} was predicted.", view.place(point))
@@ -45,7 +49,7 @@ pub fn mismatches(view: &View) -> Vec<String> {
     view.points.iter().flat_map(|point| point.mismatches().iter().map(move |it| line(point, it))).collect()
 }
 
-fn figures(point: &Point, queue: Option<usize>) -> Vec<(String, String)> {
+fn figures(view: &View, point: &Point, queue: Option<usize>) -> Vec<(String, String)> {
     let is_check = point.judged.is_some();
     let mut cells = Vec::new();
     let quantities = [Quantity::Blocking, Quantity::Overflow, Quantity::Buffers, Quantity::MeanQueue, Quantity::Delay];
@@ -53,8 +57,14 @@ fn figures(point: &Point, queue: Option<usize>) -> Vec<(String, String)> {
     for quantity in quantities.into_iter().filter(|&quantity| !is_check || quantity != Quantity::Delay) {
         for (side, name) in [(point.predicted(), "predicted "), (point.measured(), "measured ")] {
             let Some(side) = side else { continue };
-            let cell =
-                if quantity == Quantity::Buffers { plain(side.buffers(queue)) } else { side.cell(quantity, queue) };
+            let cell = match quantity {
+                Quantity::Buffers => plain(side.buffers(queue)),
+                Quantity::Delay => {
+                    let ends = [Some(side), side.other_end()].map(|end| Some(end?.sample(quantity, queue)?.value));
+                    with_time(view.design, side.cell(quantity, queue), ends.into_iter().flatten().reduce(f64::max))
+                }
+                _ => side.cell(quantity, queue),
+            };
             cells.push((format!("{}{}", if is_check { name } else { "" }, quantity.name()), cell));
         }
     }

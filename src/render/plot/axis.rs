@@ -77,10 +77,11 @@ impl Axis {
         Self::names(title, words, true)
     }
 
-    /// A place for each of `queues`, where `None` is the whole buffer.
-    pub fn queues(queues: &[Option<usize>]) -> Self {
-        let names = queues.iter().map(|queue| queue.map_or("all".to_owned(), |queue| queue.to_string())).collect();
-        Self::names("queue", names, queues.iter().all(Option::is_none))
+    /// A place for each queue, by its name or number. A few names are all shown.
+    pub fn queues(names: Vec<String>) -> Self {
+        const MOST_WORDS: usize = 12;
+        let are_words = names.len() <= MOST_WORDS && names.iter().all(|name| name.starts_with(char::is_alphabetic));
+        Self::names("queue", names, are_words)
     }
 
     fn names(title: impl Into<String>, names: Vec<String>, are_words: bool) -> Self {

@@ -2,6 +2,7 @@
 
 use super::axis::Axis;
 use super::figure::{ALARM, COLOURS, Figure, INK, Mark, Panel, Series};
+use crate::render::ports::queue_cell;
 use crate::render::side::{Quantity, Sample, Side};
 use crate::render::table::short;
 use crate::render::view::{Point, View};
@@ -125,12 +126,13 @@ fn layout<'a>(view: &View<'a>, measure: &Measure) -> Option<(Axis, Vec<Curve<'a>
             queues.push(None);
         }
         let points = queues.iter().enumerate().map(|(at, &queue)| (at as f64, first, queue)).collect();
-        return Some((Axis::queues(&queues), vec![Curve { label: String::new(), points }], "by queue".into()));
+        let names = queues.iter().map(|&queue| queue_cell(&view.design.buffer, queue)).collect();
+        return Some((Axis::queues(names), vec![Curve { label: String::new(), points }], "by queue".into()));
     };
     let differ = curves.len() == 1 && view.queues() <= COLOURS.len() && queues_differ(view, measure);
     if by_queue && (differ || !has_whole) {
         let of_queue = |queue: usize| Curve {
-            label: format!("queue {queue}"),
+            label: view.queue_label(queue),
             points: curves[0].points.iter().map(|&(x, point, _)| (x, point, Some(queue))).collect(),
         };
         curves = (0..view.queues()).map(of_queue).collect();

@@ -28,7 +28,7 @@ pub fn figure(view: &View) -> Option<Figure> {
             let point = view.points.first()?;
             let line = |queue: Option<usize>| {
                 let points = (0..).map(f64::from).zip(delays(point, queue).into_iter().flatten());
-                (queue.map_or("all queues".to_owned(), |queue| format!("queue {queue}")), points.collect())
+                (queue.map_or("all queues".to_owned(), |queue| view.queue_label(queue)), points.collect())
             };
             let by_queue = (2..=COLOURS.len()).contains(&view.queues());
             let lines = if by_queue { (0..view.queues()).map(Some).map(line).collect() } else { vec![line(None)] };
@@ -42,7 +42,7 @@ pub fn figure(view: &View) -> Option<Figure> {
             series.extend([Mark::Line, Mark::Dot].map(|mark| Series::new(mark, colour, points.clone())));
         }
     }
-    let y = Axis::log(view.time_unit().delay_axis(), Series::heights(&series))?;
+    let y = Axis::log(view.delay_axis(), Series::heights(&series))?;
     Some(Figure { title: "Delay percentiles".to_owned(), caption, legend, panels: vec![Panel { x, y, series }] })
 }
 

@@ -48,7 +48,7 @@ pub fn figures(view: &View, search: &Search) -> Vec<Figure> {
     };
     let delay = || {
         let dots = series(answer, Mark::Dot, worst(Quantity::Delay));
-        let y = Axis::from_zero(view.time_unit().delay_axis(), Series::heights(&dots.0));
+        let y = Axis::from_zero(view.delay_axis(), Series::heights(&dots.0));
         figure(answer, "The worst queue's mean delay under each scheme", "", y, dots)
     };
     [if search.goal == Goal::Size { sizes() } else { None }, blocking(), delay()].into_iter().flatten().collect()

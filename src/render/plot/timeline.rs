@@ -33,7 +33,7 @@ pub fn figure(view: &View) -> Option<Figure> {
         let lossy = (0..peaks[queue].len()).filter(|&index| losses[queue].get(index).is_some_and(|&lost| lost > 0));
         Panel {
             x: Axis::up_to(format!("time in {unit}"), bin * bins as f64),
-            y: Axis::from_zero(format!("queue {queue}"), peaks.iter().flatten().map(|&units| units as f64)),
+            y: Axis::from_zero(view.queue_label(queue), peaks.iter().flatten().map(|&units| units as f64)),
             series: vec![
                 Series::new(Mark::Area, COLOURS[0], steps),
                 Series::new(Mark::Cross, ALARM, lossy.map(|index| at(index, 0.5))),

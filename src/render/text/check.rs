@@ -1,5 +1,6 @@
 //! A check's two sides, and its verdict.
 
+use sharebuf_analysis::queue_name;
 use sharebuf_check::{Checked, Setting};
 
 use super::layout::{self, Cells};
@@ -51,7 +52,8 @@ pub fn conclusion<M>(checked: &Checked<M>) -> String {
     let (verdict, points, mut lines) = (checked.verdict, &checked.points, Vec::new());
     for point in points {
         let at = if points.len() > 1 { format!("at {}, ", Setting::of(&point.point)) } else { String::new() };
-        lines.extend(point.mismatches.iter().map(|mismatch| format!("{at}{mismatch}")));
+        let name = |queue| queue_name(&point.point.design.buffer, queue);
+        lines.extend(point.mismatches.iter().map(|mismatch| format!("{at}{}", mismatch.told(name))));
     }
     if lines.len() > MOST_MISMATCHES {
         let more = lines.split_off(MOST_MISMATCHES).len();

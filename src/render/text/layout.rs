@@ -2,6 +2,7 @@
 
 use sharebuf_spec::Traffic;
 
+use crate::render::ports::queue_cell;
 use crate::render::table::{Table, plain};
 use crate::render::view::View;
 
@@ -23,7 +24,7 @@ pub fn curves(view: &View, cells: impl Fn(usize, Option<usize>) -> Cells) -> Str
     for queue in (0..shown).map(Some).chain([None]) {
         for (index, point) in points.iter().enumerate() {
             let place = [
-                ("queue", queue.map_or("all".to_owned(), |queue| queue.to_string())),
+                ("queue", queue_cell(&design.buffer, queue)),
                 ("units", plain(Some(point.units).filter(|_| !design.sweep.units.is_empty()))),
                 ("load scale", plain(Some(point.load_scale).filter(|_| !design.sweep.load_scale.is_empty()))),
             ];

@@ -1,10 +1,11 @@
 //! Predictions as tables. A figure that the method does not give takes no room.
 
-use sharebuf_analysis::Prediction;
+use sharebuf_analysis::{Prediction, queue_name};
 use sharebuf_check::PredictedPoint;
 use sharebuf_spec::Design;
 
 use crate::render::describe::method;
+use crate::render::ports::with_time;
 use crate::render::table::{NONE, Table, estimate, optional, plain};
 
 /// A curve has a column for each queue up to this many, and beyond it one for the worst.
@@ -25,11 +26,11 @@ fn details(design: &Design, prediction: &Prediction) -> String {
         parts.push(by_queue(design, prediction).to_string());
     }
     if prediction.frame_units.len() > 1 {
-        parts.push(by_length(prediction).to_string());
+        parts.push(by_length(design, prediction).to_string());
     }
-    let mut figures = model_figures(prediction);
+    let mut figures = model_figures(design, prediction);
     if prediction.blocking.is_empty() {
-        figures.splice(0..0, overall_figures(prediction));
+        figures.splice(0..0, overall_figures(design, prediction));
     }
     figures.retain(|(_, figure)| figure != NONE);
     if let Some(width) = figures.iter().map(|(name, _)| name.len()).max() {
@@ -52,8 +53,9 @@ fn by_queue(design: &Design, prediction: &Prediction) -> Table {
         let figure = |list: &[f64]| optional(list.get(queue).copied());
         let sampled =
             |list: &[f64], intervals: &[[f64; 2]]| estimate(list.get(queue).copied(), intervals.get(queue).copied());
+        let delay = sampled(&prediction.delay, &prediction.delay_interval);
         table.row([
-            ("queue", queue.to_string()),
+            ("queue", queue_name(&design.buffer, queue)),
             ("min", plain(Some(limits.min).filter(|&min| min > 0))),
             ("max", plain(limits.max)),
             ("threshold", plain(limits.threshold)),
@@ -63,7 +65,7 @@ fn by_queue(design: &Design, prediction: &Prediction) -> Table {
             ("pushed out", figure(&prediction.pushed_out)),
             ("mean queue", sampled(&prediction.mean_queue, &prediction.mean_queue_interval)),
             ("peak queue", plain(prediction.peak_queue.get(queue))),
-            ("delay", sampled(&prediction.delay, &prediction.delay_interval)),
+            ("delay", with_time(design, delay, prediction.delay.get(queue).copied())),
             ("throughput", figure(&prediction.throughput)),
             ("utilization", figure(&prediction.utilization)),
             ("buffers", plain(prediction.buffers.get(queue))),
@@ -73,17 +75,21 @@ fn by_queue(design: &Design, prediction: &Prediction) -> Table {
     }
     if prediction.blocking.len() > 1 {
         let all = [("queue", "all".to_owned()), ("peak queue", plain(prediction.overall_peak_queue))];
-        table.row(all.into_iter().chain(overall_figures(prediction)));
+        table.row(all.into_iter().chain(overall_figures(design, prediction)));
     }
     table
 }
 
-fn by_length(prediction: &Prediction) -> Table {
+fn by_length(design: &Design, prediction: &Prediction) -> Table {
     let mut table = Table::default();
     for (index, units) in prediction.frame_units.iter().enumerate() {
         let blocking: Vec<f64> =
             prediction.blocking_by_length.iter().filter_map(|queue| queue.get(index).copied()).collect();
-        table.row([("frame units".to_owned(), units.to_string())].into_iter().chain(queue_columns(&blocking, &[])));
+        table.row([("frame units".to_owned(), units.to_string())].into_iter().chain(queue_columns(
+            design,
+            &blocking,
+            &[],
+        )));
     }
     table
 }
@@ -100,37 +106,38 @@ fn curve(design: &Design, points: &[PredictedPoint]) -> Table {
         let buffers = ("buffers", plain(Some(buffers.join(", ")).filter(|list| !list.is_empty())));
         let named = |(heading, cell): (&str, String)| (heading.to_owned(), cell);
         let mut row: Vec<(String, String)> =
-            setting.into_iter().chain(overall_figures(prediction)).map(named).collect();
+            setting.into_iter().chain(overall_figures(design, prediction)).map(named).collect();
         if prediction.blocking.len() > 1 {
-            row.extend(queue_columns(&prediction.blocking, &prediction.blocking_interval));
+            row.extend(queue_columns(design, &prediction.blocking, &prediction.blocking_interval));
         }
-        row.extend(model_figures(prediction).into_iter().chain([buffers]).map(named));
+        row.extend(model_figures(design, prediction).into_iter().chain([buffers]).map(named));
         table.row(row);
     }
     table
 }
 
 /// Each queue's blocking, or the worst of many.
-fn queue_columns(blocking: &[f64], intervals: &[[f64; 2]]) -> Vec<(String, String)> {
+fn queue_columns(design: &Design, blocking: &[f64], intervals: &[[f64; 2]]) -> Vec<(String, String)> {
     let cell = |queue: usize| estimate(Some(blocking[queue]), intervals.get(queue).copied());
     let queues = 0..blocking.len();
     if blocking.len() <= MOST_QUEUE_COLUMNS {
-        return queues.map(|queue| (format!("blocking {queue}"), cell(queue))).collect();
+        return queues.map(|queue| (format!("blocking {}", queue_name(&design.buffer, queue)), cell(queue))).collect();
     }
     let worst = queues.max_by(|&a, &b| blocking[a].total_cmp(&blocking[b]));
     worst.map(|queue| ("worst blocking".to_owned(), cell(queue))).into_iter().collect()
 }
 
-fn overall_figures(prediction: &Prediction) -> [(&'static str, String); 3] {
+fn overall_figures(design: &Design, prediction: &Prediction) -> [(&'static str, String); 3] {
+    let delay = estimate(prediction.overall_delay, prediction.overall_delay_interval);
     [
         ("blocking", estimate(prediction.overall_blocking, prediction.overall_blocking_interval)),
         ("mean queue", estimate(prediction.overall_mean_queue, prediction.overall_mean_queue_interval)),
-        ("delay", estimate(prediction.overall_delay, prediction.overall_delay_interval)),
+        ("delay", with_time(design, delay, prediction.overall_delay)),
     ]
 }
 
 /// The whole-buffer figures that only some traffic models have.
-fn model_figures(prediction: &Prediction) -> Vec<(&'static str, String)> {
+fn model_figures(design: &Design, prediction: &Prediction) -> Vec<(&'static str, String)> {
     vec![
         ("overflow", optional(prediction.overflow)),
         ("burst loss", optional(prediction.burst_loss)),
@@ -139,7 +146,7 @@ fn model_figures(prediction: &Prediction) -> Vec<(&'static str, String)> {
         ("input blocking", optional(prediction.input_blocking)),
         ("output blocking", optional(prediction.output_blocking)),
         ("delivered length", optional(prediction.delivered_length)),
-        ("wait", optional(prediction.overall_wait)),
+        ("wait", with_time(design, optional(prediction.overall_wait), prediction.overall_wait)),
         ("bit loss", optional(prediction.bit_loss)),
         ("buffer utilization", optional(prediction.buffer_utilization)),
         ("bounded", plain(prediction.bounded.map(|bounded| if bounded { "yes" } else { "no" }))),

@@ -5,7 +5,7 @@ use sharebuf_hdl::DropCause;
 
 use super::layout::{self, Cells};
 use crate::render::side::{Hardware, Quantity, Side};
-use crate::render::table::{NONE, estimate, number, plain, time_unit};
+use crate::render::table::{NONE, estimate, number, plain, time};
 use crate::render::tallies::dropped;
 use crate::render::view::View;
 
@@ -27,6 +27,9 @@ fn cells(point: &SimulatedPoint, queue: Option<usize>) -> Cells {
         let causes = [("refused", DropCause::Refused), ("oversize", DropCause::Oversize)];
         cells.extend(causes.map(|(name, cause)| (name, dropped(counts, cause).to_string())));
     }
+    if dropped(&point.tally.overall, DropCause::Overrun) > 0 {
+        cells.push(("overrun", dropped(counts, DropCause::Overrun).to_string()));
+    }
     if point.tally.overall.pushed_out_frames > 0 {
         cells.push(("pushed out", counts.pushed_out_frames.to_string()));
     }
@@ -40,9 +43,4 @@ fn cells(point: &SimulatedPoint, queue: Option<usize>) -> Cells {
         ("max delay", delay(counts.max_delay)),
     ]);
     cells
-}
-
-fn time(seconds: f64) -> String {
-    let (unit, size) = time_unit(seconds);
-    format!("{} {unit}", number(seconds / size))
 }

@@ -4,6 +4,7 @@ use sharebuf_analysis::sizing::{Answer, BLOCK_RAM_KIBIT, SchemeResult};
 use sharebuf_spec::{Design, Limits};
 
 use crate::render::describe::method;
+use crate::render::ports::with_time;
 use crate::render::scheme;
 use crate::render::table::{self, Table, estimate};
 
@@ -21,24 +22,28 @@ fn row(result: &SchemeResult) -> Vec<(&'static str, String)> {
     let mut row = vec![("scheme", result.scheme.to_string()), ("result", scheme::status(result).to_owned())];
     if let Some(best) = &result.best {
         let (buffer, prediction) = (&best.design.buffer, &best.prediction);
+        let (blocking, _) = worst(&prediction.blocking, &prediction.blocking_interval);
+        let (delay, cycles) = worst(&prediction.delay, &prediction.delay_interval);
         row.extend([
             ("units", buffer.units.to_string()),
             ("bytes", table::bytes(buffer.units * buffer.unit_bytes)),
             ("block RAMs", best.block_rams.to_string()),
             ("saving", scheme::saving(best.saving)),
             ("blocking", estimate(prediction.overall_blocking, prediction.overall_blocking_interval)),
-            ("worst queue", worst(&prediction.blocking, &prediction.blocking_interval)),
-            ("worst delay", worst(&prediction.delay, &prediction.delay_interval)),
+            ("worst queue", blocking),
+            ("worst delay", with_time(&best.design, delay, cycles)),
             ("method", method(prediction)),
         ]);
     }
     row
 }
 
-fn worst(figures: &[f64], intervals: &[[f64; 2]]) -> String {
+/// The figure that may be highest, as a cell and as a number.
+fn worst(figures: &[f64], intervals: &[[f64; 2]]) -> (String, Option<f64>) {
     let upper = |queue: usize| intervals.get(queue).map_or(figures[queue], |[_, high]| *high);
     let queue = (0..figures.len()).max_by(|&a, &b| upper(a).total_cmp(&upper(b)));
-    estimate(queue.map(|queue| figures[queue]), queue.and_then(|queue| intervals.get(queue).copied()))
+    let figure = queue.map(|queue| figures[queue]);
+    (estimate(figure, queue.and_then(|queue| intervals.get(queue).copied())), figure)
 }
 
 /// The keys of a `[policy]` table, on one line.
