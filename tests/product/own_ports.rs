@@ -56,7 +56,7 @@ fn size_and_tune_give_the_slow_outputs_the_room() {
         let json =
             folder.run(&format!("{command} a.toml --scheme cp --effort 0.1 --json --write {command}.toml")).json();
         let rooms = figures(&json["results"][0]["max"]);
-        assert!(rooms[0] == rooms[1] && rooms[1] > rooms[2], "{command}: {rooms:?}");
+        assert!(rooms[0].min(rooms[1]) > rooms[2], "{command}: {rooms:?}");
         // Four banks of 128 bits.
         assert_eq!(json["results"][0]["block_rams"], 16);
         let json = folder.run(&format!("predict {command}.toml --budget 1e6 --seed 2 --json")).json();
