@@ -17,7 +17,7 @@ mod error;
 mod record;
 mod run;
 
-pub use bench::{Bench, Frame, Outcome, Ports, Sent};
+pub use bench::{Bench, Frame, Links, Outcome, Ports, Sent};
 pub use engine::Engine;
 pub use error::{Fault, RunError};
 pub use record::{QueueTally, SlotTally, Tally, Timeline};

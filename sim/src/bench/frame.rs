@@ -1,4 +1,4 @@
-//! A frame as the test bench sends it, and its payload.
+//! A frame as the test bench sends it, its payload, and what becomes of it.
 
 use sharebuf_hdl::{DropCause, Num, Value, Word};
 use sharebuf_spec::Buffer;
@@ -50,6 +50,8 @@ pub struct Sent {
     pub last_in: u64,
     /// Counts the bench's frames, and seeds the payload.
     pub(crate) serial: u64,
+    /// Counts the frames that have begun for its queue, which tells even the shortest apart.
+    pub(crate) first_byte: u8,
 }
 
 impl Sent {
@@ -57,36 +59,69 @@ impl Sent {
     pub(crate) fn meta(&self, bits: usize) -> Num {
         Num(self.serial.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 7) & keep(bits)
     }
-}
 
-/// The eight bytes at `offset` in frame number `serial`: a hash of both, so a misplaced word shows.
-#[inline]
-fn payload(serial: u64, offset: usize) -> u64 {
-    let hash = (serial.rotate_left(32) ^ offset as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let hash = (hash ^ hash >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
-    hash ^ hash >> 32
-}
+    /// What an output's `tuser` says of it, above any flag of a bad frame. That takes `bits`.
+    #[inline]
+    pub(crate) fn label(&self, buffer: &Buffer, bits: usize) -> Num {
+        let source = if buffer.source_tag { self.input } else { 0 };
+        self.meta(buffer.meta_bits) << (bits - buffer.meta_bits) | source
+    }
 
-/// Puts the `bytes` bytes at `offset` in frame number `serial` into `word`.
-#[inline]
-pub(crate) fn fill(word: &mut Word, serial: u64, offset: usize, bytes: usize) {
-    let (mut offset, mut left) = (offset, bytes);
-    for lane in word.lanes_mut() {
-        *lane = payload(serial, offset);
-        if left <= 8 {
-            *lane &= keep(8 * left).0;
-            return;
+    /// Its bytes from `offset` up to the next multiple of eight: a hash of both, so a misplaced word shows.
+    #[inline]
+    fn payload(&self, offset: usize) -> u64 {
+        let hash = (self.serial.rotate_left(32) ^ (offset / 8) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = (hash ^ hash >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
+        let hash = hash ^ hash >> 32;
+        if offset == 0 { hash & !0xff | u64::from(self.first_byte) } else { hash >> (8 * (offset % 8)) }
+    }
+
+    /// Puts the beat of `bytes` bytes at `offset` into `word`.
+    #[inline]
+    pub(crate) fn fill(&self, word: &mut Word, offset: usize, bytes: usize) {
+        let (mut offset, mut left) = (offset, bytes);
+        for lane in word.lanes_mut() {
+            *lane = self.payload(offset);
+            if left <= 8 {
+                *lane &= keep(8 * left).0;
+                return;
+            }
+            (offset, left) = (offset + 8, left - 8);
         }
-        (offset, left) = (offset + 8, left - 8);
+    }
+
+    /// Whether `word` starts with what [`Self::fill`] puts there.
+    #[inline]
+    pub(crate) fn is_in(&self, word: &Word, offset: usize, bytes: usize) -> bool {
+        let wrong = |index: usize| word.lane(index) ^ self.payload(offset + 8 * index);
+        let last = bytes.saturating_sub(1) / 8;
+        (0..last).all(|index| wrong(index) == 0) && wrong(last) & keep(8 * (bytes - 8 * last)).0 == 0
+    }
+
+    /// Whether these are its first bytes.
+    pub(crate) fn starts_with(&self, bytes: &[u8]) -> bool {
+        let is_right = |(index, chunk): (usize, &[u8])| self.payload(8 * index).to_le_bytes().starts_with(chunk);
+        bytes.len() <= self.frame.bytes && bytes.chunks(8).enumerate().all(is_right)
     }
 }
 
-/// Whether `word` starts with what [`fill`] puts there.
-#[inline]
-pub(crate) fn is_filled(word: &Word, serial: u64, offset: usize, bytes: usize) -> bool {
-    let wrong = |index: usize| word.lane(index) ^ payload(serial, offset + 8 * index);
-    let last = bytes.saturating_sub(1) / 8;
-    (0..last).all(|index| wrong(index) == 0) && wrong(last) & keep(8 * (bytes - 8 * last)).0 == 0
+/// What became of a frame.
+///
+/// An input on its own clock can be slower to report than the core is to send, so `Stored` may come last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Its input reported it stored.
+    Stored,
+    /// Its input reported it dropped.
+    Dropped(DropCause),
+    /// It was stored, and then flushed or pushed out.
+    Evicted,
+    /// Its output has accepted its last beat.
+    Delivered {
+        /// The cycle in which the output first showed its first beat.
+        first_out: u64,
+    },
 }
 
 /// `tkeep` for the lowest `lanes` lanes.

@@ -1,191 +1,126 @@
-//! Checks every report and every byte that the core gives.
+//! Checks every byte that an output gives, and that every stored frame leaves, in order.
 
-use std::collections::VecDeque;
+mod ordered;
+mod recognised;
 
 use rust_hdl_core::prelude::Out;
-use sharebuf_hdl::{DropCause, Num, OutputStream, QueueStatus, Word};
-use sharebuf_spec::{Buffer, Scheduler, WhenFull};
+use sharebuf_hdl::{OutputStream, QueueStatus};
+use sharebuf_spec::{Buffer, Port};
 
-use super::frame::{Sent, is_filled, keep};
-use crate::error::Fault;
+use self::ordered::Ordered;
+use self::recognised::Recognised;
+use super::frame::{Outcome, Sent};
+use super::sink::Sink;
+use super::source::Accepted;
 
-/// What became of a frame.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Outcome {
-    /// Its input reported it stored.
-    Stored,
-    /// Its input reported it dropped.
-    Dropped(DropCause),
-    /// It was stored, and then flushed or pushed out.
-    Evicted,
-    /// Its output has accepted its last beat.
-    Delivered {
-        /// The cycle in which the output first showed its first beat.
-        first_out: u64,
-    },
-}
-
-/// An output's beat.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Beat {
-    data: Word,
-    keep: Num,
-    last: bool,
-    class: Num,
-    user: Num,
-}
-
-impl Beat {
-    fn on(port: &OutputStream<Out>) -> Self {
-        let (data, keep, last) = (port.tdata.val(), port.tkeep.val(), port.tlast.val());
-        Self { data, keep, last, class: port.tid.val(), user: port.tuser.val() }
-    }
-}
-
-/// What is due from one queue.
-#[derive(Clone, Default)]
-struct Queue {
-    /// In the order in which they were reported stored, which is the order in which they must leave.
-    due: VecDeque<Sent>,
-    /// Bytes of the first that have left.
-    offset: usize,
-    first_out: u64,
-    /// How many of them the output has reported fetching, in a core that reports it.
-    fetched: usize,
-}
-
-/// One output.
-#[derive(Clone, Default)]
-struct Sink {
-    frames_due: usize,
-    stalled: Option<Beat>,
-    /// The class that must have the next beat.
-    held_by: Option<Num>,
-}
-
-/// Knows every frame between its last beat in and its last beat out.
+/// Knows one output's frames, between their last beat in and their last beat out. An error says what the output does.
 #[derive(Clone)]
-pub(crate) struct Scoreboard {
-    buffer: Buffer,
-    /// Per input, the frames that await their report.
-    unreported: Vec<VecDeque<Sent>>,
-    queues: Vec<Queue>,
-    sinks: Vec<Sink>,
+pub(super) struct Scoreboard {
+    sink: Sink,
+    frames: Frames,
 }
+
+#[derive(Clone)]
+enum Frames {
+    /// Ports in step report frames in the order in which they were queued.
+    Ordered(Ordered),
+    /// Ports of their own each report in their own time.
+    Recognised(Recognised),
+}
+
+/// What became of frames at one edge.
+pub(super) type Outcomes = Vec<(Sent, Outcome)>;
 
 impl Scoreboard {
-    pub fn new(buffer: &Buffer) -> Self {
-        Self {
-            buffer: buffer.clone(),
-            unreported: vec![VecDeque::new(); buffer.inputs],
-            queues: vec![Queue::default(); buffer.queues()],
-            sinks: vec![Sink::default(); buffer.outputs],
-        }
-    }
-
-    /// Stored frames that `output` has not finished sending.
-    pub fn due(&self, output: usize) -> usize {
-        self.sinks[output].frames_due
-    }
-
-    pub fn accepted(&mut self, sent: Sent) {
-        self.unreported[sent.input].push_back(sent);
-    }
-
-    /// Takes in a report from `input`'s status port.
-    pub fn reported(&mut self, input: usize, code: Num, cycle: u64) -> Result<(Sent, Outcome), Fault> {
-        let Some(sent) = self.unreported[input].pop_front() else {
-            return Err(Fault::new(cycle, format!("input {input} reports a frame that was not sent")));
+    pub fn new(port: &Port, buffer: &Buffer) -> Self {
+        let frames = match buffer.has_own_ports() {
+            true => Frames::Recognised(Recognised::new(port, buffer)),
+            false => Frames::Ordered(Ordered::new(buffer)),
         };
-        let may_refuse = self.buffer.when_full == WhenFull::Drop;
-        match (DropCause::from_code(code), sent.frame.flaw(&self.buffer)) {
-            (None, None) if code == 0 => {
-                self.queues[sent.frame.queue].due.push_back(sent);
-                self.sinks[sent.frame.queue / self.buffer.classes].frames_due += 1;
-                Ok((sent, Outcome::Stored))
-            }
-            (Some(cause), flaw) if Some(cause) == flaw.or(may_refuse.then_some(DropCause::Refused)) => {
-                Ok((sent, Outcome::Dropped(cause)))
-            }
-            _ => Err(Fault::new(cycle, format!("input {input} reports code {} for {:?}", code.0, sent.frame))),
+        Self { sink: Sink::new(port, buffer), frames }
+    }
+
+    /// Stored frames that the output has not finished sending.
+    #[inline]
+    pub fn due(&self) -> usize {
+        match &self.frames {
+            Frames::Ordered(frames) => frames.due,
+            Frames::Recognised(frames) => frames.due(),
         }
     }
 
-    /// Takes in a report from `output`'s status port, and gives the frame that it says was evicted.
-    pub fn dequeued(
-        &mut self,
-        output: usize,
-        status: &QueueStatus<Out>,
-        cycle: u64,
-    ) -> Result<Option<(Sent, Outcome)>, Fault> {
-        let queue = self.queues.get_mut(output * self.buffer.classes + status.id.val().0 as usize);
-        let Some(queue) = queue.filter(|queue| queue.fetched < queue.due.len()) else {
-            return Err(Fault::new(cycle, format!("output {output} reports a frame from an empty queue")));
+    /// An input has taken the last beat of a frame for `class`.
+    pub fn accepted(&mut self, class: usize, frame: Accepted) {
+        if let Frames::Recognised(frames) = &mut self.frames {
+            frames.accepted(class, frame);
+        }
+    }
+
+    /// An input has reported a frame for `class`.
+    pub fn reported(&mut self, class: usize, report: (Sent, Outcome), outcomes: &mut Outcomes) -> Result<(), String> {
+        match &mut self.frames {
+            Frames::Ordered(frames) => frames.reported(class, report),
+            Frames::Recognised(frames) => frames.reported(class, report, outcomes)?,
+        }
+        Ok(())
+    }
+
+    /// Takes in a report from the output's status port.
+    pub fn dequeued(&mut self, status: &QueueStatus<Out>, outcomes: &mut Outcomes) -> Result<(), String> {
+        let (class, is_evicted) = (status.id.val().0 as usize, status.evicted.val());
+        let has_frame = match &mut self.frames {
+            Frames::Ordered(frames) => frames.dequeued(class, is_evicted, outcomes),
+            Frames::Recognised(frames) => frames.dequeued(class, is_evicted, outcomes),
         };
-        if !status.evicted.val() {
-            queue.fetched += 1;
-            return Ok(None);
-        }
-        self.sinks[output].frames_due -= 1;
-        Ok(queue.due.remove(queue.fetched).map(|sent| (sent, Outcome::Evicted)))
+        if has_frame { Ok(()) } else { Err("reports a frame from an empty queue".to_owned()) }
     }
 
-    /// Looks at `output` in `cycle`, and gives the frame that it finishes in that cycle.
+    /// Looks at the output at an edge of its clock in `cycle`.
     #[inline]
     pub fn watch(
         &mut self,
-        output: usize,
         port: &OutputStream<Out>,
+        buffer: &Buffer,
         cycle: u64,
-    ) -> Result<Option<(Sent, Outcome)>, Fault> {
-        let fault = |what: &str| Err(Fault::new(cycle, format!("output {output} {what}")));
-        let sink = &mut self.sinks[output];
-        if !port.tvalid.val() {
-            return if sink.stalled.is_some() { fault("withdrew a stalled beat") } else { Ok(None) };
-        }
-        let (buffer, class) = (&self.buffer, port.tid.val());
-        if class >= buffer.classes || sink.held_by.is_some_and(|holder| holder != class) {
-            return fault("breaks into a frame, or names no class");
-        }
-        let queue = &mut self.queues[output * buffer.classes + class.0 as usize];
-        let Some(sent) = queue.due.front() else { return fault("sends a frame that is not due") };
-        let last = port.tlast.val();
-        let (word_bytes, left) = (port.tkeep.bits(), sent.frame.bytes - queue.offset);
-        if let Some(stalled) = &sink.stalled {
-            if *stalled != Beat::on(port) {
-                return fault("changed a stalled beat");
+        outcomes: &mut Outcomes,
+    ) -> Result<(), String> {
+        let Some(is_new) = self.sink.watch(port)? else { return Ok(()) };
+        match &mut self.frames {
+            Frames::Ordered(frames) => frames.watch(port, is_new, buffer, cycle, outcomes),
+            Frames::Recognised(frames) => {
+                if frames.is_clearing() {
+                    self.sink.excuse_gaps();
+                }
+                frames.watch(port, is_new, buffer, cycle, outcomes)
             }
+        }
+    }
+
+    /// The output's own reset is high at this edge.
+    pub fn reset_port(&mut self) {
+        self.sink.reset();
+        if let Frames::Recognised(frames) = &mut self.frames {
+            frames.discard();
+        }
+    }
+
+    /// The core is reset. The port hears of it at once, unless it has its own clock.
+    pub fn forget(&mut self, has_own_clock: bool) {
+        if has_own_clock {
+            self.sink.excuse_gaps()
         } else {
-            let lanes = left.min(word_bytes);
-            if port.tkeep.val() != keep(lanes) || last != (left <= word_bytes) {
-                return fault(&format!("gives the wrong length for {:?}", sent.frame));
-            }
-            if !is_filled(&port.tdata.next, sent.serial, queue.offset, lanes) {
-                return fault(&format!("gives the wrong bytes at offset {} of {:?}", queue.offset, sent.frame));
-            }
-            let tag = if buffer.source_tag { sent.input } else { 0 };
-            if port.tuser.val() != sent.meta(buffer.meta_bits) << (port.tuser.bits() - buffer.meta_bits) | tag {
-                return fault(&format!("gives the wrong `tuser` for {:?}", sent.frame));
-            }
-            if queue.offset == 0 {
-                queue.first_out = cycle;
-            }
+            self.sink.reset()
         }
-        if !port.tready.val() {
-            sink.stalled.get_or_insert_with(|| Beat::on(port));
-            return Ok(None);
+        match &mut self.frames {
+            Frames::Ordered(frames) => frames.forget(),
+            Frames::Recognised(frames) => frames.forget(has_own_clock),
         }
-        sink.stalled = None;
-        if !last {
-            queue.offset += word_bytes;
-            let may_yield = buffer.scheduler == Scheduler::Preemptive && queue.offset.is_multiple_of(buffer.unit_bytes);
-            sink.held_by = (!may_yield).then_some(class);
-            return Ok(None);
+    }
+
+    /// Counts an edge of the core's clock, the port's, or both.
+    pub fn pass(&mut self, core: bool, port: bool) {
+        if let Frames::Recognised(frames) = &mut self.frames {
+            frames.pass(core, port);
         }
-        (queue.offset, sink.held_by) = (0, None);
-        sink.frames_due -= 1;
-        queue.fetched = queue.fetched.saturating_sub(1);
-        Ok(queue.due.pop_front().map(|sent| (sent, Outcome::Delivered { first_out: queue.first_out })))
     }
 }

@@ -26,7 +26,7 @@ impl Driver for Closing {
             }
             (self.before, self.cycles_left) = (Some(held), rig.datasheet.worst.release);
         }
-        self.cycles_left -= 1;
+        self.cycles_left -= usize::from(rig.bench.next_edge().core);
         Ok(Some(Cycle { offering: 0, ready: 0, now: rig.tally.time }))
     }
 

@@ -8,9 +8,10 @@ use crate::error::RunError;
 /// A run's independent generators, by number.
 pub(crate) type Streams<'a> = &'a dyn Fn(usize) -> Generator;
 
-/// Decides what the ports do, a cycle at a time. It runs no cycle itself, so between any two all its state is in `self`.
+/// Decides what the ports do, an edge of the clocks at a time. It runs none itself, so between any two all its state
+/// is in `self`.
 pub(crate) trait Driver: Send {
-    /// Takes in what the last cycle did, and gives the next. `None` once every frame has been delivered or lost.
+    /// Takes in what the last edge did, and gives the next. `None` once every frame has been delivered or lost.
     fn plan(&mut self, rig: &mut Rig) -> Result<Option<Cycle>, RunError>;
 
     /// A copy that goes on as this would.

@@ -6,6 +6,7 @@ mod pace;
 
 use std::ops::Range;
 
+use sharebuf_spec::Calendar;
 use sharebuf_traffic::{Arrival, CaptureError};
 
 use self::input::{Feed, Input};
@@ -21,14 +22,17 @@ pub(crate) const MOST_CYCLES: f64 = 1e15;
 
 /// Offers each input its own feed's frames until they or `counted` end, and drains the core. Times are in cycles.
 pub(crate) struct FreeRun<F> {
-    line: Line,
     inputs: Vec<Input<F>>,
-    outputs: Vec<Pace>,
+    outputs: Vec<(Line, Pace)>,
     counted: Range<f64>,
     /// Whether stretches in which the core is at rest are left out, which changes no result.
     skips: bool,
     cycles_to_rest: u64,
-    /// Whether a port moved a beat in the last cycle, and under push-out, the units held before it.
+    /// The cycles after which every port's turn comes again.
+    round: u64,
+    /// Whether the last edge was the core's, which ends a cycle.
+    cycle_ended: bool,
+    /// Whether a port moved a beat or gave a report in that cycle, and under push-out, the units held before it.
     moved: bool,
     held: Option<usize>,
     /// The cycles since a port moved a beat or gave a report, or an eviction may have been going on.
@@ -39,9 +43,11 @@ pub(crate) struct FreeRun<F> {
 
 impl<F: Feed> Driver for FreeRun<F> {
     fn plan(&mut self, rig: &mut Rig) -> Result<Option<Cycle>, RunError> {
-        if self.cycles_left.is_none() {
+        self.take_outcomes(rig);
+        if self.cycle_ended && self.cycles_left.is_none() {
             self.review(rig)?;
         }
+        self.cycle_ended = rig.bench.next_edge().core;
         match &mut self.cycles_left {
             None => {}
             Some(0) => {
@@ -50,13 +56,16 @@ impl<F: Feed> Driver for FreeRun<F> {
                 }
                 return Ok(None);
             }
-            Some(left) => *left -= 1,
+            Some(left) => *left -= usize::from(self.cycle_ended),
         }
-        let now = rig.cycle() as f64;
-        self.watch(rig, now, 1.0);
+        let now = rig.now();
+        if self.cycle_ended {
+            self.watch(rig, now, 1.0);
+            self.held = rig.pushes_out.then(|| rig.occupancy());
+        }
         let (offering, entered) = self.drive_inputs(rig, now)?;
         let (ready, left) = self.drive_outputs(rig, now);
-        (self.moved, self.held) = (entered || left, rig.pushes_out.then(|| rig.occupancy()));
+        self.moved |= entered || left;
         Ok(Some(Cycle { offering, ready, now }))
     }
 
@@ -71,7 +80,7 @@ impl<F: Feed> Driver for FreeRun<F> {
         for (index, input) in self.inputs.iter_mut().enumerate() {
             input.reseed(streams(index));
             if is_open {
-                input.redraw(&self.line, self.counted.end);
+                input.redraw(self.counted.end);
             }
         }
     }
@@ -79,16 +88,18 @@ impl<F: Feed> Driver for FreeRun<F> {
 
 impl<F: Feed> FreeRun<F> {
     pub fn new(rig: &Rig, feeds: Vec<F>, counted: Range<f64>) -> Result<Self, CaptureError> {
-        let line = Line::of(rig.bench.buffer());
-        let mut inputs: Vec<_> = feeds.into_iter().map(Input::new).collect();
-        inputs.iter_mut().try_for_each(|input| input.read_ahead(&line, counted.end))?;
+        let buffer = rig.bench.buffer();
+        let lines = feeds.into_iter().zip(Line::of_inputs(buffer));
+        let mut inputs: Vec<_> = lines.map(|(feed, line)| Input::new(feed, line)).collect();
+        inputs.iter_mut().try_for_each(|input| input.read_ahead(counted.end))?;
         Ok(Self {
-            line,
             inputs,
-            outputs: vec![Pace::default(); rig.bench.buffer().outputs],
+            outputs: Line::of_outputs(buffer).into_iter().map(|line| (line, Pace::default())).collect(),
             counted,
             skips: true,
-            cycles_to_rest: Rig::cycles_to_rest(&rig.datasheet),
+            cycles_to_rest: Rig::cycles_to_rest(buffer),
+            round: Calendar::of(buffer).length() as u64,
+            cycle_ended: true,
             moved: true,
             held: None,
             quiet_cycles: 0,
@@ -96,15 +107,20 @@ impl<F: Feed> FreeRun<F> {
         })
     }
 
-    /// Takes in the last cycle: the frames that it delivered, and whether it left the core at rest or the traffic over.
-    fn review(&mut self, rig: &mut Rig) -> Result<(), RunError> {
+    /// Takes in the last edge: a line rests after each frame that it delivered.
+    fn take_outcomes(&mut self, rig: &Rig) {
         for (sent, outcome) in rig.bench.outcomes() {
+            self.moved = true;
             if let Outcome::Delivered { .. } = outcome {
-                let pace = &mut self.outputs[sent.frame.queue / rig.bench.buffer().classes];
-                *pace = Pace::starting_at(pace.due + self.line.gap(sent.frame.bytes));
+                let (line, pace) = &mut self.outputs[sent.frame.queue / rig.bench.buffer().classes];
+                *pace = Pace::starting_at(pace.due + line.gap(sent.frame.bytes));
             }
         }
-        if self.moved || !rig.bench.outcomes().is_empty() || self.held.is_some_and(|held| held != rig.occupancy()) {
+    }
+
+    /// Takes in the last cycle: whether it left the core at rest, or the traffic over.
+    fn review(&mut self, rig: &mut Rig) -> Result<(), RunError> {
+        if std::mem::take(&mut self.moved) || self.held.is_some_and(|held| held != rig.occupancy()) {
             self.quiet_cycles = 0;
         } else {
             self.quiet_cycles += 1;
@@ -116,7 +132,7 @@ impl<F: Feed> FreeRun<F> {
                 return Err(rig.stuck().into());
             }
         }
-        if rig.bench.under_way() == 0 && self.inputs.iter().all(|input| input.next.is_none()) {
+        if self.inputs.iter().all(|input| input.next.is_none()) && rig.bench.under_way() == 0 {
             self.cycles_left = Some(rig.datasheet.best.release.saturating_sub(1));
         }
         Ok(())
@@ -125,19 +141,20 @@ impl<F: Feed> FreeRun<F> {
     /// The inputs that offer a beat, and whether any is accepted.
     fn drive_inputs(&mut self, rig: &mut Rig, now: f64) -> Result<(Ports, bool), CaptureError> {
         let (mut offering, mut moved) = (0, false);
-        for (index, input) in self.inputs.iter_mut().enumerate() {
+        let [clocked, _] = rig.bench.clocked();
+        for (index, input) in self.inputs.iter_mut().enumerate().filter(|(index, _)| clocked >> index & 1 == 1) {
             if rig.bench.waiting(index) == 0 {
                 let Some(Arrival { time, queue, bytes, .. }) = input.arrived(now) else {
                     continue;
                 };
                 rig.send(index, queue, bytes, (time >= self.counted.start).then_some(time));
                 input.pace = Pace::starting_at(time);
-                input.read_ahead(&self.line, self.counted.end)?;
+                input.read_ahead(self.counted.end)?;
             }
             if input.pace.is_due(now) {
                 offering |= 1 << index;
                 if rig.bench.core().inputs[index].tready.val() {
-                    input.pace.advance(&self.line);
+                    input.pace.advance(&input.line);
                     moved = true;
                 }
             }
@@ -148,14 +165,18 @@ impl<F: Feed> FreeRun<F> {
     /// The outputs that are ready for a beat, and whether any has one.
     fn drive_outputs(&mut self, rig: &Rig, now: f64) -> (Ports, bool) {
         let (mut ready, mut moved) = (0, false);
-        for (index, pace) in self.outputs.iter_mut().enumerate().filter(|(_, pace)| pace.is_due(now)) {
+        let [_, clocked] = rig.bench.clocked();
+        for (index, (line, pace)) in self.outputs.iter_mut().enumerate() {
+            if clocked >> index & 1 == 0 || !pace.is_due(now) {
+                continue;
+            }
             ready |= 1 << index;
             if rig.bench.core().outputs[index].tvalid.val() {
                 // Words that follow back to back keep the fraction of a cycle, or the line would run slow.
-                if now - pace.due >= 1.0 {
+                if now - pace.due >= line.period {
                     *pace = Pace::starting_at(now);
                 }
-                pace.advance(&self.line);
+                pace.advance(line);
                 moved = true;
             }
         }
@@ -172,7 +193,7 @@ impl<F: Feed> FreeRun<F> {
             _ => Some(input.pace.due),
         });
         let outputs = self.outputs.iter().enumerate().filter(|&(index, _)| bench.due(index) > 0);
-        inputs.chain(outputs.map(|(_, pace)| pace.due)).reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
+        inputs.chain(outputs.map(|(_, (_, pace))| pace.due)).reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
     }
 
     /// Leaps to just before the next beat.
@@ -181,8 +202,7 @@ impl<F: Feed> FreeRun<F> {
         if next > MOST_CYCLES {
             return Err(RunError::TooLong);
         }
-        let round = rig.datasheet.row_words as u64;
-        let cycles = (next - now) as u64 / round * round;
+        let cycles = (next - now) as u64 / self.round * self.round;
         self.watch(rig, now, cycles as f64);
         rig.skip(cycles);
         Ok(())
@@ -235,6 +255,23 @@ mod tests {
             let (quick, slow) = (tally(&design, 1e5, true), tally(&design, 1e5, false));
             assert!(quick.simulated_cycles < slow.simulated_cycles * 4 / 5, "{keys}");
             assert_eq!(quick.overall.lost.len(), 2, "{keys}");
+            assert_eq!(Tally { simulated_cycles: slow.simulated_cycles, ..quick }, slow, "{keys}");
+        }
+    }
+
+    #[test]
+    fn skipping_changes_no_result_on_ports_of_their_own() {
+        for keys in ["stoppable = false", "when_full = 'wait'", "classes = 2\nscheduler = 'deficit'", PUSH_OUT] {
+            let text = format!(
+                "[buffer]\nunits = 8\nunit_bytes = 32\nmax_frame_bytes = 90\nidle_timeout = 3000\n{keys}\n\
+                 [[port]]\ndata_width = 8\nclock_mhz = 7.3\nline_rate = '5 Mbit/s'\n\
+                 [[port]]\ndata_width = 32\nclock_mhz = 131\nline_rate = '11 Mbit/s'\n\
+                 [traffic]\nmodel = 'frames'\nload = 0.1\nframe_bytes = [5, 20, 90]\nmean_burst_length = 2"
+            );
+            let design = Design::parse(&text).unwrap();
+            let (quick, slow) = (tally(&design, 1.5e5, true), tally(&design, 1.5e5, false));
+            assert!(quick.simulated_cycles < slow.simulated_cycles * 9 / 10, "{keys}");
+            assert!(quick.overall.delivered_frames > 2, "{keys}");
             assert_eq!(Tally { simulated_cycles: slow.simulated_cycles, ..quick }, slow, "{keys}");
         }
     }

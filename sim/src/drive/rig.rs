@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 
-use sharebuf_spec::{Datasheet, Design};
+use sharebuf_spec::{Buffer, Calendar, Datasheet, Design, Turns};
 
 use crate::bench::{Bench, Frame, Outcome, Ports, Sent};
 use crate::engine::Engine;
 use crate::error::{Fault, RunError};
 use crate::record::Tally;
 
-/// What the ports do in one cycle.
+/// What the ports do at the next edge of the clocks. With one clock, that is a cycle.
 #[derive(Clone, Copy)]
 pub(crate) struct Cycle {
     /// The inputs that may offer a new beat, and the outputs that take one.
@@ -29,9 +29,10 @@ pub(crate) struct Rig {
     pub pushes_out: bool,
     pub tally: Tally,
     pub frames_sent: u64,
-    /// Per input, the frames that await their report; per queue, those stored, with their serial numbers.
-    unreported: Vec<VecDeque<Arrived>>,
-    stored: Vec<VecDeque<(u64, Arrived)>>,
+    /// Per input, how many frames await their report.
+    unreported: Vec<usize>,
+    /// Per queue, the frames that have been sent and are neither lost nor delivered, with their serial numbers.
+    under_way: Vec<VecDeque<(u64, Arrived)>>,
     /// The core has seen enough of a longer frame to drop it, and ignores the rest.
     most_bytes: usize,
     /// The cycles in which a port must have moved any frame.
@@ -42,7 +43,7 @@ pub(crate) struct Rig {
 impl Rig {
     pub fn new(design: &Design, engine: Engine) -> Result<Self, RunError> {
         let (buffer, datasheet) = (&design.buffer, Datasheet::of(&design.buffer));
-        let row_bytes = datasheet.row_words * buffer.word_bytes();
+        let row_bytes = Calendar::of(buffer).row_bytes();
         let most_bytes = (buffer.longest_frame_bytes() / row_bytes + 2) * row_bytes;
         Ok(Self {
             bench: Bench::with_engine(design, engine)?,
@@ -51,10 +52,10 @@ impl Rig {
             pushes_out: design.policy.push_out,
             tally: Tally::new(buffer.queues()),
             frames_sent: 0,
-            unreported: vec![VecDeque::new(); buffer.inputs],
-            stored: vec![VecDeque::new(); buffer.queues()],
+            unreported: vec![0; buffer.inputs],
+            under_way: vec![VecDeque::new(); buffer.queues()],
             most_bytes,
-            patience: 2 * (most_bytes / buffer.word_bytes()) as u64 + 2 * Self::cycles_to_rest(&datasheet),
+            patience: 2 * (most_bytes / buffer.word_bytes()) as u64 + 2 * Self::cycles_to_rest(buffer),
             skipped_cycles: 0,
         })
     }
@@ -65,7 +66,7 @@ impl Rig {
             bench: self.bench.fork()?,
             tally: self.tally.clone(),
             unreported: self.unreported.clone(),
-            stored: self.stored.clone(),
+            under_way: self.under_way.clone(),
             ..*self
         })
     }
@@ -75,23 +76,43 @@ impl Rig {
         self.bench.cycle() + self.skipped_cycles
     }
 
+    /// The time of the next edge of any clock, which is no later than that cycle's.
+    #[inline]
+    pub fn now(&self) -> f64 {
+        self.cycle() as f64 - self.bench.lead()
+    }
+
     /// The units that the core counts, over all queues.
     pub fn occupancy(&self) -> usize {
-        (0..self.stored.len()).map(|queue| self.bench.occupancy(queue)).sum()
+        (0..self.under_way.len()).map(|queue| self.bench.occupancy(queue)).sum()
     }
 
     /// Lets `cycles` pass unsimulated. The core must be at rest, and they must be whole rounds of the ports' turns.
     pub fn skip(&mut self, cycles: u64) {
         self.skipped_cycles += cycles;
+        self.bench.skip(cycles);
     }
 
     /// Cycles without a beat or a report on any port after which only the turn still changes: by then a frame has reached its
     /// output, the output has fetched ahead all it can, and every count is up to date.
-    pub fn cycles_to_rest(datasheet: &Datasheet) -> u64 {
-        let Datasheet { row_words, port_rows, credit_rounds, best, worst, .. } = *datasheet;
+    pub fn cycles_to_rest(buffer: &Buffer) -> u64 {
+        let Datasheet { row_words, port_rows, credit_rounds, best, worst, .. } = Datasheet::of(buffer);
         // A held frame needs two turns to take room, and may have a second row waiting behind its first.
         let admit = worst.release + 3 * best.retry;
-        (admit + worst.forward + credit_rounds + (port_rows + 1) * row_words) as u64
+        let rows = if buffer.has_own_ports() { Self::cycles_to_move_rows(buffer) } else { (port_rows + 1) * row_words };
+        (admit + worst.forward + credit_rounds + rows) as u64
+    }
+
+    /// The cycles in which an input of its own hands on all its rows and hears of it, and an output is filled.
+    fn cycles_to_move_rows(buffer: &Buffer) -> usize {
+        const EDGES_TO_CROSS: f64 = 6.0;
+        let calendar = Calendar::of(buffer);
+        let filling = |turns: &Turns| (turns.rows + turns.words / calendar.banks + 1) * turns.period;
+        let emptying = |turns: &Turns| (turns.rows + 1) * turns.period + calendar.banks;
+        let slowest = buffer.input_ports().iter().map(|port| port.clock_period(buffer.clock_mhz)).fold(0.0, f64::max);
+        calendar.inputs.iter().map(emptying).fold(0, usize::max)
+            + (EDGES_TO_CROSS * slowest).ceil() as usize
+            + calendar.outputs.iter().map(filling).fold(0, usize::max)
     }
 
     pub fn send(&mut self, input: usize, queue: usize, bytes: usize, arrived: Arrived) {
@@ -101,7 +122,8 @@ impl Rig {
     pub fn send_frame(&mut self, input: usize, frame: Frame, arrived: Arrived) {
         let Frame { queue, bytes, .. } = frame;
         self.bench.send(input, Frame { bytes: bytes.min(self.most_bytes), ..frame });
-        self.unreported[input].push_back(arrived);
+        self.unreported[input] += 1;
+        self.under_way[queue].push_back((self.frames_sent, arrived));
         if arrived.is_some() {
             self.tally.count(queue, |tally| {
                 tally.offered_frames += 1;
@@ -113,12 +135,12 @@ impl Rig {
 
     /// Whether `input` has been sent a frame that it has not reported stored or dropped.
     pub fn awaits_report(&self, input: usize) -> bool {
-        !self.unreported[input].is_empty()
+        self.unreported[input] > 0
     }
 
     #[inline]
     pub fn step(&mut self, Cycle { offering, ready, now }: Cycle) -> Result<(), Fault> {
-        for index in 0..self.bench.step(offering, ready)?.len() {
+        for index in 0..self.bench.edge(offering, ready)?.len() {
             self.count(self.bench.outcomes()[index], now);
         }
         Ok(())
@@ -126,21 +148,21 @@ impl Rig {
 
     fn count(&mut self, (sent, outcome): (Sent, Outcome), now: f64) {
         let queue = sent.frame.queue;
-        let arrived = match outcome {
-            Outcome::Stored | Outcome::Dropped(_) => self.unreported[sent.input].pop_front(),
-            // An evicted frame stands behind those that the output has fetched.
-            Outcome::Delivered { .. } | Outcome::Evicted => {
-                let stored = &mut self.stored[queue];
-                let place = stored.iter().position(|&(serial, _)| serial == sent.serial);
-                place.and_then(|place| stored.remove(place)).map(|(_, arrived)| arrived)
-            }
+        if let Outcome::Stored | Outcome::Dropped(_) = outcome {
+            self.unreported[sent.input] -= 1;
+        }
+        let (under_way, is_it) = (&mut self.under_way[queue], |&(serial, _): &(u64, Arrived)| serial == sent.serial);
+        let place = match outcome {
+            Outcome::Stored => return,
+            Outcome::Dropped(_) => under_way.iter().rposition(is_it),
+            Outcome::Delivered { .. } | Outcome::Evicted => under_way.iter().position(is_it),
         };
+        let arrived = place.and_then(|place| under_way.remove(place)).and_then(|(_, arrived)| arrived);
         if let (Some(timeline), Outcome::Dropped(_) | Outcome::Evicted) = (&mut self.tally.timeline, outcome) {
             timeline.lose(now as u64, queue);
         }
-        match (outcome, arrived.flatten()) {
-            (Outcome::Stored, arrived) => self.stored[queue].push_back((sent.serial, arrived)),
-            (_, None) => {}
+        match (outcome, arrived) {
+            (Outcome::Stored, _) | (_, None) => {}
             (Outcome::Evicted, _) => self.tally.count(queue, |tally| tally.pushed_out_frames += 1),
             (Outcome::Dropped(cause), _) => self.tally.count(queue, |tally| *tally.lost.entry(cause).or_default() += 1),
             (Outcome::Delivered { .. }, Some(arrived)) => self.tally.count(queue, |tally| {

@@ -4,7 +4,7 @@ mod build;
 mod lanes;
 mod model;
 
-use sharebuf_hdl::Core;
+use sharebuf_hdl::{Clocks, Core};
 use sharebuf_spec::{Design, Sweep};
 
 use self::lanes::CORE;
@@ -39,6 +39,12 @@ impl Verilated {
         lanes::pack(core, &mut self.driven);
         self.model.cycle(&self.driven, &mut self.seen);
         lanes::unpack(core, &self.seen);
+    }
+
+    /// As [`Core::edge`], in a design with ports of their own.
+    pub fn edge(&mut self, core: &mut Core, clocks: Clocks) {
+        lanes::pack_clocks(clocks, &mut self.driven);
+        self.cycle(core);
     }
 
     #[inline]

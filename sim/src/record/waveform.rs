@@ -1,26 +1,49 @@
 //! Writes the core's ports and registers as a VCD file.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use rust_hdl_core::prelude::{Atom, AtomKind, Block, Probe, VCDValue};
-use sharebuf_hdl::Core;
-use sharebuf_hdl::export::{Port, ports};
-use sharebuf_spec::Design;
+use sharebuf_hdl::export::{Interface, Port, ports};
+use sharebuf_hdl::{Clocks, Core};
+use sharebuf_spec::{Buffer, Design};
 use vcd::{IdCode, TimescaleUnit, Value};
 
-/// A waveform being written, a cycle at a time.
+use crate::bench::{Bench, period_of};
+
+/// A waveform being written, an edge of the clocks at a time. Times are in picoseconds.
 ///
 /// The bench drives the inputs and clocks the core in one go, so the state is read before that and the inputs after it.
+/// They are shown from the edge of their clock before the one that samples them, as a register would drive them.
 /// Wires inside the core never settle on a cycle's inputs where they could be read, and are left out.
 pub(crate) struct Waveform<'a> {
     writer: vcd::Writer<&'a mut dyn Write>,
-    clock: IdCode,
-    /// In the order in which [`Signals`] finds them, each with the value last written. `None` is a port left out.
-    signals: Vec<Option<(IdCode, Vec<Value>)>>,
-    /// In picoseconds.
+    /// The core's first.
+    domains: Vec<Domain>,
+    /// In the order in which [`Signals`] finds them. `None` is a port left out, or a clock.
+    signals: Vec<Option<Signal>>,
+    /// Changes that a slower clock's may yet come before.
+    pending: BTreeMap<u64, Vec<(IdCode, Vec<Value>)>>,
     half_period: u64,
-    falling_edge: u64,
+    last_edge: u64,
     cycles_left: u64,
+}
+
+/// A clock.
+struct Domain {
+    clock: Clocks,
+    code: IdCode,
+    /// In cycles of the core's.
+    period: f64,
+    /// When it rose before, if it rises at this edge.
+    rose_at: Option<u64>,
+}
+
+struct Signal {
+    code: IdCode,
+    /// The clock that samples it, if it is an input.
+    clock: Clocks,
+    last: Vec<Value>,
 }
 
 impl<'a> Waveform<'a> {
@@ -32,7 +55,8 @@ impl<'a> Waveform<'a> {
         writer.version(concat!("sharebuf ", env!("CARGO_PKG_VERSION")))?;
         writer.timescale(1, TimescaleUnit::PS)?;
         writer.add_module(&design.name)?;
-        let clock = writer.add_wire(1, "clk")?;
+        let code = writer.add_wire(1, "clk")?;
+        let mut domains = vec![Domain { clock: Clocks::CORE, code, period: 1.0, rose_at: None }];
         let (mut open, mut signals): (&[String], _) = (&[], Vec::new());
         for signal in &found {
             let Some(((scopes, name), bits)) = signal else {
@@ -43,38 +67,57 @@ impl<'a> Waveform<'a> {
             open[shared..].iter().try_for_each(|_| writer.upscope())?;
             scopes[shared..].iter().try_for_each(|scope| writer.add_module(scope))?;
             open = scopes;
-            signals.push(Some((writer.add_wire(*bits as u32, name)?, Vec::new())));
+            let code = writer.add_wire(*bits as u32, name)?;
+            let port = scopes.is_empty().then(|| ports.iter().find(|port| port.name() == *name)).flatten();
+            let (clock, period) = port.and_then(|port| own_clock(port, &design.buffer)).unwrap_or((Clocks::CORE, 1.0));
+            let is_clock = port.is_some_and(|port| port.wire == Some("clk"));
+            domains.extend(is_clock.then_some(Domain { clock, code, period, rose_at: None }));
+            signals.push((!is_clock).then_some(Signal { code, clock, last: Vec::new() }));
         }
         (0..=open.len()).try_for_each(|_| writer.upscope())?;
         writer.enddefinitions()?;
         let half_period = (0.5e6 / design.buffer.clock_mhz).round().max(1.0) as u64;
-        Ok(Self { writer, clock, signals, half_period, falling_edge: 0, cycles_left: cycles })
+        Ok(Self { writer, domains, signals, pending: BTreeMap::new(), half_period, last_edge: 0, cycles_left: cycles })
     }
 
-    /// Writes the rising edge that starts `cycle`, and the state after it. False if the waveform is complete.
-    pub fn begin_cycle(&mut self, core: &Core, cycle: u64) -> io::Result<bool> {
-        let Some(falling_edge) = (2 * cycle + 1).checked_mul(self.half_period).filter(|_| self.cycles_left > 0) else {
+    /// Notes the pulses that lead up to `bench`'s next edge, which is in `cycle`, and the state before that edge.
+    /// False if the waveform is complete.
+    pub fn before_edge(&mut self, bench: &Bench, cycle: u64) -> io::Result<bool> {
+        let Some(end) = (2 * cycle + 2).checked_mul(self.half_period).filter(|_| self.cycles_left > 0) else {
             return Ok(false);
         };
-        (self.falling_edge, self.cycles_left) = (falling_edge, self.cycles_left - 1);
-        self.writer.timestamp(falling_edge - self.half_period)?;
-        self.writer.change_scalar(self.clock, true)?;
-        self.write_changes(core, false)?;
+        let (rising, period) = (bench.next_edge(), 2.0 * self.half_period as f64);
+        let earlier = |cycles: f64| end.saturating_sub(((bench.lead() + cycles) * period).round() as u64);
+        self.write_before(earlier(self.domains.iter().map(|domain| domain.period).fold(1.0, f64::max) + 1.0))?;
+        for domain in &mut self.domains {
+            let Clocks { core, inputs, outputs, .. } = domain.clock;
+            let rises = (core && rising.core) || (inputs & rising.inputs | outputs & rising.outputs) != 0;
+            domain.rose_at = rises.then(|| earlier(domain.period));
+            for (periods, level) in [(1.0, Value::V1), (0.5, Value::V0)].into_iter().filter(|_| rises) {
+                self.pending.entry(earlier(periods * domain.period)).or_default().push((domain.code, vec![level]));
+            }
+        }
+        self.last_edge = self.last_edge.max(earlier(1.0));
+        self.note_changes(bench.core(), false);
+        (self.last_edge, self.cycles_left) = (earlier(0.0), self.cycles_left - u64::from(rising.core));
         Ok(true)
     }
 
-    /// Writes the inputs that the cycle had, and its falling edge.
-    pub fn end_cycle(&mut self, core: &Core) -> io::Result<()> {
-        self.write_changes(core, true)?;
-        self.writer.timestamp(self.falling_edge)?;
-        self.writer.change_scalar(self.clock, false)
+    /// Notes the inputs that the edge sampled.
+    pub fn after_edge(&mut self, core: &Core) {
+        self.note_changes(core, true);
     }
 
-    fn write_changes(&mut self, core: &Core, of_inputs: bool) -> io::Result<()> {
-        let (mut signals, mut result) = (self.signals.iter_mut(), Ok(()));
+    /// Writes all that is left.
+    pub fn finish(mut self) -> io::Result<()> {
+        self.write_before(u64::MAX)
+    }
+
+    fn note_changes(&mut self, core: &Core, of_inputs: bool) {
+        let mut signals = self.signals.iter_mut();
         Signals::visit(core, |_, atom| {
-            let Some(Some((code, last))) = signals.next() else { return };
-            if result.is_err() || (atom.kind() == AtomKind::InputParameter) != of_inputs {
+            let Some(Some(Signal { code, clock, last })) = signals.next() else { return };
+            if (atom.kind() == AtomKind::InputParameter) != of_inputs {
                 return;
             }
             let value = match atom.vcd() {
@@ -82,16 +125,38 @@ impl<'a> Waveform<'a> {
                 VCDValue::Vector(bits) => bits,
                 VCDValue::String(_) | VCDValue::Composite(_) => return,
             };
-            if value != *last {
-                result = match value[..] {
-                    [bit] => self.writer.change_scalar(*code, bit),
-                    _ => self.writer.change_vector(*code, &value),
-                };
+            let driven_at = || self.domains.iter().find(|domain| domain.clock == *clock)?.rose_at;
+            if value != *last
+                && let Some(time) = if of_inputs { driven_at() } else { Some(self.last_edge) }
+            {
+                self.pending.entry(time).or_default().push((*code, value.clone()));
                 *last = value;
             }
         });
-        result
     }
+
+    fn write_before(&mut self, time: u64) -> io::Result<()> {
+        while let Some(changes) = self.pending.first_entry().filter(|changes| *changes.key() < time) {
+            self.writer.timestamp(*changes.key())?;
+            for (code, value) in changes.remove() {
+                match value[..] {
+                    [bit] => self.writer.change_scalar(code, bit)?,
+                    _ => self.writer.change_vector(code, &value)?,
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The clock that `port` belongs to and its period, unless that is the core's.
+fn own_clock(port: &Port, buffer: &Buffer) -> Option<(Clocks, f64)> {
+    let (clock, owner) = match port.interface {
+        Interface::Input(n) | Interface::InputClock(n) => (Clocks::new(false, 1 << n, 0), &buffer.input_ports()[n]),
+        Interface::Output(n) | Interface::OutputClock(n) => (Clocks::new(false, 0, 1 << n), &buffer.output_ports()[n]),
+        _ => return None,
+    };
+    owner.clock_mhz.map(|_| (clock, period_of(owner, buffer)))
 }
 
 /// Where a signal is in the core.

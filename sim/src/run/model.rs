@@ -1,5 +1,6 @@
 //! Which kind of run each traffic model gets, and what it costs.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use sharebuf_spec::{Buffer, Bursts, Capture, Design, Frames, Messages, Poisson, Traffic, WhenFull};
@@ -31,9 +32,14 @@ pub(crate) enum Model<'a> {
 impl<'a> Model<'a> {
     pub fn of(design: &'a Design, units_per_tick: u64) -> Result<Self, RunError> {
         match design.traffic.as_ref().ok_or(RunError::NoTraffic)? {
-            Traffic::Poisson(traffic) => Ok(Self::Poisson(traffic)),
             Traffic::Frames(traffic) => Ok(Self::Frames(traffic)),
             Traffic::Capture(capture) => Ok(Self::Capture(capture)),
+            other if design.buffer.has_own_ports() => Err(RunError::Unfit(format!(
+                "`{}` traffic cannot be run on ports that keep their own pace; use `frames` traffic or a capture, or \
+                 leave out [[port]], `stoppable = false` and `idle_timeout`",
+                other.model()
+            ))),
+            Traffic::Poisson(traffic) => Ok(Self::Poisson(traffic)),
             other if design.buffer.when_full == WhenFull::Wait => Err(RunError::Unfit(format!(
                 "`{}` traffic cannot be held back on the hardware; use when_full = \"drop\", or `frames` traffic",
                 other.model()
@@ -121,5 +127,13 @@ impl<'a> Model<'a> {
 
 /// The CPU time of a simulated cycle, fitted from 2 to 64 ports on a slow shared core. It only sets budgets.
 pub(crate) fn seconds_per_cycle(buffer: &Buffer) -> f64 {
-    1e-6 * (2.4 + 0.52 * (buffer.inputs + buffer.outputs) as f64)
+    let ports = (buffer.inputs + buffer.outputs) as f64;
+    if !buffer.has_own_ports() {
+        return 1e-6 * (2.4 + 0.52 * ports);
+    }
+    // Every edge steps every port, and clocks of one frequency rise together.
+    let own = buffer.ports.iter().filter_map(|group| group.port.clock_mhz).chain([buffer.clock_mhz]);
+    let frequencies = BTreeSet::from_iter(own.map(f64::to_bits));
+    let edges: f64 = frequencies.into_iter().map(|mhz| f64::from_bits(mhz) / buffer.clock_mhz).sum();
+    1e-6 * (2.4 + 1.3 * ports * edges)
 }

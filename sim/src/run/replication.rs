@@ -30,15 +30,20 @@ impl Replication {
         Self { rig, driver, is_closing: false, number }
     }
 
-    /// Simulates one cycle. False if the run has ended instead.
+    /// Simulates one cycle of the core's clock. False if the run has ended instead.
     ///
     /// # Errors
     /// If a capture cannot be read, or the core breaks a promise.
     #[inline(always)]
     pub fn step(&mut self) -> Result<bool, RunError> {
-        let Some(cycle) = self.plan()? else { return Ok(false) };
-        self.rig.step(cycle)?;
-        Ok(true)
+        while let Some(cycle) = self.plan()? {
+            let ends_cycle = self.rig.bench.next_edge().core;
+            self.rig.step(cycle)?;
+            if ends_cycle {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// A copy that gives what this gives, unless one of them is reseeded.
@@ -86,12 +91,12 @@ impl Replication {
     /// Runs until `waveform` is complete, or the run ends.
     pub(super) fn record(mut self, mut waveform: Waveform) -> Result<(), RunError> {
         while let Some(cycle) = self.plan()?
-            && waveform.begin_cycle(self.rig.bench.core(), self.rig.cycle())?
+            && waveform.before_edge(&self.rig.bench, self.rig.cycle())?
         {
             self.rig.step(cycle)?;
-            waveform.end_cycle(self.rig.bench.core())?;
+            waveform.after_edge(self.rig.bench.core());
         }
-        Ok(())
+        Ok(waveform.finish()?)
     }
 
     #[inline(always)]

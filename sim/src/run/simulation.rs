@@ -10,7 +10,7 @@ use sharebuf_traffic::{CaptureSummary, generator};
 use super::model::{Model, seconds_per_cycle};
 use super::replication::Replication;
 use crate::drive::free;
-use crate::drive::line::{Line, mean};
+use crate::drive::line::Line;
 use crate::drive::rig::Rig;
 use crate::drive::stepped::poisson;
 use crate::engine::Engine;
@@ -142,9 +142,10 @@ impl<'a> Simulation<'a> {
             warnings.push(format!("the run is too short for the buffer to settle, so its figures may be off; {fix}"));
         }
         if let Model::Frames(traffic) = self.model {
-            let line = Line::of(&self.design.buffer);
-            let most = (line.full_rate(traffic) * mean(traffic, |bytes| line.busy(bytes))).recip();
-            if traffic.load.iter().any(|&load| load > most * (1.0 + 1e-9)) {
+            let lines = Line::of_inputs(&self.design.buffer);
+            let most = lines.iter().map(|line| (line.full_rate(traffic) * line.mean_busy(traffic)).recip());
+            let exceeded = most.zip(&traffic.load).filter(|&(most, &load)| load > most * (1.0 + 1e-9));
+            if let Some(most) = exceeded.map(|(most, _)| most).reduce(f64::min) {
                 warnings.push(format!(
                     "an input can take these frames only up to a load of {most:.3}; the figures are for those that got in"
                 ));

@@ -69,23 +69,28 @@ pub(crate) fn poisson(design: &Design, traffic: &Poisson) -> f64 {
 
 /// In cycles. The lines in front of the inputs are queues too, with no limit.
 pub(crate) fn frames(design: &Design, traffic: &Frames) -> f64 {
-    let (buffer, line) = (&design.buffer, Line::of(&design.buffer));
-    let (busy, full_rate) = (mean(traffic, |bytes| line.busy(bytes)), line.full_rate(traffic));
-    let spread = mean(traffic, |bytes| (line.busy(bytes) / busy).powi(2));
-    let walk = |arrival_rate| Walk {
-        arrival_rate,
-        service_rate: busy.recip(),
-        arrival_variance: spread + 2.0 * (traffic.mean_burst_length - 1.0),
-        service_variance: 0.0,
-        memory: traffic.mean_burst_length * busy,
+    let buffer = &design.buffer;
+    let walk = |line: &Line, arrival_rate| {
+        let busy = line.mean_busy(traffic);
+        let spread = mean(traffic, |bytes| (line.busy(bytes) / busy).powi(2));
+        Walk {
+            arrival_rate,
+            service_rate: busy.recip(),
+            arrival_variance: spread + 2.0 * (traffic.mean_burst_length - 1.0),
+            service_variance: 0.0,
+            memory: traffic.mean_burst_length * busy,
+        }
     };
-    let rates = || traffic.load.iter().map(|load| load * full_rate);
+    let loads = Line::of_inputs(buffer).into_iter().zip(&traffic.load);
+    let inputs = Vec::from_iter(loads.map(|(line, load)| walk(&line, load * line.full_rate(traffic))));
+    let outputs = Line::of_outputs(buffer);
     let routed = |queue: usize| {
-        walk(rates().zip(&traffic.routing).map(|(rate, shares)| rate.min(busy.recip()) * shares[queue]).sum())
+        let rate = |(input, shares): (&Walk, &Vec<f64>)| input.arrival_rate.min(input.service_rate) * shares[queue];
+        walk(&outputs[queue / buffer.classes], inputs.iter().zip(&traffic.routing).map(rate).sum())
     };
     let walks = with_other_classes((0..buffer.queues()).map(routed).collect(), buffer.classes);
     let frame_units = mean(traffic, |bytes| bytes.min(buffer.longest_frame_bytes()).div_ceil(buffer.unit_bytes) as f64);
-    let lines = rates().map(|rate| walk(rate).warm_up(f64::INFINITY));
+    let lines = inputs.iter().map(|input| input.warm_up(f64::INFINITY));
     lines.fold(slowest_queue(design, &walks, frame_units), f64::max)
 }
 

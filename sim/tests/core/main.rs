@@ -6,6 +6,7 @@ mod embedding;
 mod forking;
 mod harness;
 mod lines;
+mod own_traffic;
 mod ports;
 mod random;
 mod registers;

@@ -124,7 +124,7 @@ fn addresses_are_as_released() {
 fn an_access_that_means_nothing_is_an_error_and_changes_nothing() {
     let mut bench = bench("outputs = 2; units = 20", "max = 9");
     let mut host = Host::new(&mut bench, ALL);
-    for nowhere in [0x30, 0x80, 0x1028, 0x1100, 0x2040, 0x2100, 0xfffc] {
+    for nowhere in [0x30, 0x80, 0x1038, 0x1100, 0x2040, 0x2100, 0xfffc] {
         assert_eq!((host.read(nowhere), host.write(nowhere, 1)), (Err(SlaveError), Err(SlaveError)), "{nowhere:#x}");
     }
     assert_eq!(Register::Global(Global::Units).write(&mut host, 1), Err(SlaveError));

@@ -52,7 +52,8 @@ impl Feed for Captured {
 /// It reads one frame ahead, so that frames that wait for it take no memory.
 pub(super) struct Input<F> {
     feed: F,
-    /// The next frame, with the cycle of its first word as its time.
+    pub line: Line,
+    /// The next frame, with the edge that has its first word as its time.
     pub next: Option<Arrival>,
     pub pace: Pace,
     /// When the line is free for the next frame, and when it will be free again after it.
@@ -63,9 +64,10 @@ pub(super) struct Input<F> {
 }
 
 impl<F: Feed> Input<F> {
-    pub fn new(feed: F) -> Self {
+    pub fn new(feed: F, line: Line) -> Self {
         Self {
             feed,
+            line,
             next: None,
             pace: Pace::default(),
             free_at: 0.0,
@@ -75,16 +77,16 @@ impl<F: Feed> Input<F> {
     }
 
     /// Reads the next frame, unless it would start at `end` or later.
-    pub fn read_ahead(&mut self, line: &Line, end: f64) -> Result<(), CaptureError> {
+    pub fn read_ahead(&mut self, end: f64) -> Result<(), CaptureError> {
         self.free_at = self.free_again_at;
         let arrival = self.feed.read()?;
-        self.expect(arrival, line, end);
+        self.expect(arrival, end);
         Ok(())
     }
 
     /// The next frame, if its first word is there by `now`. Ask only while the port has no other.
     pub fn arrived(&mut self, now: f64) -> Option<Arrival> {
-        let arrival = self.next.filter(|next| next.time <= now);
+        let arrival = self.next.filter(|next| Pace::starting_at(next.time).is_due(now));
         if arrival.is_none() {
             self.awaited_at = now;
         }
@@ -103,18 +105,18 @@ impl<F: Feed> Input<F> {
     }
 
     /// Draws the next frame again.
-    pub fn redraw(&mut self, line: &Line, end: f64) {
+    pub fn redraw(&mut self, end: f64) {
         let Some(source) = self.feed.random() else { return };
         // A line that is still busy shows nothing of whether a frame waits for it.
         let arrival = source.redraw(if self.awaited_at >= self.free_at { self.awaited_at } else { f64::NEG_INFINITY });
-        self.expect(arrival, line, end);
+        self.expect(arrival, end);
     }
 
-    fn expect(&mut self, arrival: Option<Arrival>, line: &Line, end: f64) {
+    fn expect(&mut self, arrival: Option<Arrival>, end: f64) {
         self.next = arrival.and_then(|arrival| {
             let start = arrival.time.max(self.free_at);
-            self.free_again_at = start + line.busy(arrival.bytes);
-            (start < end).then_some(Arrival { time: start.ceil(), ..arrival })
+            self.free_again_at = start + self.line.busy(arrival.bytes);
+            (start < end).then_some(Arrival { time: self.line.edge_from(start), ..arrival })
         });
     }
 }

@@ -3,14 +3,17 @@
 use std::collections::HashMap;
 use std::slice::{Iter, IterMut};
 
-use sharebuf_hdl::export::{occupancy_wire, ports};
-use sharebuf_hdl::{Core, Num, Side, Top, Value, Wire, Word};
+use sharebuf_hdl::export::{Interface, Port, occupancy_wire, ports};
+use sharebuf_hdl::{Clocks, Core, Num, Side, Top, Value, Wire, Word};
 
 /// The module name of every core, so that designs that differ only in name or traffic share a build.
 pub(super) const CORE: &str = "dut";
 
-/// Each change of `tick` gives a whole pulse of the clock, so that a cycle takes one evaluation and not two.
-const CLOCK: &str = "    reg tock = 0;\n    wire clk = tick ^ tock;\n    always @(posedge clk) tock <= !tock;\n";
+/// Each change of `tick` gives a whole pulse, so that an edge of the clocks takes one evaluation and not two.
+const PULSE: &str = "    reg tock = 0;\n    wire pulse = tick ^ tock;\n    always @(posedge pulse) tock <= !tock;\n";
+
+/// With ports of their own, the last lanes say which clocks get the pulse: the core's, the inputs' and the outputs'.
+const CLOCK_LANES: usize = 3;
 
 /// A value that can be read back from its lanes.
 trait Laned: Value {
@@ -64,6 +67,8 @@ fn visit_inputs(top: &mut Top, visitor: &mut impl Visitor) {
     visit! { visitor, top,
         inputs: tdata tkeep tvalid tlast tdest tid tuser;
         outputs: tready;
+        input_clocks: rst;
+        output_clocks: rst;
         control: awaddr awvalid wdata wstrb wvalid bready araddr arvalid rready;
     }
 }
@@ -106,6 +111,13 @@ pub(super) fn pack(core: &mut Core, lanes: &mut [u64]) {
     visit_inputs(core, &mut lanes.iter_mut());
 }
 
+/// Sets the last of `lanes`.
+pub(super) fn pack_clocks(clocks: Clocks, lanes: &mut [u64]) {
+    if let Some(last) = lanes.last_chunk_mut::<CLOCK_LANES>() {
+        *last = [clocks.core.into(), clocks.inputs.into(), clocks.outputs.into()];
+    }
+}
+
 /// Copies the first of `lanes` to the outputs of `core`.
 #[inline]
 pub(super) fn unpack(core: &mut Core, lanes: &[u64]) {
@@ -122,7 +134,8 @@ pub(super) struct Wrapper {
 
 impl Wrapper {
     pub fn new(core: &mut Core, queues: usize) -> Self {
-        let ports: HashMap<_, _> = ports(core).into_iter().map(|port| (port.path.clone(), port)).collect();
+        let in_order = ports(core);
+        let ports: HashMap<_, _> = in_order.iter().map(|port| (&port.path, port)).collect();
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
         visit_inputs(core, &mut inputs);
         visit_outputs(core, &mut outputs);
@@ -147,12 +160,28 @@ impl Wrapper {
             let lane = first_occupancy + queue;
             body += &format!("    assign seen[{lane}] = held.{};\n", occupancy_wire(queue));
         }
-        let seen = first_occupancy + queues;
+        let has_own_ports = !core.input_clocks.is_empty();
+        for (port, (lane, bit)) in in_order.iter().filter_map(|port| Some((port, clock_bit(port)?))) {
+            let gate = if has_own_ports { format!(" & driven[{}][{bit}]", driven + lane) } else { String::new() };
+            connections += &format!(", .{}(pulse{gate})", port.name());
+        }
+        let (driven, seen) = (driven + if has_own_ports { CLOCK_LANES } else { 0 }, first_occupancy + queues);
+        let connections = connections.trim_start_matches(", ");
         let text = format!(
             "`timescale 1ns / 1ps\n// verilator lint_off WIDTH\n\
              module wrapper(input tick, input [63:0] driven [{driven}], output [63:0] seen [{seen}]);\n\
-             {CLOCK}{body}    {CORE} held(.clk(clk){connections});\nendmodule\n"
+             {PULSE}{body}    {CORE} held({connections});\nendmodule\n"
         );
         Self { text, driven, seen }
+    }
+}
+
+/// If `port` is a clock: which of the clocks' lanes has it, and which bit of that.
+fn clock_bit(port: &Port) -> Option<(usize, usize)> {
+    match (port.interface, port.wire) {
+        (Interface::Clock, _) => Some((0, 0)),
+        (Interface::InputClock(input), Some("clk")) => Some((1, input)),
+        (Interface::OutputClock(output), Some("clk")) => Some((2, output)),
+        _ => None,
     }
 }
