@@ -65,9 +65,12 @@ fn plan_files(design: &Design, folder: &Path) -> Result<Vec<(PathBuf, String)>> 
 fn write_files(design: &Design, folder: &Path, files: &[(PathBuf, String)]) -> Result<Vec<String>> {
     files::make_folder(folder)?;
     files::write_together(files)?;
-    for path in export::REGISTER_ENDINGS.map(|ending| folder.join(format!("{}{ending}", design.name))) {
-        if !design.buffer.registers && path.exists() && !files::is_foreign(&path, export::MARK) {
-            output::warn(format!("{} is left from an earlier export; this one has no registers", path.display()));
+    for (endings, lack) in [(export::REGISTER_ENDINGS, "registers"), (export::CONSTRAINT_ENDINGS, "port clocks")] {
+        for path in endings.map(|ending| folder.join(format!("{}{ending}", design.name))) {
+            let is_written = files.iter().any(|(written, _)| *written == path);
+            if !is_written && path.exists() && !files::is_foreign(&path, export::MARK) {
+                output::warn(format!("{} is left from an earlier export; this one has no {lack}", path.display()));
+            }
         }
     }
     Ok(files.iter().map(|(path, _)| path.display().to_string()).collect())

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use sharebuf_bsp::estimate::{Estimate, Family};
+use sharebuf_hdl::export::{stall_note, stalling_inputs};
 use sharebuf_spec::{Design, PortRate};
 
 use super::describe;
@@ -15,6 +16,8 @@ pub struct Exported<'a> {
     units: usize,
     files: Vec<String>,
     port_rate: PortRate,
+    /// The inputs that have a `line_rate`, and whose `tready` can fall.
+    stalling_inputs: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     estimate: Option<Estimate>,
 }
@@ -22,12 +25,21 @@ pub struct Exported<'a> {
 impl<'a> Exported<'a> {
     pub fn new(design: &'a Design, files: Vec<String>, estimate: Option<Estimate>) -> Self {
         let (units, port_rate) = (design.buffer.units, PortRate::of(&design.buffer));
-        Self { design, name: &design.name, units, files, port_rate, estimate }
+        Self {
+            design,
+            name: &design.name,
+            units,
+            files,
+            port_rate,
+            stalling_inputs: stalling_inputs(&design.buffer),
+            estimate,
+        }
     }
 
     /// With no line end after it.
     pub fn text(&self) -> String {
         let mut lines = vec![describe::design(self.design), self.port_rate.to_string()];
+        lines.extend(stall_note(&self.design.buffer));
         lines.extend(self.estimate.as_ref().map(estimate));
         lines.extend(self.files.iter().map(|path| format!("wrote {path}")));
         lines.join("\n")

@@ -1,5 +1,7 @@
 //! `sharebuf export`.
 
+mod misuse;
+pub mod own_ports;
 mod tools;
 
 use std::fs;

@@ -4,6 +4,7 @@ mod boards;
 mod captures;
 mod check;
 mod command_line;
+mod crossings;
 mod engines;
 mod export;
 mod features;

@@ -1,34 +1,46 @@
 //! One design's datasheet, in Markdown.
 
+mod own_ports;
+mod pins;
+
 use sharebuf_spec::figures::bytes;
-use sharebuf_spec::{Datasheet, Design, Latency, PortRate, Release, WhenFull};
+use sharebuf_spec::{Calendar, Datasheet, Design, Latency, PortRate, Release, WhenFull};
 
 use super::companions::notice;
 use super::markdown::{NONE, Table};
 use super::memories::memories;
-use super::ports::{Interface::*, Port};
+use super::ports::Port;
+use super::stalls::stall_note;
 use super::test_bench::room;
 use crate::core::Core;
 
 pub fn markdown(design: &Design, core: &Core, ports: &[Port]) -> String {
+    let (buffer, clocks) = (&design.buffer, ports.iter().filter(|port| port.is_clock()).count());
+    let stalls = stall_note(buffer).map(|note| format!("**Mind the source:** {note}."));
     let sections = [
-        format!("<!-- {} -->\n# {}", notice("The datasheet of", design), design.name),
-        overview(design),
-        format!("## Ports\n\n{}", self::ports(design, ports)),
-        format!("## Limits\n\n{}", limits(design)),
-        format!("## Latency and rate\n\n{}", timing(design)),
-        format!("## Memory\n\n{}", memory(design, core)),
-        format!("## Files\n\n{}", files(design)),
+        Some(format!("<!-- {} -->\n# {}", notice("The datasheet of", design), design.name)),
+        Some(overview(design, clocks)),
+        stalls,
+        Some("## Ports".to_owned()),
+        buffer.has_own_ports().then(|| own_ports::ports(buffer)),
+        Some(pins::table(design, ports)),
+        Some(format!("## Limits\n\n{}", limits(design))),
+        Some(format!("## Latency and rate\n\n{}", timing(design))),
+        buffer.has_own_ports().then(|| format!("## Calendar\n\n{}", own_ports::calendar(buffer))),
+        Some(format!("## Memory\n\n{}", memory(design, core))),
+        Some(format!("## Files\n\n{}", files(design, clocks))),
     ];
-    sections.join("\n\n") + "\n"
+    Vec::from_iter(sections.into_iter().flatten()).join("\n\n") + "\n"
 }
 
-fn overview(Design { buffer, .. }: &Design) -> String {
+fn overview(Design { buffer, .. }: &Design, clocks: usize) -> String {
     let mut table = Table::default();
     let mut row = |name: &str, value: String| table.row([("Property", name.to_owned()), ("Value", value)]);
     row("Inputs", buffer.inputs.to_string());
     row("Outputs", buffer.outputs.to_string());
-    row("Data width", format!("{} bits", buffer.data_width));
+    if !buffer.has_own_ports() {
+        row("Data width", format!("{} bits", buffer.data_width));
+    }
     if buffer.classes > 1 {
         row("Classes on each output", format!("{}, scheduled by {}", buffer.classes, words(buffer.scheduler)));
     }
@@ -49,8 +61,9 @@ fn overview(Design { buffer, .. }: &Design) -> String {
             format!("{} B each; {fill} B, {idle} idle cycles or a new destination make a frame", line.bytes),
         );
     }
+    let clocks = if clocks > 1 { format!("{clocks} clocks") } else { "one clock".to_owned() };
     format!(
-        "A shared packet buffer with AXI4-Stream ports and one clock. A frame goes to one output, once it has fully \
+        "A shared packet buffer with AXI4-Stream ports and {clocks}. A frame goes to one output, once it has fully \
          arrived.\n\n{}",
         table.markdown()
     )
@@ -61,70 +74,6 @@ fn words(variant: impl std::fmt::Debug) -> String {
     let spaced =
         |letter: char| if letter.is_uppercase() { format!(" {}", letter.to_lowercase()) } else { letter.into() };
     format!("{variant:?}").chars().map(spaced).collect::<String>().trim().to_owned()
-}
-
-fn ports(design: &Design, ports: &[Port]) -> String {
-    let mut table = Table::default();
-    for port in ports.iter().filter(|port| port.interface.number().unwrap_or(0) == 0) {
-        let name = port.name_in(port.interface.name_with("NN"));
-        table.row([
-            ("Port", format!("`{name}`")),
-            ("Direction", if port.is_input { "in" } else { "out" }.to_owned()),
-            ("Bits", port.bits.to_string()),
-            ("Meaning", meaning(design, port)),
-        ]);
-    }
-    let (input, output) = (design.buffer.inputs - 1, design.buffer.outputs - 1);
-    format!(
-        "NN is 00 to {input:02} on the inputs, `s`, and 00 to {output:02} on the outputs, `m`.\n\n{}",
-        table.markdown()
-    )
-}
-
-fn meaning(Design { buffer, .. }: &Design, port: &Port) -> String {
-    let own = |from: usize| match buffer.meta_bits {
-        0 => None,
-        count => Some(format!("bits {}:{from} are your own", from + count - 1)),
-    };
-    let parts = |parts: [Option<String>; 2]| parts.into_iter().flatten().collect::<Vec<_>>().join("; ");
-    let is_line = buffer.line_buffer.is_some();
-    match (port.interface, port.wire.unwrap_or_default()) {
-        (Clock, _) => "The one clock",
-        (Reset, _) => "Synchronous, active high. One cycle of it empties the core",
-        (Input(_) | Output(_), "tdata") => "The earliest byte is in the lowest lane",
-        (Input(_), "tkeep") => "Read on the last beat: the frame ends at the highest lane that is set",
-        (Input(_), "tvalid") => "A beat is offered",
-        (Input(_) | Output(_), "tlast") => "The frame's last beat",
-        (Input(_), "tdest") if is_line => "The output, with every word",
-        (Input(_), "tid") if is_line => "The class, with every word",
-        (Input(_), "tdest") => "The output, read on the first beat",
-        (Input(_), "tid") => "The class, read on the first beat",
-        (Input(_), "tuser") => {
-            return parts([Some("Read on the last beat: bit 0 drops the frame as bad".into()), own(1)]);
-        }
-        (Input(_), "tready") if is_line => "Low while the line's buffer is full",
-        (Input(_), "tready") if buffer.when_full == WhenFull::Wait => {
-            "Low while a frame waits, or its last row is padded"
-        }
-        (Input(_), "tready") => "Low only while a frame's last row is padded",
-        (Status(_), "valid") => "High for one cycle for each frame, in order, soon after its last beat",
-        (Status(_), "drop") => "Then: 0 stored, 1 refused, 2 empty, 3 bad, 4 oversize, 5 sent to no queue",
-        (Output(_), "tkeep") => "Packed from the lowest lane, and never 0",
-        (Output(_), "tvalid") => "A beat is offered, and stays as it is until it is taken",
-        (Output(_), "tready") => "The beat is taken",
-        (Output(_), "tid") => "The class",
-        (Output(_), "tuser") => {
-            let tag = port.bits - buffer.meta_bits;
-            let input = (tag > 0).then(|| format!("bits {}:0 are the frame's input", tag - 1));
-            return format!("On every beat: {}", parts([input, own(tag)]));
-        }
-        (QueueStatus(_), "valid") => "High for one cycle as each frame leaves its queue",
-        (QueueStatus(_), "evicted") => "Then: it was flushed or pushed out, and will not be sent",
-        (QueueStatus(_), "id") => "Then: its class",
-        (Control, _) => "AXI4-Lite",
-        _ => NONE,
-    }
-    .to_owned()
 }
 
 fn limits(design: &Design) -> String {
@@ -167,15 +116,23 @@ fn timing(Design { buffer, .. }: &Design) -> String {
         Release::Frame => "A frame's last word out, to its units no longer counting",
     };
     row(released, |it| it.release, 0);
-    format!(
-        "Times are at {} MHz.{}\n\n{}\n\nAll ports run at once, at a word a cycle. A frame takes its port for whole rows of \
-         {} words, which gives this {}.",
-        buffer.clock_mhz,
-        if buffer.line_buffer.is_some() { " They start when a line's words have become a frame." } else { "" },
-        table.markdown(),
-        sheet.row_words,
-        PortRate::of(buffer),
-    )
+    let start = match buffer.line_buffer {
+        Some(_) => " They start when a line's words have become a frame.",
+        None if buffer.has_own_ports() => " Cycles are the core's, and each range spans all ports.",
+        None => "",
+    };
+    let rate = PortRate::of(buffer);
+    let pace = if buffer.has_own_ports() {
+        format!("All ports run at once. Beside its line, the slowest has this {rate}.")
+    } else {
+        let words = Calendar::of(buffer).banks;
+        format!(
+            "All ports run at once, at a word a cycle. A frame takes its port for whole rows of {words} words, which \
+             gives this {rate}."
+        )
+    };
+    let shortfall = rate.shortfall(buffer).map(|warning| format!("\n\n**Too slow:** {warning}.")).unwrap_or_default();
+    format!("Times are at {} MHz.{start}\n\n{}\n\n{pace}{shortfall}", buffer.clock_mhz, table.markdown())
 }
 
 fn memory(design: &Design, core: &Core) -> String {
@@ -204,7 +161,7 @@ fn memory(design: &Design, core: &Core) -> String {
     )
 }
 
-fn files(Design { name, buffer, .. }: &Design) -> String {
+fn files(Design { name, buffer, .. }: &Design, clocks: usize) -> String {
     let mut files = vec![
         (".v", "The core, with its design file in its first comment".to_owned()),
         (".veo", "An instance to copy".to_owned()),
@@ -213,6 +170,11 @@ fn files(Design { name, buffer, .. }: &Design) -> String {
     ];
     if buffer.registers {
         files.extend([(".h", "The registers, for C".to_owned()), (".rdl", "The registers, in SystemRDL".to_owned())]);
+    }
+    if clocks > 1 {
+        files
+            .push((".xdc", format!("The clock crossings' constraints, for Vivado: `read_xdc -ref {name} {name}.xdc`")));
+        files.push((".sdc", "The same as plain SDC".to_owned()));
     }
     let mut table = Table::default();
     files.into_iter().for_each(|(ending, holds)| table.row([("File", format!("`{name}{ending}`")), ("Holds", holds)]));

@@ -89,6 +89,22 @@ impl Port {
         self.name_in(self.interface.name())
     }
 
+    /// Whether it is the core's clock, or a port's own.
+    pub fn is_clock(&self) -> bool {
+        self.interface == Interface::Clock || self.wire == Some("clk")
+    }
+
+    /// The one of `ports` at whose edges it is read or changes.
+    pub(super) fn clock<'a>(&self, ports: &'a [Self]) -> &'a Self {
+        let own = match self.interface {
+            Interface::Input(number) | Interface::Status(number) => Interface::InputClock(number),
+            Interface::Output(number) => Interface::OutputClock(number),
+            other => other,
+        };
+        let of = |interface: Interface| ports.iter().find(|port| port.interface == interface && port.is_clock());
+        of(own).or_else(|| of(Interface::Clock)).expect("the core has a clock")
+    }
+
     pub(super) fn name_in(&self, interface: String) -> String {
         match self.wire {
             Some(wire) => format!("{interface}_{wire}"),

@@ -4,6 +4,7 @@
 //
 // It prints PASS, or FAIL and the cause with an exit status of 1. `+seed=N` varies the traffic, and `+vcd` writes waves.
 // Every frame that comes out must be one that went in: whole, once, at its own queue and in order.
+// The core's clock has a period of 8 ns here, and the ports' own keep their ratios to it.
 `timescale 1ns / 1ps
 
 module @NAME@_tb;
@@ -14,10 +15,12 @@ module @NAME@_tb;
     localparam PORTS = INPUTS > OUTPUTS ? INPUTS : OUTPUTS;
     localparam LONE_FRAMES = 2 * (PORTS > CLASSES ? PORTS : CLASSES);
     localparam RUSH_FRAMES = 4 + 48 / INPUTS; // from each input
-    localparam DEPTH = (LONE_FRAMES + RUSH_FRAMES) * (LONGEST / BYTES + 1) + ROOM + 2; // beats from each input
+    localparam DEPTH = (LONE_FRAMES + RUSH_FRAMES) * (LONGEST / LEAST_BYTES + 1) + ROOM + 2; // beats from each input
 
     // Each signal has a slot for each port. A port that the design lacks leaves its slot unconnected.
     reg clk = 0, rst = 1;
+    wire [INPUTS-1:0] s_clk, s_rst;
+    wire [OUTPUTS-1:0] m_clk, m_rst;
     reg [INPUTS*WIDTH-1:0] s_tdata = 0;
     reg [INPUTS*BYTES-1:0] s_tkeep = 0;
     reg [INPUTS*64-1:0] s_tuser = 0;
@@ -43,9 +46,26 @@ module @NAME@_tb;
 
     always #4 clk = !clk;
 
+    wire [INPUTS+OUTPUTS-1:0] clocks, resets;
+    assign {m_clk, s_clk} = clocks;
+    assign {m_rst, s_rst} = resets;
+    genvar port;
+    generate for (port = 0; port < INPUTS + OUTPUTS; port = port + 1) begin : domain
+        localparam HALF = HALF_PERIOD[32*port +: 32];
+        if (HALF > 0) begin : own
+            reg clock = 0;
+            reg [1:0] reset = 3;
+            initial #(0.37 * port) forever #(HALF / 1000.0) clock = !clock;
+            always @(posedge clock) reset <= {reset[0], rst};
+            assign {clocks[port], resets[port]} = {clock, reset[1]};
+        end else begin : shared
+            assign {clocks[port], resets[port]} = {clk, rst};
+        end
+    end endgenerate
+
     // The beats to send: input i's start at i * DEPTH. The low five bits of each are its input.
     reg [WIDTH-1:0] in_data [0:INPUTS*DEPTH-1];
-    reg [BYTES-1:0] in_keep [0:INPUTS*DEPTH-1];
+    reg [7:0] in_bytes [0:INPUTS*DEPTH-1];
     reg [55:0] in_meta [0:INPUTS*DEPTH-1];
     reg [7:0] in_queue [0:INPUTS*DEPTH-1];
     reg in_first [0:INPUTS*DEPTH-1], in_last [0:INPUTS*DEPTH-1];
@@ -53,17 +73,12 @@ module @NAME@_tb;
     // Per input and queue, the beat after the last one that came out.
     integer unmatched [0:INPUTS*QUEUES-1];
 
-    // The beats that came out. Those of one frame are linked, since classes may interleave.
-    reg [WIDTH-1:0] out_data [0:INPUTS*DEPTH-1];
-    reg [BYTES-1:0] out_keep [0:INPUTS*DEPTH-1];
-    reg [63:0] out_user [0:INPUTS*DEPTH-1];
-    integer out_next [0:INPUTS*DEPTH-1];
-    integer head [0:QUEUES-1], tail [0:QUEUES-1];
-    // Per output, the beat that it showed while stalled.
-    reg [WIDTH+BYTES+72:0] held [0:OUTPUTS-1];
-    reg [OUTPUTS-1:0] stalled = 0;
+    // Per queue, since classes may interleave: the frame that is coming out. Queue q's starts at q * LONGEST.
+    reg [7:0] out_data [0:QUEUES*LONGEST-1];
+    reg [63:0] out_user [0:QUEUES-1];
+    integer out_bytes [0:QUEUES-1];
 
-    integer beats_planned = 0, beats_sent = 0, beats_out = 0;
+    integer bytes_planned = 0, bytes_sent = 0, bytes_out = 0;
     integer frames_planned = 0, stored = 0, refused = 0, evicted = 0, delivered = 0;
     integer seed = 1, quiet = 0;
     integer pause_percent = 0, stall_percent = 0;
@@ -72,101 +87,121 @@ module @NAME@_tb;
         below = $unsigned($random(seed)) % limit;
     endfunction
 
-    task require(input holds, input [8*72-1:0] cause);
+    task automatic require(input holds, input [8*72-1:0] cause);
         if (holds !== 1) $fatal(1, "FAIL: %0s", cause);
     endtask
 
     task plan(input integer source, input integer queue, input integer length);
-        integer done, lane, at;
+        integer done, lane, at, beat;
         reg [55:0] meta;
         begin
             meta = {$random(seed), $random(seed)} & ~({64{1'b1}} << META_BITS);
-            for (done = 0; done < length; done = done + BYTES) begin
+            beat = BEAT[32*source +: 32];
+            for (done = 0; done < length; done = done + beat) begin
                 at = source * DEPTH + planned[source];
-                for (lane = 0; lane < BYTES; lane = lane + 1) begin
-                    in_data[at][8*lane +: 8] = done + lane < length ? $random(seed) : 0;
-                    in_keep[at][lane] = done + lane < length;
-                end
+                in_bytes[at] = length - done < beat ? length - done : beat;
+                in_data[at] = 0;
+                for (lane = 0; lane < in_bytes[at]; lane = lane + 1) in_data[at][8*lane +: 8] = $random(seed);
                 in_data[at][4:0] = source;
                 in_meta[at] = meta;
                 in_queue[at] = queue;
                 in_first[at] = done == 0;
-                in_last[at] = done + BYTES >= length;
+                in_last[at] = done + beat >= length;
                 planned[source] = planned[source] + 1;
-                beats_planned = beats_planned + 1;
             end
+            bytes_planned = bytes_planned + length;
             frames_planned = frames_planned + 1;
             quiet = 0;
         end
     endtask
 
     // Finds the frame that has just left `queue` among those sent since the one before it.
-    task match(input integer queue);
-        integer source, start, at, beat;
+    task automatic match(input integer queue);
+        integer source, start, at, done, lane;
         reg same;
         begin
-            source = out_data[head[queue]][4:0];
+            source = out_data[queue*LONGEST][4:0];
             require(source < INPUTS, "a frame came out that was never sent");
             same = 0;
             for (start = unmatched[source*QUEUES+queue]; !same && start < sent[source]; start = start + 1) begin
                 at = source * DEPTH + start;
-                same = LINES || in_first[at];
-                for (beat = head[queue]; same && beat >= 0; beat = out_next[beat]) begin
-                    same = in_queue[at] === queue && in_data[at] === out_data[beat] && in_keep[at] === out_keep[beat]
-                        && (LINES || in_last[at] === (out_next[beat] < 0))
-                        && out_user[beat] === ({8'd0, in_meta[at]} << TAG_BITS | (TAG_BITS > 0 ? source : 0));
-                    at = at + 1;
+                same = (LINES || in_first[at])
+                    && out_user[queue] === ({8'd0, in_meta[at]} << TAG_BITS | (TAG_BITS > 0 ? source : 0)) << LISTED;
+                for (done = 0; same && done < out_bytes[queue]; at = at + 1) begin
+                    same = in_queue[at] === queue;
+                    for (lane = 0; same && lane < in_bytes[at]; lane = lane + 1)
+                        same = in_data[at][8*lane +: 8] === out_data[queue*LONGEST+done+lane];
+                    done = done + in_bytes[at];
+                    same = same && done <= out_bytes[queue] && (LINES || in_last[at] === (done == out_bytes[queue]));
                 end
             end
             require(same, "a frame came out changed, twice, out of order or at the wrong queue");
             unmatched[source*QUEUES+queue] = at - source * DEPTH;
-            head[queue] = -1;
+            out_bytes[queue] = 0;
             delivered = delivered + 1;
         end
     endtask
 
-    task receive(input integer port);
+    task automatic receive(input integer port, input integer beat);
         integer queue, lane;
+        reg [BYTES-1:0] keep;
+        reg [63:0] user;
         begin
             queue = port * CLASSES + (CLASSES > 1 ? m_tid[8*port +: 8] & ~(8'hff << $clog2(CLASSES)) : 0);
             require(queue < (port + 1) * CLASSES, "an output names no class");
-            require(beats_out < beats_sent, "more beats came out than went in");
-            out_keep[beats_out] = m_tkeep[BYTES*port +: BYTES];
-            for (lane = 0; lane < BYTES; lane = lane + 1)
-                out_data[beats_out][8*lane +: 8] = out_keep[beats_out][lane] ? m_tdata[WIDTH*port+8*lane +: 8] : 0;
-            out_user[beats_out] = m_tuser[64*port +: 64] & ~({64{1'b1}} << (TAG_BITS + META_BITS));
-            out_next[beats_out] = -1;
-            if (head[queue] < 0) head[queue] = beats_out;
-            else out_next[tail[queue]] = beats_out;
-            tail[queue] = beats_out;
-            beats_out = beats_out + 1;
+            keep = LISTED && beat == 1 ? 1 : m_tkeep[BYTES*port +: BYTES] & ~({BYTES{1'b1}} << beat);
+            require(keep[0] && (~keep & keep >> 1) == 0 && (m_tlast[port] || keep[beat-1]), "an output's tkeep has a gap");
+            user = m_tuser[64*port +: 64] & ~({64{1'b1}} << (LISTED + TAG_BITS + META_BITS));
+            require(out_bytes[queue] == 0 || user === out_user[queue], "an output's tuser changed inside a frame");
+            out_user[queue] = user;
+            for (lane = 0; lane < beat && keep[lane]; lane = lane + 1) begin
+                out_data[queue*LONGEST+out_bytes[queue]] = m_tdata[WIDTH*port+8*lane +: 8];
+                out_bytes[queue] = out_bytes[queue] + 1;
+                bytes_out = bytes_out + 1;
+            end
+            require(out_bytes[queue] <= LONGEST, "a frame came out longer than any that went in");
+            require(bytes_out <= bytes_sent, "more bytes came out than went in");
             if (m_tlast[port]) match(queue);
         end
     endtask
 
-    always @(posedge clk) if (!rst) begin : ports
-        integer port, at;
-        reg [WIDTH+BYTES+72:0] shown;
-        quiet = quiet + 1;
-        require(^{s_tready, s_status_valid, m_tvalid} !== 1'bx, "a handshake is unknown");
-        for (port = 0; port < INPUTS; port = port + 1) begin
-            if (s_tvalid[port] && s_tready[port]) begin
+    // A source that cannot be stopped keeps its line's pace, and never looks at tready.
+    generate for (port = 0; port < INPUTS; port = port + 1) begin : source
+        localparam integer LANES = BEAT[32*port +: 32], STOPS = STOPPABLE[32*port +: 32];
+        integer at, length = 0, cost;
+        real owed = 0; // cycles until its line is free
+        reg pauses = 0;
+        always @(posedge s_clk[port]) if (!rst && !s_rst[port]) begin
+            require(^{s_tready[port], s_status_valid[port]} !== 1'bx, "a handshake is unknown");
+            require(STOPS || s_tready[port], "tready fell on an input that is not stoppable");
+            if (s_tvalid[port] && (s_tready[port] || !STOPS)) begin
+                bytes_sent = bytes_sent + in_bytes[at];
                 sent[port] = sent[port] + 1;
-                beats_sent = beats_sent + 1;
                 quiet = 0;
             end
-            if (!s_tvalid[port] || s_tready[port]) begin
+            if (!s_tvalid[port] || s_tready[port] || !STOPS) begin
                 at = port * DEPTH + sent[port];
+                // A longer pause could reach idle_timeout.
+                pauses = STOPS && !(OWN_PORTS && pauses) && below(100) < pause_percent;
                 s_tvalid[port] <= 0;
-                if (sent[port] < planned[port] && below(100) >= pause_percent) begin
+                if (owed > 0) begin
+                    quiet = 0;
+                end else if (sent[port] < planned[port] && !pauses) begin
                     s_tvalid[port] <= 1;
                     s_tdata[WIDTH*port +: WIDTH] <= in_data[at];
-                    s_tkeep[BYTES*port +: BYTES] <= in_keep[at];
+                    s_tkeep[BYTES*port +: BYTES] <= ~({BYTES{1'b1}} << in_bytes[at]);
                     s_tlast[port] <= in_last[at];
-                    s_tdest[8*port +: 8] <= in_queue[at] / CLASSES;
-                    s_tid[8*port +: 8] <= in_queue[at] % CLASSES;
-                    s_tuser[64*port +: 64] <= {in_meta[at], 1'b0};
+                    // What the core must not read on this beat is inverted.
+                    s_tdest[8*port +: 8] <= in_queue[at] / CLASSES ^ {8{ROUTE_ON_LAST && !in_last[at]}};
+                    s_tid[8*port +: 8] <= in_queue[at] % CLASSES ^ {8{ROUTE_ON_LAST && !in_last[at]}};
+                    s_tuser[64*port +: 64] <= {(META_ON_FIRST ? in_first[at] : in_last[at]) ? in_meta[at] : ~in_meta[at], 1'b0};
+                    length = (in_first[at] ? 0 : length) + in_bytes[at];
+                    cost = in_bytes[at];
+                    if (in_last[at]) cost = cost + OVERHEAD[32*port +: 32];
+                    if (in_last[at] && length < SHORTEST[32*port +: 32]) cost = cost + SHORTEST[32*port +: 32] - length;
+                    owed = owed + (cost > LANES ? cost : LANES) * (PACE[32*port +: 32] / 1000.0) / LANES;
                 end
+                owed = owed > 0 ? owed - 1 : 0;
             end
             if (s_status_valid[port]) begin
                 require(s_status_drop[8*port +: 3] <= (WAITS ? 0 : 1), "a good frame was dropped for a wrong cause");
@@ -175,20 +210,35 @@ module @NAME@_tb;
                 quiet = 0;
             end
         end
-        for (port = 0; port < OUTPUTS; port = port + 1) begin
+    end endgenerate
+
+    // A sink stalls at random, and on a port of its own is no faster than its line.
+    generate for (port = 0; port < OUTPUTS; port = port + 1) begin : sink
+        reg [WIDTH+BYTES+72:0] shown, held;
+        reg stalled = 0, in_frame = 0;
+        real owed = 0;
+        always @(posedge m_clk[port]) if (!rst && !m_rst[port]) begin
+            require(^m_tvalid[port] !== 1'bx, "a handshake is unknown");
             shown = {m_tlast[port], m_tid[8*port +: 8], m_tuser[64*port +: 64], m_tkeep[BYTES*port +: BYTES],
                 m_tdata[WIDTH*port +: WIDTH]};
-            if (stalled[port]) require(m_tvalid[port] && shown === held[port], "a stalled beat changed");
-            held[port] = shown;
-            stalled[port] = m_tvalid[port] && !m_tready[port];
+            if (stalled) require(m_tvalid[port] && shown === held, "a stalled beat changed");
+            if (GAPLESS && in_frame && m_tready[port]) require(m_tvalid[port], "an output left a gap inside a frame");
+            held = shown;
+            stalled = m_tvalid[port] && !m_tready[port];
             if (m_tvalid[port] && m_tready[port]) begin
-                receive(port);
+                receive(port, BEAT[32*(INPUTS+port) +: 32]);
+                in_frame = !m_tlast[port];
+                owed = owed + PACE[32*(INPUTS+port) +: 32] / 1000.0;
                 quiet = 0;
             end
-            if (PUSH_OUT && m_status_valid[port] && m_status_evicted[port]) evicted = evicted + 1;
-            m_tready[port] <= below(100) >= stall_percent;
+            if (owed > 0) quiet = 0;
+            owed = owed > 0 ? owed - 1 : 0;
+            m_tready[port] <= owed <= 0 && below(100) >= stall_percent;
         end
-    end
+        always @(posedge clk) if (PUSH_OUT && !rst && m_status_valid[port] && m_status_evicted[port]) evicted = evicted + 1;
+    end endgenerate
+
+    always @(posedge clk) quiet = quiet + 1;
 
     // Lets everything out, and accounts for every frame.
     task drain;
@@ -196,10 +246,10 @@ module @NAME@_tb;
             stall_percent = 0;
             quiet = 0;
             while (quiet < QUIET) @(negedge clk);
-            require(beats_sent == beats_planned, "an input is stuck");
+            require(bytes_sent == bytes_planned, "an input is stuck");
             require(LINES || stored + refused == frames_planned, "a frame has no status, or two");
             require(delivered + evicted == stored, "a stored frame never came out");
-            require(refused + evicted > 0 || beats_out == beats_sent, "data is missing");
+            require(refused + evicted > 0 || bytes_out == bytes_sent, "data is missing");
         end
     endtask
 
@@ -212,9 +262,11 @@ module @NAME@_tb;
         end
         for (n = 0; n < INPUTS; n = n + 1) {planned[n], sent[n]} = 0;
         for (n = 0; n < INPUTS * QUEUES; n = n + 1) unmatched[n] = 0;
-        for (n = 0; n < QUEUES; n = n + 1) head[n] = -1;
+        for (n = 0; n < QUEUES; n = n + 1) out_bytes[n] = 0;
         repeat (2) @(negedge clk);
         rst = 0;
+        // The reset has yet to reach the ports that have their own clocks.
+        if (HALF_PERIOD != 0) repeat (QUIET) @(negedge clk);
 
         // One frame at a time, through every port and class: none may be lost.
         for (n = 0; n < LONE_FRAMES; n = n + 1) begin
@@ -222,8 +274,8 @@ module @NAME@_tb;
             length = SURE[32*queue +: 32];
             if (LINES ? length == LONGEST : length > 0) begin
                 plan(n % INPUTS, queue, LINES || n == 0 ? length : 1 + below(length));
-                while (beats_out < beats_planned && quiet < QUIET) @(negedge clk);
-                require(beats_out == beats_planned, "a frame sent to an empty buffer never came out");
+                while (bytes_out < bytes_planned && quiet < QUIET) @(negedge clk);
+                require(bytes_out == bytes_planned, "a frame sent to an empty buffer never came out");
                 repeat (32) @(negedge clk);
             end
         end
@@ -233,16 +285,17 @@ module @NAME@_tb;
         stall_percent = 40;
         for (n = 0; n < INPUTS * RUSH_FRAMES; n = n + 1)
             plan(n % INPUTS, below(2) ? below(QUEUES) : QUEUES - 1, LINES ? LONGEST : 1 + below(LONGEST));
-        while (beats_sent < beats_planned && quiet < QUIET) @(negedge clk);
+        while (bytes_sent < bytes_planned && quiet < QUIET) @(negedge clk);
         drain;
 
         // Behind a stalled output, queue 0 takes exactly its room. So its limits hold, and no unit has leaked.
         if (ROOM > 0) begin
             pause_percent = 0;
             stall_percent = 100;
+            while (m_tready[0]) @(negedge clk);
             earlier = stored;
             for (n = 0; n < ROOM + 2; n = n + 1) begin
-                plan(0, 0, 1);
+                plan(FILLER, 0, 1);
                 while (INPUT_POOL && stored + refused < frames_planned && quiet < QUIET) @(negedge clk);
                 if (INPUT_POOL) repeat (8) @(negedge clk);
             end

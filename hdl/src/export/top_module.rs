@@ -2,8 +2,10 @@
 
 use sharebuf_spec::{Design, DesignError, Sweep};
 
+use super::constraints::Path;
+use super::misuse;
 use super::ports::{Interface, Port, ports};
-use super::verilog::{Pin, modules_with_pins};
+use super::verilog::{Netlist, Pin};
 use crate::core::Core;
 
 /// Self-contained Verilog for `design`. The top module has the design's name, and every other starts with it.
@@ -11,17 +13,29 @@ use crate::core::Core;
 /// # Errors
 /// If the hardware cannot be built as described.
 pub fn verilog(design: &Design) -> Result<String, DesignError> {
-    Ok(verilog_of(design, &Core::new(design)?))
+    let core = Core::new(design)?;
+    Ok(verilog_of(design, &core, &ports(&core)).0)
 }
 
-pub(super) fn verilog_of(design: &Design, core: &Core) -> String {
-    let ports = ports(core);
-    let mut buses: Vec<Interface> =
-        ports.iter().map(|port| port.interface).filter(|&it| bus_kind(it).is_some()).collect();
-    buses.dedup();
+/// The text, and what crosses between clocks in it.
+pub(super) fn verilog_of(design: &Design, core: &Core, ports: &[Port]) -> (String, Vec<Path>) {
+    let mut buses = Vec::from_iter(ports.iter().filter(|port| bus_kind(port.interface).is_some()));
+    buses.dedup_by_key(|port| port.interface);
+    let buses = Vec::from_iter(buses.iter().map(|port| (port.interface, port.clock(ports).interface)));
     let pin = |port: &Port| (port.path.clone(), Pin { name: port.name(), attributes: attributes(port, &buses) });
-    let modules = modules_with_pins(&design.name, core, &ports.iter().map(pin).collect());
-    format!("{}\n`timescale 1ns / 1ps\n\n{modules}", header(design))
+    let netlist = Netlist::of(core);
+    let printed = netlist.print(&design.name, &ports.iter().map(pin).collect(), &misuse::instances(design, ports));
+
+    let clocks = ports.iter().map(|port| (&*port.path, &*port.clock(ports).path)).collect();
+    let clock =
+        |path: &String| ports.iter().find(|port| port.path == *path).map_or(Interface::Clock, |it| it.interface);
+    let paths = netlist.crossings(&clocks).into_iter().map(|crossing| Path {
+        carrier: crossing.carrier,
+        ends: [crossing.from, crossing.to].map(|end| printed.paths[&end].clone()),
+        clocks: crossing.clocks.each_ref().map(clock),
+    });
+    let text = format!("{}\n`timescale 1ns / 1ps\n\n{}\n{}", header(design), printed.text, misuse::module(design));
+    (text, paths.collect())
 }
 
 /// A comment with all of `design` that shapes the hardware.
@@ -47,15 +61,20 @@ fn bus_kind(interface: Interface) -> Option<&'static str> {
     }
 }
 
-/// The lines by which Vivado infers `port`. The clock's rate is left for the block design to give.
-fn attributes(port: &Port, buses: &[Interface]) -> Vec<String> {
+/// The lines by which Vivado infers `port`. Each of `buses` has its clock. A clock's rate is left for the block design to give.
+fn attributes(port: &Port, buses: &[(Interface, Interface)]) -> Vec<String> {
+    let name = port.name();
     let (info, parameter) = match (port.interface, bus_kind(port.interface), port.wire) {
-        (Interface::Clock, ..) => {
-            let buses: Vec<String> = buses.iter().map(|bus| bus.name()).collect();
-            let parameter = format!("ASSOCIATED_BUSIF {}, ASSOCIATED_RESET rst", buses.join(":"));
-            ("signal:clock:1.0 clk CLK".to_owned(), Some(parameter))
+        (own, ..) if port.is_clock() => {
+            let buses = Vec::from_iter(buses.iter().filter(|(_, clock)| *clock == own).map(|(bus, _)| bus.name()));
+            let buses =
+                if buses.is_empty() { String::new() } else { format!("ASSOCIATED_BUSIF {}, ", buses.join(":")) };
+            let parameter = format!("{buses}ASSOCIATED_RESET {}", name.replace("clk", "rst"));
+            (format!("signal:clock:1.0 {name} CLK"), Some(parameter))
         }
-        (Interface::Reset, ..) => ("signal:reset:1.0 rst RST".to_owned(), Some("POLARITY ACTIVE_HIGH".to_owned())),
+        (Interface::Reset, ..) | (.., Some("rst")) => {
+            (format!("signal:reset:1.0 {name} RST"), Some("POLARITY ACTIVE_HIGH".to_owned()))
+        }
         (bus, Some(kind), Some(wire)) => (
             format!("interface:{kind}:1.0 {} {}", bus.name(), wire.to_uppercase()),
             (wire == "awaddr").then(|| "PROTOCOL AXI4LITE".to_owned()),

@@ -32,6 +32,7 @@ fn every_kind_of_core_is_lint_clean_and_passes_its_own_bench() {
         ("outputs = 1; classes = 2; scheduler = 'preemptive'; units = 8; when_full = 'wait'; max_frame_bytes = 99", ""),
         ("outputs = 2; units = 5; data_width = 512; meta_bits = 56; source_tag = true", "threshold = 4"),
         ("inputs = 2; outputs = 2; units = 8; line_buffer_bytes = 8; line_idle_cycles = 1", ""),
+        ("outputs = 2; units = 24; max_frame_bytes = 99; route_on = 'last'; meta_on = 'first'; meta_bits = 3", ""),
     ];
     for (buffer, policy) in designs {
         // A comment that began with this name would be an order to the linter.
@@ -102,7 +103,7 @@ fn the_header_and_the_system_rdl_give_each_register_the_same_address() {
         };
         program += &format!("_Static_assert(FIELD_{name} == {address}, \"{line}\");\n");
     }
-    assert_eq!(dump.text().lines().count(), 12 + 3 * 10 + 4 * 16);
+    assert_eq!(dump.text().lines().count(), 12 + 3 * 14 + 4 * 16);
     // These are from the manual.
     program += "_Static_assert(FIELD_QUEUE_SENT_HIGH(FIELD_QUEUE(1, 1)) == 0x21ac && FIELD_INPUT_BAD_LOW(2) == 0x1110, \"\");\n\
                 _Static_assert(FIELD_IDENTITY_VALUE == 0x53484246 && FIELD_QUEUE_COUNT == 4, \"\");\n";

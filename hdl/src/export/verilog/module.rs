@@ -22,18 +22,25 @@ pub struct Pin {
 /// A module that has been written, as its parent needs it.
 pub struct Instance {
     pub module: String,
-    pub ports: Vec<(Id, String)>,
+    pub names: Names,
 }
 
-/// The text of `module` from the bracket after its name, and its ports' names. `pins` go by their signals' paths.
+/// What a module's signals are called.
+pub struct Names {
+    pub ports: Vec<(Id, String)>,
+    /// The registers in it and below it by their `q`, and the RAMs' arrays by their `d`, as `child/name`.
+    pub state: Vec<(Id, String)>,
+}
+
+/// The text of `module` from the bracket after its name, and its names. `pins` go by their signals' paths.
 pub fn write(
     module: &Module,
     children: &[Instance],
     signals: &[Signal],
     pins: &HashMap<String, Pin>,
-) -> (String, Vec<(Id, String)>) {
+) -> (String, Names) {
     let ports = module.ports(signals);
-    let children_ports = || children.iter().flat_map(|child| &child.ports).map(|&(port, _)| port);
+    let children_ports = || children.iter().flat_map(|child| &child.names.ports).map(|&(port, _)| port);
     let crossing: HashSet<Id> = ports.iter().copied().chain(children_ports()).collect();
     let Arrangement { mut processes, clocked, direct, read } = arrange(module, |id| crossing.contains(&id));
     let (inlined, unnamed, procedural, extra) = (HashMap::new(), direct, HashSet::new(), Lines::at_depth(1));
@@ -42,10 +49,10 @@ pub fn write(
     writer.connect_directly(&mut processes, &children_ports().collect(), &read);
 
     let mut body = Lines::at_depth(1);
-    children.iter().zip(instances).for_each(|(child, name)| writer.instance(child, &name, &mut body));
+    children.iter().zip(&instances).for_each(|(child, name)| writer.instance(child, name, &mut body));
     writer.processes(&processes, &mut body);
     let initial = writer.registers(&clocked, &mut body);
-    module.rams.iter().for_each(|ram| writer.ram(ram, &mut body));
+    let mut state = Vec::from_iter(module.rams.iter().map(|ram| (ram.d, writer.ram(ram, &mut body))));
     writer.power_up(initial, &mut body);
 
     let mut text = Lines::at_depth(1);
@@ -58,7 +65,12 @@ pub fn write(
         text.comment("Bits that this design has no use for.");
         text.code(&format!("wire {} = &{{1'b0, {}}};", writer.notation.fresh("unused"), unused.join(", ")));
     }
-    let names = ports.iter().map(|&port| (port, writer.notation.name(port).to_owned())).collect();
+    let named = |&id: &Id| (id, writer.notation.name(id).to_owned());
+    state.extend(module.with_role(Role::State, signals).iter().map(named));
+    for (child, instance) in children.iter().zip(instances) {
+        state.extend(child.names.state.iter().map(|(id, name)| (*id, format!("{instance}/{name}"))));
+    }
+    let names = Names { ports: ports.iter().map(named).collect(), state };
     (format!("(\n{});\n{}\nendmodule\n", writer.header(&ports, pins).text, text.text.trim_end()), names)
 }
 
@@ -91,7 +103,7 @@ impl Writer<'_> {
             self.notation.set_name(id, name);
         }
         let instance = |(child, written): (&Module, &Instance)| {
-            for (port, name) in &written.ports {
+            for (port, name) in &written.names.ports {
                 let name = self.notation.fresh(&format!("{}${name}", child.path));
                 self.notation.set_name(*port, name);
             }
@@ -143,10 +155,10 @@ impl Writer<'_> {
         lines.gap();
         lines.code(&format!("{} {name} (", child.module));
         lines.depth += 1;
-        for (index, (port, name)) in child.ports.iter().enumerate() {
+        for (index, (port, name)) in child.names.ports.iter().enumerate() {
             let is_input = self.signals[*port].role == Role::Input;
             let net = if is_input { self.source(*port) } else { self.notation.name(*port).to_owned() };
-            lines.code(&format!(".{name}({net}){}", if index + 1 < child.ports.len() { "," } else { "" }));
+            lines.code(&format!(".{name}({net}){}", if index + 1 < child.names.ports.len() { "," } else { "" }));
         }
         lines.depth -= 1;
         lines.code(");");
@@ -230,7 +242,8 @@ impl Writer<'_> {
         initial
     }
 
-    fn ram(&mut self, ram: &Ram, lines: &mut Lines) {
+    /// Gives the name of its array.
+    fn ram(&mut self, ram: &Ram, lines: &mut Lines) -> String {
         let (cells, bits) = (self.notation.fresh(&ram.path), self.signals[ram.q].width.bits);
         let code = format!("(* no_rw_check *) reg [{}:0] {cells} [0:{}];", bits - 1, ram.depth - 1);
         self.extra.declaration(&code, ram.doc, REMARK_COLUMN);
@@ -244,6 +257,7 @@ impl Writer<'_> {
             let head = format!("always @(posedge {})", ports[0].0);
             block(&head, lines, |lines| ports.iter().for_each(|(_, line)| lines.verbatim(line)));
         }
+        cells
     }
 
     /// This comes last, so that a simulator has started the other blocks when these values appear.
@@ -298,7 +312,7 @@ impl Writer<'_> {
         let docs: HashMap<Id, &str> = self.module.registers.iter().map(|register| (register.q, register.doc)).collect();
         let synchronisers = Vec::from_iter(self.module.registers.iter().filter(|it| it.synchronises).map(|it| it.q));
         let own = |role: Role| self.module.with_role(role, self.signals);
-        let of_children = children.iter().flat_map(|child| &child.ports).map(|&(port, _)| port).collect();
+        let of_children = children.iter().flat_map(|child| &child.names.ports).map(|&(port, _)| port).collect();
         let mut declared = Vec::new();
         for (index, group) in [own(Role::State), own(Role::Local), own(Role::Pin), of_children].iter().enumerate() {
             lines.gap();

@@ -12,7 +12,7 @@ use rust_hdl_core::ast::{
     VerilogOpUnary as Unary, VerilogStatement as Statement,
 };
 
-use super::modules;
+use super::{Netlist, modules};
 use crate::kit::part::{Field, Item, Outline};
 use crate::kit::*;
 
@@ -329,4 +329,61 @@ fn an_output_whose_passing_value_is_read_is_worked_out_in_a_draft() {
     let text = modules("top", &Twice::default());
     let block = "x_draft = a;\ny = !x_draft;\nif (b) x_draft = 1'b0;\nx = x_draft;\n";
     assert!(text.replace("    ", "").contains(block), "{text}");
+}
+
+/// Takes a bit from one clock to another, by the rule or with one of these faults.
+#[derive(LogicBlock, Part)]
+struct Passing {
+    clock: Wire<In, Clock>,
+    a: Wire<In, bool>,
+    other: Wire<In, Clock>,
+    x: Wire<Out, bool>,
+    source: Reg<bool>,
+    first: Reg<bool>,
+    second: Reg<bool>,
+    has_logic: Const<bool>,
+    taps_first: Const<bool>,
+    taps_source: Const<bool>,
+}
+
+impl Logic for Passing {
+    #[hdl_gen]
+    fn update(&mut self) {
+        clock!(self, clock, source);
+        clock!(self, other, first, second);
+        self.source.d.next = self.a.val();
+        self.first.d.next = self.source.q.val() && (self.a.val() || !self.has_logic.val());
+        self.second.d.next = self.first.q.val();
+        self.x.next = self.second.q.val()
+            || (self.taps_first.val() && self.first.q.val())
+            || (self.taps_source.val() && self.source.q.val());
+    }
+}
+
+#[test]
+fn only_a_register_that_goes_straight_into_two_synchronising_ones_may_cross() {
+    let crossings = |fault: &str| {
+        let stage = |name: &str| if fault == name { Reg::new(1) } else { Reg::synchronising(1) };
+        let [has_logic, taps_first, taps_source] = ["logic", "early", "output"].map(|name| Const::new(fault == name));
+        let (clock, a, other, x, source) = Default::default();
+        let (first, second) = (stage("first"), stage("second"));
+        let block = Passing { clock, a, other, x, source, first, second, has_logic, taps_first, taps_source };
+        let netlist = Netlist::of(&block);
+        let clocks = [("clock", "clock"), ("a", "clock"), ("other", "other"), ("x", "other")].into();
+        let paths = netlist.print("top", &[].into(), "").paths;
+        let found = std::panic::catch_unwind(|| netlist.crossings(&clocks));
+        let found = found.map_err(|breach| *breach.downcast::<String>().unwrap())?;
+        Ok::<_, String>(Vec::from_iter(found.iter().map(|it| format!("{} to {}", paths[&it.from], paths[&it.to]))))
+    };
+    assert_eq!(crossings("").unwrap(), ["source_q to first_q"]);
+    let faults = [
+        ("first", "first of Passing follows another clock, and is no synchroniser"),
+        ("logic", "straight from a register"),
+        ("second", "a second synchronising register"),
+        ("early", "and by nothing else"),
+        ("output", "the output x follows another clock"),
+    ];
+    for (fault, breach) in faults {
+        assert!(crossings(fault).is_err_and(|found| found.contains(breach)), "{fault}: {:?}", crossings(fault));
+    }
 }

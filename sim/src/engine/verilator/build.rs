@@ -18,7 +18,7 @@ const ENTRY: &str = include_str!("entry.cpp");
 /// Verilator's own code is not where the time goes, so it is compiled quickly.
 const ARGUMENTS: &str = "--cc --exe --build -j 0 -O3 --x-assign fast --x-initial fast --noassert -Wno-fatal \
     -CFLAGS -fPIC -CFLAGS -fno-semantic-interposition -LDFLAGS -shared -LDFLAGS -Wl,-Bsymbolic -MAKEFLAGS OPT_FAST=-O2 \
-    -MAKEFLAGS OPT_GLOBAL=-O1 --top-module wrapper -o model.so wrapper.sv core.v entry.cpp";
+    -MAKEFLAGS OPT_GLOBAL=-O1 -DSHAREBUF_QUIET --top-module wrapper -o model.so wrapper.sv core.v entry.cpp";
 
 /// How much of a failed build's output is shown.
 const LAST_LINES: usize = 12;
