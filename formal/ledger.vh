@@ -44,12 +44,17 @@ endfunction
 // The unit that a grant takes. The allocator names it two cycles later.
 reg [UNIT_BITS-1:0] granted_unit;
 reg takes_spare;
+// The input whose spare it is, or `INPUTS`.
+reg [2:0] donor;
 always @* begin
     {takes_spare, granted_unit} = {1'b0, listed_at(free_head)};
     for (integer n = INPUTS - 1; n >= 0; n--)
         if (has_spare[n]) {takes_spare, granted_unit} = {1'b1, log[n*LOG_SIZE+spare_head[n]]};
     for (integer n = 0; n < INPUTS; n++)
         if (has_spare[n] && deciding == n) granted_unit = log[n*LOG_SIZE+spare_head[n]];
+    donor = INPUTS;
+    for (integer n = INPUTS - 1; n >= 0; n--) if (has_spare[n]) donor = n;
+    for (integer n = 0; n < INPUTS; n++) if (has_spare[n] && deciding == n) donor = n;
 end
 
 reg [COUNT_BITS-1:0] listed = UNITS;

@@ -28,7 +28,7 @@ impl Line {
                 bytes_per_cycle,
                 overhead: port.frame_overhead_bytes as f64,
                 beat_bytes,
-                row_bytes: calendar.row_bytes() as f64,
+                row_bytes: turns.row_bytes as f64,
                 clock,
                 beat: (beat_bytes / bytes_per_cycle).max(clock),
                 has_own_clock: port.clock_mhz.is_some(),

@@ -9,6 +9,7 @@ wire [UNIT_BITS-1:0] newest_unit[0:INPUTS-1];
 for (genvar i = 0; i < INPUTS; i++) begin : writing
     wire is_good = open[i] && !lost[i];
     `LEMMA(has_room_in_its_log, spares[i] + arriving[i] <= FRAME_UNITS && (has_spare[i] || spare_head[i] == spare_tail[i]))
+    `LEMMA(knows_whether_its_spare_is_next, is_donor[i] == (donor == i) && (!has_spare[i] || has_one[i] == (spares[i] == 1)))
     `LEMMA(has_a_unit_for_each_row,
            is_good ? rows[i] != 0 && rows[i] <= MAX_ROWS && arriving[i] == (rows[i] + UNIT_ROWS - 1) / UNIT_ROWS
                      && bound_for[i] < OUTPUTS

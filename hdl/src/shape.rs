@@ -1,6 +1,6 @@
 //! The sizes and widths that the blocks are built from.
 
-use sharebuf_spec::{Calendar, Design, Port, ReadOn, Scheduler, WhenFull};
+use sharebuf_spec::{Calendar, Design, Port, ReadOn, Release, Scheduler, WhenFull};
 
 use crate::kit::{Num, index_bits, value_bits};
 
@@ -19,6 +19,7 @@ pub(crate) struct Shape {
     /// `queue_units` without the spare ones.
     pub usable_units: usize,
     pub waits: bool,
+    pub release: Release,
     pub preemptive: bool,
     pub push_out: bool,
     pub registers: bool,
@@ -39,6 +40,8 @@ pub(crate) struct Shape {
     pub banks: usize,
     pub word_bytes: usize,
     pub row_bytes: usize,
+    /// A port's own row is one of these, or up to this many.
+    pub most_lanes: usize,
     pub unit_rows: usize,
     /// Longer frames are oversize.
     pub max_frame_bytes: usize,
@@ -81,6 +84,7 @@ impl Shape {
         let (buffer, push_out) = (&design.buffer, design.policy.push_out);
         let (calendar, own_ports) = (Calendar::of(buffer), buffer.has_own_ports());
         let (banks, word_bytes, row_bytes) = (calendar.banks, calendar.word_bytes, calendar.row_bytes());
+        let most_lanes = calendar.longest_row_bytes() / row_bytes;
         let unit_rows = buffer.unit_bytes / row_bytes;
         let stored_bytes = buffer.longest_frame_bytes().min(buffer.units * buffer.unit_bytes);
         let frame_units = stored_bytes.div_ceil(buffer.unit_bytes);
@@ -102,6 +106,7 @@ impl Shape {
             live_limits: buffer.registers && !push_out,
             lines: buffer.line_buffer.is_some(),
             waits,
+            release: buffer.release,
             preemptive: buffer.classes > 1 && buffer.scheduler == Scheduler::Preemptive,
             routes_on_last: buffer.route_on == ReadOn::Last,
             meta_on_first: buffer.meta_on == ReadOn::First,
@@ -113,6 +118,7 @@ impl Shape {
             banks,
             word_bytes,
             row_bytes,
+            most_lanes,
             unit_rows,
             max_frame_bytes: buffer.longest_frame_bytes(),
             frame_units,
@@ -126,7 +132,7 @@ impl Shape {
             unit_bits: index_bits(units),
             place_bits: index_bits(unit_rows),
             address_bits: index_bits(units * unit_rows),
-            offset_bits: index_bits(stored_bytes.max(2 * row_bytes)),
+            offset_bits: index_bits(stored_bytes.max(2 * most_lanes * row_bytes)),
             frame_units_bits: value_bits(frame_units),
             count_bits: value_bits(units),
             grant_bits: more_bits.max(1),
@@ -153,7 +159,12 @@ impl Shape {
     /// The lanes to the banks that the inputs use, and those that the outputs use.
     pub fn lanes(&self) -> [usize; 2] {
         [&self.calendar.inputs, &self.calendar.outputs]
-            .map(|side| side.iter().map(|turns| turns.phase % self.banks + 1).max().unwrap_or(0))
+            .map(|side| side.iter().map(|turns| turns.phase % self.banks + turns.lanes).max().unwrap_or(0))
+    }
+
+    /// Numbers a byte within the longest row of a port.
+    pub fn row_offset_bits(&self) -> usize {
+        index_bits(self.most_lanes * self.row_bytes)
     }
 
     /// Whether stored frames can be dropped.
@@ -191,8 +202,13 @@ impl Shape {
         Num(u64::MAX >> (64 - self.word_bytes))
     }
 
-    /// Cycles that a word takes through a rotator.
-    pub fn rotator_cycles(&self) -> usize {
+    /// Cycles that a word takes through the rotator to the banks.
+    pub fn cycles_to_banks(&self) -> usize {
         if self.banks > 4 { 2 } else { 1 }
+    }
+
+    /// And through the one from them. Ports of their own lie far from the block RAMs, whose outputs are slow.
+    pub fn cycles_from_banks(&self) -> usize {
+        if self.own_ports { 2 } else { self.cycles_to_banks() }
     }
 }

@@ -75,7 +75,7 @@ impl Top {
             admit: Admit::new(shape, &design.policy),
             store: Store::new(shape),
             queues: Queues::new(shape, buffer),
-            send: Outputs::new(shape, buffer.release),
+            send: Outputs::new(shape),
             registers: shape.one_if(shape.registers, |shape| Control::new(shape, design)),
         }
     }

@@ -52,6 +52,8 @@ bundle! {
         discard: bool = 1,
         /// The frame's units before this row.
         held: Num = shape.frame_units_bits,
+        /// There are some. It comes from a register, which the allocator needs.
+        holds_any: bool = 1,
         /// The frame has ended.
         ended: bool = 1,
         /// Then: 0, or a [`crate::DropCause`].
@@ -138,10 +140,10 @@ bundle! {
         last: bool = 1,
         /// The unit ends with this row.
         ends_unit: bool = 1,
-        /// The last word that holds data.
+        /// The offset of its last byte.
+        last_byte: Num = shape.row_offset_bits(),
+        /// The word that holds that byte.
         last_column: Num = shape.column_bits,
-        /// That word's last byte.
-        last_lane: Num = shape.word_bytes.ilog2() as usize,
         /// Its lanes.
         last_keep: Num = shape.word_bytes,
     }

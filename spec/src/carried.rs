@@ -33,7 +33,8 @@ impl Design {
         if Calendar::carrying(buffer, Some(buffer.unit_bytes)).is_some() {
             return Ok(());
         }
-        let larger = Calendar::carrying(buffer, None).map(|it| buffer.unit_bytes.next_multiple_of(it.row_bytes()));
+        let larger =
+            Calendar::carrying(buffer, None).map(|it| buffer.unit_bytes.next_multiple_of(it.longest_row_bytes()));
         let fixes = [
             least_clock_mhz(buffer).map(|mhz| format!("clock_mhz = {mhz} or more in [buffer]")),
             larger.map(|bytes| format!("unit_bytes = {bytes}")),

@@ -9,7 +9,8 @@ use crate::{Buffer, Port, Scheduler, WhenFull};
 pub struct Latency {
     /// From the last word of a unit's first row, or the end of its padding, to the admission rule deciding on it.
     pub claim: usize,
-    /// From an input accepting a frame's last word to an idle output showing its first.
+    /// From an input accepting a frame's last word to an idle output showing its first. On an input of its own, a last
+    /// row that comes before the turn of the one before it waits for that turn too.
     pub forward: usize,
     /// From an output accepting a unit's last word to the unit no longer counting.
     pub release: usize,
@@ -60,8 +61,8 @@ impl Datasheet {
                 (1, buffer.longest_frame_bytes().div_ceil(buffer.unit_bytes * least_weight))
             }
         };
-        // Wide rows take a cycle more to cross the rotator.
-        let fetch = if row_words > 4 { 9 } else { 8 };
+        // Wide rows, and those of ports of their own, take a cycle more to cross the rotator.
+        let fetch = if row_words > 4 || buffer.has_own_ports() { 9 } else { 8 };
         // A row may wait for padding, for its input's turn and for its output's.
         let (forward, wait) = (5 + choice + fetch, row_words - 1);
         let retry = if buffer.when_full == WhenFull::Wait { row_words } else { 0 };
@@ -83,6 +84,9 @@ impl Datasheet {
             [least, ranges.iter().map(|range| range[1].ceil() as usize).max().unwrap_or(0)]
         };
         let (rows_in, words_out) = (range(buffer.input_ports(), to_core), range(buffer.output_ports(), from_core));
+        // An output's row crosses once its last word is there.
+        let filling = || calendar.outputs.iter().map(|turns| calendar.banks + turns.lanes - 2);
+        let words_out = [words_out[0] + filling().min().unwrap_or(0), words_out[1] + filling().max().unwrap_or(0)];
         let receipts = range(buffer.output_ports(), to_core);
         let Self { best, worst, .. } = self;
         let (forward, fetch) = (best.forward, best.fetch);
@@ -120,7 +124,7 @@ fn to_core(port: &Port, _core_mhz: f64) -> [f64; 2] {
     if port.clock_mhz.is_some() { [2.0, 3.0] } else { [1.0; 2] }
 }
 
-/// The same on the way out, where the RAM is read in the port's time, and an output register follows it.
+/// The same on the way out, in the port's time, where reading the row's data and an output register follow.
 fn from_core(port: &Port, core_mhz: f64) -> [f64; 2] {
-    to_core(port, core_mhz).map(|cycles| (cycles + 1.0) * port.clock_period(core_mhz) - 1.0)
+    to_core(port, core_mhz).map(|cycles| (cycles + 2.0) * port.clock_period(core_mhz) - 1.0)
 }

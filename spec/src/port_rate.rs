@@ -59,7 +59,7 @@ impl Served {
                 Self {
                     name: is_own.then(|| format!("{side} {}", port.label(number))),
                     beat_rate: port.data_width as f64 * port.clock_mhz.unwrap_or(buffer.clock_mhz) * 1e6,
-                    row_bytes: calendar.row_bytes(),
+                    row_bytes: turns[number].row_bytes,
                     turn_cycles: turns[number].period as f64 / port.clock_period(buffer.clock_mhz),
                     shortest,
                     longest: buffer.longest_frame_bytes().max(shortest),
@@ -209,7 +209,7 @@ mod tests {
             let (calendar, [rates, _]) = (Calendar::of(&buffer), PortRate::of_each(&buffer));
             for ((port, turns), rate) in buffer.input_ports().iter().zip(&calendar.inputs).zip(rates) {
                 let carried = |bytes: usize| {
-                    let rows = (bytes.div_ceil(calendar.row_bytes()) * turns.period) as f64 / buffer.clock_mhz;
+                    let rows = (bytes.div_ceil(turns.row_bytes) * turns.period) as f64 / buffer.clock_mhz;
                     let beats = bytes.div_ceil(port.beat_bytes()) as f64 / port.clock_mhz.unwrap_or(buffer.clock_mhz);
                     8e6 * (bytes + port.frame_overhead_bytes) as f64 / rows.max(beats)
                 };

@@ -57,10 +57,24 @@ fn size_and_tune_give_the_slow_outputs_the_room() {
             folder.run(&format!("{command} a.toml --scheme cp --effort 0.1 --json --write {command}.toml")).json();
         let rooms = figures(&json["results"][0]["max"]);
         assert!(rooms[0].min(rooms[1]) > rooms[2], "{command}: {rooms:?}");
-        // Four banks of 128 bits.
-        assert_eq!(json["results"][0]["block_rams"], 16);
+        // Four banks of 64 bits.
+        assert_eq!(json["results"][0]["block_rams"], 8);
         let json = folder.run(&format!("predict {command}.toml --budget 1e6 --seed 2 --json")).json();
         assert!(figures(&json["points"][0]["blocking"]).iter().all(|&lost| lost < 0.022), "{json}");
+    }
+}
+
+#[test]
+fn check_agrees_on_mixed_rates_and_clocks_and_fails_a_smaller_core() {
+    let ports =
+        PORTS.replace("count = 2; data_width = 8; clock_mhz = 125", "count = 2; data_width = 32; clock_mhz = 125");
+    let frames = TRAFFIC.replace("[0.5, 0.5, 0.16]", "[0.3, 0.3, 0.7]");
+    for traffic in [&frames, "[traffic]; model = 'poisson'; load = 0.9"] {
+        let folder = Folder::with(&design("units = 12; max_frame_bytes = 200", &ports, traffic));
+        assert_eq!(folder.run("check a.toml --frames 24000 --json").json()["verdict"], "agree", "{traffic}");
+        folder.write("b.toml", folder.read("a.toml").replace("units = 12", "units = 16"));
+        folder.write("b.json", folder.run("predict b.toml --budget 1e6 --json").text());
+        assert_eq!(folder.run("check a.toml --frames 24000 --expect b.json").status, Some(1), "{traffic}");
     }
 }
 

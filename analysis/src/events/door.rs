@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use sharebuf_spec::{Buffer, Calendar, WhenFull};
+use sharebuf_spec::{Buffer, Calendar, Turns, WhenFull};
 
 use super::node::Node;
 use super::output::Frame;
@@ -14,12 +14,12 @@ const LONGEST_BACKLOG: usize = 1 << 16;
 pub(super) struct Door {
     /// A frame of more units is oversize, or cannot pass through `input_units`.
     longest: usize,
-    /// The units that an oversize frame asks for before it gives itself away.
-    oversize_asks: usize,
+    /// Per input, the units that an oversize frame asks for before it gives itself away.
+    oversize_asks: Vec<usize>,
     /// In wait mode, each input's waiting frames with their queues. Empty in drop mode.
     inputs: Vec<VecDeque<(usize, Frame)>>,
     backlog: usize,
-    /// The input that gets the next frame, and the one that is first to try for room.
+    /// The input that gets the next frame for which that matters, and the one that is first to try for room.
     next_offer: usize,
     next_turn: usize,
 }
@@ -28,10 +28,10 @@ impl Door {
     pub fn new(buffer: &Buffer) -> Self {
         let longest = buffer.max_frame_bytes.map_or(usize::MAX, |bytes| bytes.div_ceil(buffer.unit_bytes));
         let inputs = if buffer.when_full == WhenFull::Wait { buffer.inputs } else { 0 };
-        let row_bytes = Calendar::of(buffer).row_bytes();
-        let whole_rows = buffer.max_frame_bytes.map_or(0, |bytes| bytes - bytes % row_bytes);
+        let most_bytes = buffer.max_frame_bytes.filter(|_| buffer.input_units.is_none()).unwrap_or(0);
+        let asks = |turns: &Turns| (most_bytes - most_bytes % turns.row_bytes).div_ceil(buffer.unit_bytes);
         Self {
-            oversize_asks: if buffer.input_units.is_some() { 0 } else { whole_rows.div_ceil(buffer.unit_bytes) },
+            oversize_asks: Calendar::of(buffer).inputs.iter().map(asks).collect(),
             longest: longest.min(buffer.input_units.unwrap_or(usize::MAX)),
             inputs: vec![VecDeque::new(); inputs],
             backlog: 0,
@@ -52,9 +52,12 @@ impl Door {
         }
         node.count_offered(queue, &frame);
         // It is lost anyway, but what it pushes out stays lost too.
-        let evicts = node.push_out && units > self.longest && self.oversize_asks > 0;
-        if evicts && node.claim(queue, self.oversize_asks, frame.born) {
-            node.free(queue, self.oversize_asks, frame.born);
+        if node.push_out && units > self.longest {
+            let asks = self.oversize_asks[self.next_offer];
+            self.next_offer = (self.next_offer + 1) % self.oversize_asks.len();
+            if asks > 0 && node.claim(queue, asks, frame.born) {
+                node.free(queue, asks, frame.born);
+            }
         }
         let admitted = units <= self.longest && node.claim(queue, units, frame.born);
         if admitted {

@@ -148,7 +148,7 @@ impl Timing {
         let ([inputs, outputs], pipeline) = (Line::all(buffer), Pipeline::of(buffer));
         Self {
             inlets: inputs.iter().map(|&line| Inlet::new(buffer, line, pipeline, end, is_random)).collect(),
-            outlets: outputs.iter().map(|&line| Outlet::new(buffer, line, pipeline, end)).collect(),
+            outlets: outputs.iter().map(|&line| Outlet::new(buffer, line, pipeline, end, is_random)).collect(),
             ports: Ports::Own { inputs, outputs },
             // Once its receipt is back, a unit that has left is freed as fast as one that is discarded.
             release: latency.discard as f64,

@@ -53,6 +53,7 @@ pub(super) struct Admission {
     /// The frame is lost whatever the rule says.
     doomed: Delay<bool>,
     held: Delay,
+    holds_any: Delay<bool>,
     pool_refused: Reg<bool>,
     lost_table: Delay<bool>,
     held_table: Delay,
@@ -95,6 +96,7 @@ impl Admission {
             queue: Delay::new(shape.queue_bits, 2),
             doomed: Delay::new(1, 2),
             held: Delay::new(shape.frame_units_bits, 2),
+            holds_any: Delay::new(1, 2),
             pool_refused: Reg::default(),
             lost_table: Delay::new(1, shape.banks - 2),
             held_table: Delay::new(shape.frame_units_bits, shape.banks - 2),
@@ -120,7 +122,7 @@ impl Logic for Admission {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, rule, valid, needs_unit, asked, source, last, has_data, fault, queue, doomed, held);
-        clock!(self, clock, pool_refused, lost_table, held_table);
+        clock!(self, clock, holds_any, pool_refused, lost_table, held_table);
         self.rule.reset.next = self.reset.val();
         for q in 0..self.released.len() {
             self.rule.released[q].next = self.released[q].val();
@@ -145,6 +147,7 @@ impl Logic for Admission {
         if self.row.first.val() {
             self.held.d.next = 0.into();
         }
+        self.holds_any.d.next = self.held.d.val().any();
         self.rule.request.queue.next = self.row.queue.val();
         self.rule.request.takes.next = true;
         if self.waits.val() {
@@ -183,6 +186,7 @@ impl Logic for Admission {
         self.decision.commit.next = self.decision.ended.val() && !self.lost.val();
         self.decision.discard.next = self.decision.done.val() && self.lost.val();
         self.decision.held.next = self.held.q.val();
+        self.decision.holds_any.next = self.holds_any.q.val();
         self.decision.drop.next = self.fault.q.val();
         if self.lost.val() && self.fault.q.val() == 0 {
             self.decision.drop.next = self.refused_code.val();
@@ -206,7 +210,7 @@ impl Logic for Admission {
         self.rule.refund.queue.next = self.queue.q.val();
         if self.waits.val() {
             self.rule.refund.valid.next =
-                self.decision.commit.val() || (self.decision.discard.val() && self.held.q.val().any());
+                self.decision.commit.val() || (self.decision.discard.val() && self.holds_any.q.val());
             self.rule.refund.units.next =
                 self.frame_units.val() - self.held.q.val() - self.needs_unit.q.val().get_bit(1);
             if self.doomed.q.val() {

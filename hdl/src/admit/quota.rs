@@ -1,6 +1,6 @@
 //! One queue's count and limits.
 
-use sharebuf_spec::Limits;
+use sharebuf_spec::{Limits, Release};
 
 use crate::kit::*;
 use crate::shape::Shape;
@@ -98,6 +98,7 @@ pub(super) struct Quota {
     wide_change: Wire<Local>,
     change_sign: Const,
     is_simple: Const<bool>,
+    releases_singly: Const<bool>,
     units: Const,
     /// A level is full when it has a bit set from this one up. A comparison would cost a second carry chain.
     full_bit: Const,
@@ -187,6 +188,7 @@ impl Quota {
             wide_change: Wire::new(excess_bits),
             change_sign: Const::new(2 << shape.released_bits()),
             is_simple: Const::new(!in_bulk && !shape.live_limits),
+            releases_singly: Const::new(shape.release == Release::Unit && !shape.evicts()),
             units: Const::new(units),
             full_bit: Const::new(shape.count_bits),
             sign: Const::new(1 << (excess_bits - 1)),
@@ -220,6 +222,19 @@ impl Logic for Quota {
         self.change.d.next = !self.released.val() + 1;
         if self.refunds.val() {
             self.change.d.next = !self.refunded.val() + 1 - self.released.val();
+        }
+        // With at most one unit released, that is a choice between values that all queues share.
+        if self.releases_singly.val() {
+            self.change.d.next = 0.into();
+            if self.refunds.val() {
+                self.change.d.next = !self.refunded.val() + 1;
+            }
+            if self.released.val().get_bit(0) {
+                self.change.d.next = !self.released.val() | 1;
+                if self.refunds.val() {
+                    self.change.d.next = !self.refunded.val();
+                }
+            }
         }
         self.count.held.next = self.excess.q.val() + self.min.val();
         self.count.shared.next = self.excess.q.val();

@@ -1,6 +1,5 @@
 //! Whose turn it is among inputs that wait. A set of inputs is a number with a bit for each.
 
-use crate::calendar::Parking;
 use crate::kit::*;
 use crate::shape::Shape;
 
@@ -29,10 +28,12 @@ pub(super) struct Seniority {
     able: Reg,
     /// Per input, those that were waiting when it was first put off.
     seniors_table: Delay,
+    /// This stands in for the table with ports of their own. A senior can then start and wait again between two turns
+    /// of a slower input, which must not miss that, or each would wait for the other.
+    seniors_of: Vec<Reg>,
     seniors: Delay,
     cleared: Reg<bool>,
     answered: Delay,
-    parking: Vec<Parking>,
 
     own: Wire<Local>,
 }
@@ -51,10 +52,10 @@ impl Seniority {
             waiting: Reg::new(shape.inputs),
             able: Reg::new(shape.inputs),
             seniors_table: Delay::new(shape.inputs, shape.banks - 3),
+            seniors_of: Reg::many(if shape.own_ports { shape.inputs } else { 0 }, shape.inputs),
             seniors: Delay::new(shape.inputs, 3),
             cleared: Reg::default(),
             answered: Delay::new(shape.inputs, 3),
-            parking: Parking::of_inputs(shape, 3, &[shape.inputs]),
             own: Wire::new(shape.inputs),
         }
     }
@@ -75,6 +76,16 @@ impl Logic for Seniority {
         if (self.retrying.q.val() & self.own.val()).any() {
             self.seniors.d.next = self.waiting.q.val() & self.seniors_table.q.val();
         }
+        for i in 0..self.seniors_of.len() {
+            clock!(self, clock, seniors_of[i]);
+            self.seniors_of[i].d.next = self.waiting.q.val();
+            if self.retrying.q.val().get_bit(i) {
+                self.seniors_of[i].d.next = self.waiting.q.val() & self.seniors_of[i].q.val();
+            }
+            if i == 0 || self.turn.val() == i {
+                self.seniors.d.next = self.seniors_of[i].d.val();
+            }
+        }
         self.cleared.d.next = self.seniors.d.val() == 0
             || ((self.able.q.val() & self.own.val()).any() && (self.able.q.val() & self.seniors.d.val()) == 0);
 
@@ -82,14 +93,6 @@ impl Logic for Seniority {
         self.seniors_table.d.next = self.waiting.q.val();
         if (self.retrying.q.val() & self.answered.q.val()).any() {
             self.seniors_table.d.next = self.seniors.q.val();
-        }
-        for p in 0..self.parking.len() {
-            clock!(self, clock, parking[p]);
-            self.parking[p].reset.next = self.reset.val();
-            self.parking[p].entries[0].next = self.seniors_table.d.val();
-            if self.parking[p].swaps.val() {
-                self.seniors_table.d.next = self.parking[p].due[0].val();
-            }
         }
         if self.started.val() {
             self.retrying.d.next = self.retrying.q.val() & !self.answered.q.val();

@@ -17,8 +17,8 @@ pub(super) struct GrayCount {
     pub slot: Wire<Out>,
 
     count: Reg,
-    is_odd: Reg<bool>,
 
+    is_odd: Wire<Local, bool>,
     /// The bits so far are all clear.
     is_clear: Wire<Local, bool>,
     one: Const,
@@ -36,7 +36,7 @@ impl GrayCount {
             after: Wire::new(value_bits(slots)),
             slot: Wire::new(index_bits(slots)),
             count: Reg::new(value_bits(slots)),
-            is_odd: Reg::default(),
+            is_odd: Wire::default(),
             is_clear: Wire::default(),
             one: Const::new(1_usize),
             top: Const::new(slots),
@@ -47,13 +47,17 @@ impl GrayCount {
 impl Logic for GrayCount {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, count, is_odd);
+        dff_setup!(self, clock, count);
         self.now.next = self.count.q.val();
         self.slot.next = self.count.q.val() ^ ((self.count.q.val() & self.top.val()) >> 1);
 
         // An even count changes its lowest bit. An odd one changes the bit above its lowest one, or else its top bit.
-        self.after.next = self.count.q.val() ^ !self.is_odd.q.val();
-        self.is_clear.next = self.is_odd.q.val();
+        self.is_odd.next = false;
+        for b in 0..self.now.bits() {
+            self.is_odd.next = self.is_odd.val() != self.count.q.val().get_bit(b);
+        }
+        self.after.next = self.count.q.val() ^ !self.is_odd.val();
+        self.is_clear.next = self.is_odd.val();
         for b in 1..self.slot.bits() {
             if self.is_clear.val() && self.count.q.val().get_bit(b - 1) {
                 self.after.next = self.after.val() ^ (self.one.val() << b);
@@ -66,11 +70,9 @@ impl Logic for GrayCount {
 
         if self.step.val() {
             self.count.d.next = self.after.val();
-            self.is_odd.d.next = !self.is_odd.q.val();
         }
         if self.reset.val() {
             self.count.d.next = 0.into();
-            self.is_odd.d.next = false;
         }
     }
 }

@@ -51,7 +51,7 @@ fn widest_bytes(Design { buffer, .. }: &Design) -> usize {
 /// The bytes in the bench's longest frame.
 fn longest(Design { buffer, .. }: &Design, calendar: &Calendar, paces: &[Pace]) -> usize {
     let byte_cycles = paces.iter().map(Pace::byte_cycles).fold(0.0, f64::max);
-    let in_time = ((MOST_FRAME_CYCLES / byte_cycles) as usize).max(2 * calendar.row_bytes() + 1);
+    let in_time = ((MOST_FRAME_CYCLES / byte_cycles) as usize).max(2 * calendar.longest_row_bytes() + 1);
     let longest = buffer.longest_frame_bytes().min(MOST_WORDS * calendar.word_bytes).min(in_time);
     buffer.line_buffer.map_or(longest, |line| line.fill_bytes.next_multiple_of(calendar.word_bytes))
 }

@@ -57,8 +57,8 @@ pub(super) struct Egress {
 }
 
 impl Egress {
-    pub fn new(shape: &Shape, release: Release) -> Self {
-        let depth = shape.calendar.outputs[0].words;
+    pub fn new(shape: &Shape) -> Self {
+        let depth = shape.calendar.outputs[0].rows * shape.banks;
         let open_frames = if shape.preemptive { shape.classes } else { 1 };
         let labelled = usize::from(shape.label_bits > 0);
         Self {
@@ -87,7 +87,10 @@ impl Egress {
             releases: Reg::new(shape.frame_units_bits),
             releases_class: Reg::new(shape.class_bits),
             finishes: Reg::default(),
-            units_sent: Reg::many(if release == Release::Frame { open_frames } else { 0 }, shape.frame_units_bits),
+            units_sent: Reg::many(
+                if shape.release == Release::Frame { open_frames } else { 0 },
+                shape.frame_units_bits,
+            ),
             frame_labels: Reg::many(labelled * open_frames, shape.label_bits),
             labels: (0..labelled).map(|_| Ram::at_port(shape.label_bits, depth)).collect(),
             fetches: Wire::default(),

@@ -2,6 +2,7 @@
 
 use sharebuf_spec::{Port, Turns};
 
+use super::beat_ram::BeatRam;
 use super::offer::Offer;
 use super::reset_watch::ResetWatch;
 use crate::crossing::Fifo;
@@ -9,8 +10,11 @@ use crate::kit::*;
 use crate::pins::{DropCause, InputStream, Status};
 use crate::shape::Shape;
 
-/// Where a row's queue starts in its entry. Below it are the flags: last, bad, nowhere, cut and overrun.
+/// Where a row's queue starts in its entry. Below it are the flags: last, bad, nowhere, cut and empty.
 const QUEUE_AT: usize = 5;
+/// The flags of a row that only ends a broken frame. Bad and cut together stand for an overrun.
+const CUT_END: usize = 0b11001;
+const OVERRUN_END: usize = 0b11011;
 
 /// Gathers an input's beats into rows, which the core takes in its own time, and reports what became of each frame.
 ///
@@ -45,24 +49,19 @@ pub(super) struct Gatherer {
     pub pop: Wire<In, bool>,
     /// The address of a word: its row's place, and its column.
     pub play_at: Wire<In>,
-    /// That word, a cycle later.
-    pub word: Wire<Out, Word>,
+    /// Per lane, that word, a cycle later.
+    pub words: Vec<Wire<Out, Word>>,
     /// The oldest row has been played for the last time.
     pub frees: Wire<In, bool>,
     /// Bit 3 says that its frame ended with it, and the bits below give the cause of a drop.
     pub verdict: Wire<In>,
 
-    /// A RAM for each beat of a word.
-    slices: Vec<Ram<Word>>,
+    data: BeatRam,
     rows: Fifo,
     /// The user's bits, where the design has them.
     metas: Vec<Ram>,
     verdicts: Fifo,
 
-    /// The next beat's number in its row.
-    beat: Reg,
-    /// The slices from that beat's up. All of them are written, so that no lane of a last word is stale or unknown.
-    unfilled: Reg,
     is_full: Reg<bool>,
     ready: Reg<bool>,
     /// The source is inside a frame, whatever becomes of that.
@@ -96,10 +95,13 @@ pub(super) struct Gatherer {
     reports_shed: Wire<Local, bool>,
     /// 1 or −1.
     change: Wire<Local>,
-    lanes: Wire<Local>,
+    /// The beat has no byte, and otherwise its last.
+    is_null: Wire<Local, bool>,
+    last_lane: Wire<Local>,
+    is_cut: Wire<Local, bool>,
     flags: Wire<Local>,
     queue: Wire<Local>,
-    bytes: Wire<Local>,
+    last_byte: Wire<Local>,
 
     stoppable: Const<bool>,
     routes_on_last: Const<bool>,
@@ -107,24 +109,20 @@ pub(super) struct Gatherer {
     outputs: Const,
     classes: Const,
     last_beat: Const,
-    last_slice: Const,
-    all_slices: Const,
-    slice_bits: Const,
-    column_bits: Const,
     lane_bits: Const,
-    beat_bits: Const,
     queue_at: Const,
-    bytes_at: Const,
+    last_byte_at: Const,
     /// What a count of rows changes by in a lap of the RAM.
     lap: Const,
     overrun_code: Const,
+    cut_end: Const,
+    overrun_end: Const,
 }
 
 impl Gatherer {
     pub fn new(shape: &Shape, port: &Port, turns: &Turns) -> Self {
         let (pins, crosses) = (&shape.at_pins(port), port.clock_mhz.is_some());
-        let slices = shape.word_bytes / port.beat_bytes();
-        let (bytes_at, bytes_bits) = (QUEUE_AT + shape.queue_bits, value_bits(shape.row_bytes));
+        let (last_byte_at, offset_bits) = (QUEUE_AT + shape.queue_bits, index_bits(turns.row_bytes));
         // Frames can come a cycle apart for as long as the rows before them take to be reported.
         let draining = ((turns.rows + 2) * turns.period + 2 * shape.banks) as f64 / port.clock_period(shape.core_mhz);
         let if_unstoppable = |bits: usize| if port.stoppable { 0 } else { bits };
@@ -143,16 +141,14 @@ impl Gatherer {
             offer: Offer::new(shape),
             offer_at: Wire::new(index_bits(turns.rows)),
             pop: Wire::default(),
-            play_at: Wire::new(index_bits(turns.words)),
-            word: Wire::new(shape.data_bits),
+            play_at: Wire::new(index_bits(turns.rows * shape.banks)),
+            words: Wire::many(turns.lanes, shape.data_bits),
             frees: Wire::default(),
             verdict: Wire::new(4),
-            slices: vec![Ram::new(port.data_width, turns.words).with_read_clock(); slices],
-            rows: Fifo::new(bytes_at + bytes_bits, turns.rows, crosses),
+            data: BeatRam::new(shape, port, turns),
+            rows: Fifo::new(last_byte_at + offset_bits, turns.rows, crosses),
             metas: shape.one_if(shape.meta_bits > 0, |_| Ram::new(shape.meta_bits, turns.rows).with_read_clock()),
             verdicts: Fifo::new(4, turns.rows, crosses),
-            beat: Reg::new(index_bits(shape.banks * slices)),
-            unfilled: Reg::starting_at(slices, Num(mask(slices))),
             is_full: Reg::default(),
             ready: Reg::starting_at(1, true),
             in_frame: Reg::default(),
@@ -179,26 +175,25 @@ impl Gatherer {
             is_drained: Wire::default(),
             reports_shed: Wire::default(),
             change: Wire::new(unreported_bits),
-            lanes: Wire::new(value_bits(port.beat_bytes())),
+            is_null: Wire::default(),
+            last_lane: Wire::new(port.beat_bytes().ilog2() as usize),
+            is_cut: Wire::default(),
             flags: Wire::new(QUEUE_AT),
             queue: Wire::new(shape.queue_bits),
-            bytes: Wire::new(bytes_bits),
+            last_byte: Wire::new(offset_bits),
             stoppable: Const::new(port.stoppable),
             routes_on_last: Const::new(shape.routes_on_last),
             meta_on_first: Const::new(shape.meta_on_first),
             outputs: Const::new(shape.outputs),
             classes: Const::new(shape.classes),
-            last_beat: Const::new(shape.banks * slices - 1),
-            last_slice: Const::new(slices - 1),
-            all_slices: Const::new(Num(mask(slices))),
-            slice_bits: Const::new(slices.ilog2() as usize),
-            column_bits: Const::new(shape.column_bits),
+            last_beat: Const::new(turns.row_bytes / port.beat_bytes() - 1),
             lane_bits: Const::new(port.beat_bytes().ilog2() as usize),
-            beat_bits: Const::new(port.data_width),
             queue_at: Const::new(QUEUE_AT),
-            bytes_at: Const::new(bytes_at),
+            last_byte_at: Const::new(last_byte_at),
             lap: Const::new(3 * turns.rows / 2),
             overrun_code: Const::new(DropCause::Overrun),
+            cut_end: Const::new(CUT_END),
+            overrun_end: Const::new(OVERRUN_END),
         }
     }
 }
@@ -206,23 +201,9 @@ impl Gatherer {
 impl Logic for Gatherer {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(
-            self,
-            clock,
-            beat,
-            unfilled,
-            in_frame,
-            open,
-            dest,
-            id,
-            meta,
-            cut,
-            end_is_overrun,
-            drops_frame,
-            sheds
-        );
+        dff_setup!(self, clock, in_frame, open, dest, id, meta, cut, end_is_overrun, drops_frame, sheds);
         clock!(self, clock, rows, reset_watch, is_full, ready, owes_end, unreported, was_refused);
-        clock!(self, clock, status_valid, status_drop);
+        clock!(self, clock, data, status_valid, status_drop);
 
         // What becomes of this beat.
         self.stream.tready.next = self.ready.q.val() || !self.stoppable.val();
@@ -234,7 +215,7 @@ impl Logic for Gatherer {
         self.takes.next = self.takes.val() && !self.is_refused.val();
         self.reset_watch.reset.next = self.reset.val();
         self.reset_watch.valid.next = self.stream.tvalid.val();
-        self.reset_watch.last.next = self.stream.tlast.val();
+        self.reset_watch.last.next = self.stream.tlast.val() && self.stream.tready.val();
         self.reset_watch.ends.next = self.arrives.val() && self.stream.tlast.val();
         if self.arrives.val() {
             self.in_frame.d.next = !self.stream.tlast.val();
@@ -243,8 +224,6 @@ impl Logic for Gatherer {
             self.open.d.next = self.takes.val() && !self.stream.tlast.val();
         }
         if self.takes.val() {
-            self.beat.d.next = self.beat.q.val() + 1;
-            self.unfilled.d.next = self.unfilled.q.val() << 1;
             if self.routes_on_last.val() || !self.in_frame.q.val() {
                 self.dest.d.next = self.stream.tdest.val();
                 self.id.d.next = self.stream.tid.val();
@@ -253,12 +232,11 @@ impl Logic for Gatherer {
                 self.meta.d.next = self.stream.tuser.val() >> 1;
             }
         }
-        if !self.open.d.val() || self.reset.val() || self.clears.val() {
-            self.beat.d.next = 0.into();
-            self.unfilled.d.next = self.all_slices.val();
-        } else if self.takes.val() && (self.beat.q.val() & self.last_slice.val()) == self.last_slice.val() {
-            self.unfilled.d.next = self.all_slices.val();
-        }
+        self.data.write.next = !self.is_full.q.val();
+        self.data.write_at.next = self.rows.write_at.val();
+        self.data.d.next = self.stream.tdata.val();
+        self.data.step.next = self.takes.val();
+        self.data.restart.next = self.reset_watch.ends.val() || self.reset.val() || self.clears.val();
 
         // A row is handed on when it is full or its frame ends. A broken frame is ended by a row of its own.
         self.must_end.next = self.owes_end.q.val() || (self.reset.val() && self.open.q.val());
@@ -269,40 +247,45 @@ impl Logic for Gatherer {
             self.owes_end.d.next = true;
             self.end_is_overrun.d.next = true;
         }
-        self.lanes.next = 1.into();
+        self.is_null.next = false;
+        self.last_lane.next = 0.into();
         for lane in 0..self.stream.tkeep.bits() {
             if lane == 0 {
-                self.lanes.next = 0.into();
+                self.is_null.next = true;
             }
             if self.stream.tkeep.val().get_bit(lane) || !self.stream.tlast.val() {
-                self.lanes.next = (lane + 1).into();
+                self.is_null.next = false;
+                self.last_lane.next = lane.into();
             }
         }
-        self.bytes.next = (self.beat.q.val() << self.lane_bits.val()) + self.lanes.val();
+        self.last_byte.next =
+            ((self.data.beat.val() << self.lane_bits.val()) | self.last_lane.val()) - self.is_null.val();
         self.queue.next = self.dest.d.val() * self.classes.val() + self.id.d.val();
-        self.flags.next = (self.cut.q.val() || self.reset_watch.is_cut.val()).into();
+        self.is_cut.next = self.cut.q.val() || self.reset_watch.is_cut.val();
+        self.flags.next = (self.is_null.val() && self.data.beat.val() == 0).into();
+        self.flags.next = (self.flags.val() << 1) | self.is_cut.val();
         self.flags.next = (self.flags.val() << 1)
             | ((self.stream.tlast.val() || !self.routes_on_last.val())
                 && (self.dest.d.val() >= self.outputs.val() || self.id.d.val() >= self.classes.val()));
-        self.flags.next = (self.flags.val() << 1) | (self.stream.tlast.val() && (self.stream.tuser.val() & 1).any());
+        self.flags.next = (self.flags.val() << 1)
+            | (self.stream.tlast.val() && (self.stream.tuser.val() & 1).any() && !self.is_cut.val());
         self.flags.next = (self.flags.val() << 1) | self.stream.tlast.val();
         if self.must_end.val() {
-            self.bytes.next = 0.into();
-            self.flags.next = 9.into();
+            self.flags.next = self.cut_end.val();
             if self.end_is_overrun.q.val() {
-                self.flags.next = 17.into();
+                self.flags.next = self.overrun_end.val();
             }
         }
         self.rows.reset.next = self.clears.val();
         self.rows.push.next = self.ends_frame.val()
-            || (self.takes.val() && (self.stream.tlast.val() || self.beat.q.val() == self.last_beat.val()));
-        self.rows.d.next =
-            (self.bytes.val() << self.bytes_at.val()) | (self.queue.val() << self.queue_at.val()) | self.flags.val();
+            || (self.takes.val() && (self.stream.tlast.val() || self.data.beat.val() == self.last_beat.val()));
+        self.rows.d.next = (self.last_byte.val() << self.last_byte_at.val())
+            | (self.queue.val() << self.queue_at.val())
+            | self.flags.val();
         self.is_full.d.next = (self.rows.pushed.val() ^ self.verdicts.fetched.val()) == self.lap.val();
         if self.rows.push.val() {
             self.is_full.d.next = (self.rows.pushed_after.val() ^ self.verdicts.fetched.val()) == self.lap.val();
         }
-        self.ready.d.next = self.reset.val() || !(self.is_full.d.val() || self.owes_end.d.val() || self.clears.val());
 
         // The core's verdicts are reported first, and then the frames that never reached it.
         self.verdicts.read_clock.next = self.clock.val();
@@ -352,6 +335,8 @@ impl Logic for Gatherer {
             self.was_refused.d.next = false;
             self.status_valid.d.next = false;
         }
+        // Any cycle of a reset may be its last, so there must be a place for a beat even then.
+        self.ready.d.next = !self.is_full.d.val() && !self.owes_end.d.val() && (self.reset.val() || !self.clears.val());
 
         // The core's side.
         self.rows.read_clock.next = self.core_clock.val();
@@ -362,11 +347,13 @@ impl Logic for Gatherer {
         self.offer.last.next = self.rows.q.val().get_bit(0);
         self.offer.bad.next = self.rows.q.val().get_bit(1);
         self.offer.nowhere.next = self.rows.q.val().get_bit(2);
-        self.offer.cut.next = self.rows.q.val().get_bit(3);
-        self.offer.overrun.next = self.rows.q.val().get_bit(4);
+        self.offer.cut.next = self.rows.q.val().get_bit(3) && !self.offer.bad.val();
+        self.offer.overrun.next = self.rows.q.val().get_bit(3) && self.offer.bad.val();
+        self.offer.is_empty.next = self.rows.q.val().get_bit(4);
         self.offer.follows.next = false;
         self.offer.queue.next = self.rows.q.val() >> self.queue_at.val();
-        self.offer.bytes.next = self.rows.q.val() >> self.bytes_at.val();
+        self.offer.bytes.next = 0.into();
+        self.offer.last_byte.next = self.rows.q.val() >> self.last_byte_at.val();
         self.offer.meta.next = 0.into();
         for m in 0..self.metas.len() {
             clock!(self, clock, metas[m]);
@@ -382,22 +369,10 @@ impl Logic for Gatherer {
         self.verdicts.reset.next = self.may_clear.val();
         self.verdicts.push.next = self.frees.val();
         self.verdicts.d.next = self.verdict.val();
-
-        for s in 0..self.slices.len() {
-            clock!(self, clock, slices[s]);
-            self.slices[s].write.next = self.unfilled.q.val().get_bit(s) && !self.is_full.q.val();
-            self.slices[s].write_at.next =
-                (self.rows.write_at.val() << self.column_bits.val()) | (self.beat.q.val() >> self.slice_bits.val());
-            self.slices[s].d.next = self.stream.tdata.val();
-            self.slices[s].read_clock.next = self.core_clock.val();
-            self.slices[s].read.next = true;
-            self.slices[s].read_at.next = self.play_at.val();
-        }
-        for top in (self.slices.len() - 1)..self.slices.len() {
-            self.word.next = self.slices[top].q.val();
-            for s in 1..self.slices.len() {
-                self.word.next = (self.word.val() << self.beat_bits.val()) | self.slices[top - s].q.val();
-            }
+        self.data.core_clock.next = self.core_clock.val();
+        self.data.read_at.next = self.play_at.val();
+        for l in 0..self.words.len() {
+            self.words[l].next = self.data.words[l].val();
         }
     }
 }

@@ -44,13 +44,15 @@ pub(super) struct Ingress {
     offer_bytes: Reg,
     play_row: Reg,
     play_column: Reg,
-    play_at: Delay,
+    played_row: Delay,
 
     lanes: Wire<Local>,
     steps: Wire<Local, bool>,
     row_dest: Wire<Local>,
     row_id: Wire<Local>,
     last_column: Const,
+    /// What `play_column` starts at, so as to be 0 when `played_row` changes.
+    first_column: Const,
     column_bits: Const,
     lane_bits: Const,
     row_bytes: Const,
@@ -64,7 +66,7 @@ pub(super) struct Ingress {
 
 impl Ingress {
     pub fn new(shape: &Shape) -> Self {
-        let turns = shape.calendar.inputs[0];
+        let (turns, wait) = (shape.calendar.inputs[0], 5 - shape.cycles_to_banks());
         let (row_bits, bytes_bits) = (index_bits(turns.rows), value_bits(shape.row_bytes));
         Self {
             clock: Wire::default(),
@@ -74,7 +76,7 @@ impl Ingress {
             offer: Offer::new(shape),
             done: Wire::default(),
             word: Wire::new(shape.data_bits),
-            store: Ram::new(shape.data_bits, turns.words),
+            store: Ram::new(shape.data_bits, turns.rows * shape.banks),
             row: Reg::new(row_bits),
             column: Reg::new(shape.column_bits),
             ready: Reg::starting_at(1, true),
@@ -93,12 +95,13 @@ impl Ingress {
             offer_bytes: Reg::new(bytes_bits),
             play_row: Reg::new(row_bits),
             play_column: Reg::new(shape.column_bits),
-            play_at: Delay::new(row_bits + shape.column_bits, 5 - shape.rotator_cycles()),
+            played_row: Delay::new(row_bits, wait),
             lanes: Wire::new(value_bits(shape.word_bytes)),
             steps: Wire::default(),
             row_dest: Wire::new(index_bits(shape.outputs)),
             row_id: Wire::new(shape.class_bits),
             last_column: Const::new(shape.banks - 1),
+            first_column: Const::new(shape.banks - wait),
             column_bits: Const::new(shape.column_bits),
             lane_bits: Const::new(shape.word_bytes.ilog2() as usize),
             row_bytes: Const::new(shape.row_bytes),
@@ -127,7 +130,7 @@ impl Logic for Ingress {
             offer_queue,
             offer_bytes
         );
-        clock!(self, clock, store, play_at, reset_watch);
+        clock!(self, clock, store, played_row, reset_watch);
         self.reset_watch.reset.next = self.reset.val();
         self.reset_watch.valid.next = self.stream.tvalid.val();
         self.reset_watch.last.next = self.stream.tlast.val();
@@ -203,6 +206,8 @@ impl Logic for Ingress {
         self.offer.nowhere.next = self.offer_nowhere.q.val();
         self.offer.cut.next = self.offer_cut.q.val();
         self.offer.overrun.next = false;
+        self.offer.is_empty.next = false;
+        self.offer.last_byte.next = 0.into();
         self.offer.follows.next = false;
         self.offer.queue.next = self.offer_queue.q.val();
         self.offer.bytes.next = self.offer_bytes.q.val();
@@ -211,11 +216,11 @@ impl Logic for Ingress {
         self.play_column.d.next = self.play_column.q.val() + 1;
         if self.turn.val() {
             self.play_row.d.next = self.row.q.val() - 1;
-            self.play_column.d.next = 0.into();
+            self.play_column.d.next = self.first_column.val();
         }
-        self.play_at.d.next = (self.play_row.q.val() << self.column_bits.val()) | self.play_column.q.val();
+        self.played_row.d.next = self.play_row.q.val();
         self.store.read.next = true;
-        self.store.read_at.next = self.play_at.q.val();
+        self.store.read_at.next = (self.played_row.q.val() << self.column_bits.val()) | self.play_column.q.val();
         self.word.next = self.store.q.val();
 
         if self.reset.val() {

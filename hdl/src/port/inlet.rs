@@ -28,8 +28,9 @@ pub(super) struct Inlet {
     pub done: Wire<In, bool>,
     /// A round later, when its row has been played: whether its frame ended, above the cause of a drop.
     pub verdict: Wire<In>,
-    /// The row's words, timed to reach bank 0 through a lane and the rotator at write stage 7.
-    pub word: Wire<Out, Word>,
+    /// Per lane, the row's words. The first lane's are timed to reach bank 0 through the rotator at write stage 7.
+    /// They repeat, up to the most lanes that any port has.
+    pub words: Vec<Wire<Out, Word>>,
     /// With registers: a frame has been lost to an overrun.
     pub overran: Wire<Out, bool>,
 
@@ -47,16 +48,20 @@ pub(super) struct Inlet {
     playing: Reg,
     play_row: Reg,
     play_column: Reg,
-    play_at: Delay,
+    played_row: Delay,
+    /// Each further lane is a cycle behind the one before.
+    later: Vec<Delay<Word>>,
 
     column_bits: Const,
     last_column: Const,
+    /// What `play_column` starts at, so as to be 0 when `played_row` changes.
+    first_column: Const,
 }
 
 impl Inlet {
     pub fn new(shape: &Shape, port: &Port, turns: &Turns) -> Self {
         let (pins, crosses) = (&shape.at_pins(port), port.clock_mhz.is_some());
-        let times_out = usize::from(port.idle_timeout.is_some());
+        let (times_out, wait) = (usize::from(port.idle_timeout.is_some()), 4 - shape.cycles_to_banks());
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -67,11 +72,13 @@ impl Inlet {
             offer: Offer::new(shape),
             done: Wire::default(),
             verdict: Wire::new(4),
-            word: Wire::new(shape.data_bits),
+            words: Wire::many(shape.most_lanes, shape.data_bits),
             overran: Wire::default(),
             gatherer: Gatherer::new(shape, port, turns),
             handshake: shape.one_if(crosses, |_| Handshake::new()),
-            watchdog: Vec::from_iter(port.idle_timeout.map(Watchdog::new)),
+            watchdog: Vec::from_iter(
+                port.idle_timeout.map(|cycles| Watchdog::new(cycles, port.clock_period(shape.core_mhz))),
+            ),
             overruns: shape.one_if(shape.registers && !port.stoppable, |_| Fifo::new(1, OVERRUN_SLOTS, crosses)),
             in_frame: Reg::default(),
             timed_out: Reg::new(times_out),
@@ -79,7 +86,9 @@ impl Inlet {
             playing: Reg::new(shape.banks),
             play_row: Reg::new(index_bits(turns.rows)),
             play_column: Reg::new(shape.column_bits),
-            play_at: Delay::new(index_bits(turns.words), 4 - shape.rotator_cycles()),
+            played_row: Delay::new(index_bits(turns.rows), wait),
+            later: (1..turns.lanes).map(|lane| Delay::new(shape.data_bits, lane)).collect(),
+            first_column: Const::new(shape.banks - wait),
             column_bits: Const::new(shape.column_bits),
             last_column: Const::new(shape.banks - 1),
         }
@@ -90,7 +99,7 @@ impl Logic for Inlet {
     #[hdl_gen]
     fn update(&mut self) {
         dff_setup!(self, clock, in_frame, timed_out, gives_up, play_row);
-        clock!(self, clock, gatherer, playing, play_column, play_at);
+        clock!(self, clock, gatherer, playing, play_column, played_row);
         self.gatherer.core_clock.next = self.clock.val();
         self.gatherer.reset.next = self.reset.val();
         self.gatherer.clears.next = self.reset.val();
@@ -136,11 +145,21 @@ impl Logic for Inlet {
         self.play_column.d.next = self.play_column.q.val() + 1;
         if self.turn.val() {
             self.play_row.d.next = self.gatherer.offer_at.val();
-            self.play_column.d.next = 0.into();
+            self.play_column.d.next = self.first_column.val();
         }
-        self.play_at.d.next = (self.play_row.q.val() << self.column_bits.val()) | self.play_column.q.val();
-        self.gatherer.play_at.next = self.play_at.q.val();
-        self.word.next = self.gatherer.word.val();
+        self.played_row.d.next = self.play_row.q.val();
+        self.gatherer.play_at.next = (self.played_row.q.val() << self.column_bits.val()) | self.play_column.q.val();
+        self.words[0].next = self.gatherer.words[0].val();
+        for l in 0..self.later.len() {
+            clock!(self, clock, later[l]);
+            self.later[l].d.next = self.gatherer.words[l + 1].val();
+            self.words[l + 1].next = self.later[l].q.val();
+        }
+        for n in self.gatherer.words.len()..(self.gatherer.words.len() + 1) {
+            for l in self.gatherer.words.len()..self.words.len() {
+                self.words[l].next = self.words[l % n].val();
+            }
+        }
         self.playing.d.next = (self.playing.q.val() << 1) | self.gatherer.pop.val();
         self.gatherer.frees.next = (self.playing.q.val() >> self.last_column.val()).any();
         self.gatherer.verdict.next = self.verdict.val();

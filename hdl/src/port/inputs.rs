@@ -42,6 +42,7 @@ pub(crate) struct Inputs {
     drop: Reg,
     /// The same for inlets, kept until the row has been played.
     verdict: Vec<Delay>,
+    _most_lanes: usize,
 }
 
 impl Inputs {
@@ -62,11 +63,12 @@ impl Inputs {
             scanners: line.map_or(Vec::new(), |line| shape.per_input(|shape| Scanner::new(shape, line))),
             ingress: (0..in_step).map(|_| Ingress::new(shape)).collect(),
             inlets: (0..own).map(inlet).collect(),
-            lanes: (0..shape.lanes()[0].min(own)).map(|lane| Lane::new(shape, lane)).collect(),
+            lanes: (0..if shape.own_ports { shape.lanes()[0] } else { 0 }).map(|lane| Lane::new(shape, lane)).collect(),
             intake: Intake::new(shape),
             ended: Reg::many(in_step, 1),
             drop: Reg::new(3),
             verdict: shape.one_if(shape.own_ports, |shape| Delay::new(4, shape.banks)),
+            _most_lanes: shape.most_lanes,
         }
     }
 }
@@ -126,8 +128,10 @@ impl Logic for Inputs {
         for l in 0..self.lanes.len() {
             clock!(self, clock, lanes[l]);
             self.lanes[l].reset.next = self.reset.val();
-            for i in 0..self.inlets.len() {
-                self.lanes[l].words[i].next = self.inlets[i].word.val();
+            for n in self._most_lanes..(self._most_lanes + 1) {
+                for i in 0..self.inlets.len() {
+                    self.lanes[l].words[i].next = self.inlets[i].words[l % n].val();
+                }
             }
             self.words[l].next = self.lanes[l].word.val();
         }

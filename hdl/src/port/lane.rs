@@ -29,14 +29,14 @@ pub(super) struct Lane {
 impl Lane {
     pub fn new(shape: &Shape, lane: usize) -> Self {
         let (banks, inputs) = (shape.banks, &shape.calendar.inputs);
-        let own = || inputs.iter().enumerate().filter(|(_, turns)| turns.phase % banks == lane);
+        let own = || inputs.iter().enumerate().filter(|(_, turns)| turns.phase % banks == lane - lane % turns.lanes);
         let length = own().map(|(_, turns)| turns.period).fold(banks, usize::max);
         let rounds = length / banks;
         let player = |round: usize| {
-            let due = own().find(|(_, turns)| (round * banks + lane) % turns.period == turns.phase);
+            let due = own().find(|(_, turns)| round * banks % turns.period == turns.phase - turns.phase % banks);
             Const::new(due.or(own().next_back()).map_or(0, |(input, _)| input))
         };
-        let start = (length - (lane + 6 - shape.rotator_cycles()) % length) % length;
+        let start = (length - (lane + 6 - shape.cycles_to_banks()) % length) % length;
         Self {
             clock: Wire::default(),
             reset: Wire::default(),

@@ -3,6 +3,7 @@
 //! Ports that are all alike, on the core's clock and stoppable, move in step with their turns: `ingress` and `egress`.
 //! Otherwise each has a few rows of its own between its pace and the core's: `inlet` and `outlet`.
 
+mod beat_ram;
 mod egress;
 mod gatherer;
 mod ingress;
@@ -20,6 +21,7 @@ mod sender;
 #[cfg(test)]
 mod tests;
 mod watchdog;
+mod word_ram;
 
 pub(crate) use self::inputs::Inputs;
 pub(crate) use self::outputs::Outputs;

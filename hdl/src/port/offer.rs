@@ -24,7 +24,11 @@ bundle! {
         queue: Num = shape.queue_bits,
         /// The user's bits, with a last row.
         meta: Num = shape.meta_bits,
-        /// The frame's bytes in this row: none, if it holds only an empty last beat.
-        bytes: Num = value_bits(shape.row_bytes),
+        /// From a port in step, the frame's bytes in this row: none, if it holds only an empty last beat.
+        bytes: Num = if shape.own_ports { 0 } else { value_bits(shape.row_bytes) },
+        /// From a port of its own, which saves it an adder: there are none.
+        is_empty: bool = shape.own_ports.into(),
+        /// And one less than their number, within the port's row.
+        last_byte: Num = if shape.own_ports { shape.row_offset_bits() } else { 0 },
     }
 }

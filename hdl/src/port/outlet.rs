@@ -20,7 +20,7 @@ pub(super) struct Outlet {
     pub stream: OutputStream<Out>,
     /// The core's reset has yet to reach the port, so nothing may be fetched for it.
     pub is_offline: Wire<Out, bool>,
-    /// A word that has left, as if it were a beat that is taken at once.
+    /// A row that has left, as if it were a beat that is taken at once.
     pub beat: Beat<Out>,
     /// The notice is of a row for this output.
     pub notice_is_own: Wire<In, bool>,
@@ -28,18 +28,23 @@ pub(super) struct Outlet {
     /// That row's class.
     pub notice_class: Wire<In>,
     pub label: Label<In>,
-    /// That row's words, from the next cycle on.
-    pub word: Wire<In, Word>,
+    /// Per lane, that row's words: on the first from the next cycle on, and on each other a cycle later.
+    /// It ignores those beyond its own lanes.
+    pub words: Vec<Wire<In, Word>>,
     pub sent: Sent<Out>,
 
     sender: Sender,
     /// Only with a clock of its own.
     handshake: Vec<Handshake>,
+    /// Each lane but the last waits for that one, and so does what is known of the row.
+    early_words: Vec<Delay<Word>>,
+    early_entry: Vec<Delay>,
+    early_label: Vec<Delay>,
+    /// A bit for each cycle since a row's notice, up to its last word.
+    since_notice: Reg,
     filling: Reg<bool>,
-    words_left: Reg,
-    /// The marks of the row's last word.
-    row_marks: Reg,
-    last_lane: Reg,
+    column: Reg,
+    entry: Reg,
     frame_label: Reg,
     /// With `release = "frame"`, the units of the frame that have left.
     units_sent: Reg,
@@ -49,12 +54,15 @@ pub(super) struct Outlet {
 
     unit_leaves: Wire<Local, bool>,
     by_frame: Const<bool>,
-    all_lanes: Const,
+    receipt_bits: Const,
+    first_word: Const,
+    last_word: Const,
 }
 
 impl Outlet {
-    pub fn new(shape: &Shape, port: &Port, turns: &Turns, release: Release) -> Self {
-        let (pins, by_frame) = (&shape.at_pins(port), release == Release::Frame);
+    pub fn new(shape: &Shape, port: &Port, turns: &Turns) -> Self {
+        let (pins, by_frame) = (&shape.at_pins(port), shape.release == Release::Frame);
+        let (wait, entry_bits) = (turns.lanes - 1, END_BITS + shape.class_bits + index_bits(turns.row_bytes));
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -66,19 +74,24 @@ impl Outlet {
             notice: Notice::new(shape),
             notice_class: Wire::new(shape.class_bits),
             label: Label::new(shape),
-            word: Wire::new(shape.data_bits),
+            words: Wire::many(shape.most_lanes, shape.data_bits),
             sent: Sent::new(shape),
             sender: Sender::new(shape, port, turns),
             handshake: shape.one_if(port.clock_mhz.is_some(), |_| Handshake::new()),
+            early_words: (0..wait).map(|lane| Delay::new(shape.data_bits, wait - lane)).collect(),
+            early_entry: shape.one_if(wait > 0, |_| Delay::new(entry_bits, wait)),
+            early_label: shape.one_if(wait > 0 && shape.label_bits > 0, |_| Delay::new(shape.label_bits, wait)),
+            since_notice: Reg::new(wait + shape.banks),
             filling: Reg::default(),
-            words_left: Reg::new(shape.column_bits),
-            row_marks: Reg::new(END_BITS + shape.class_bits),
-            last_lane: Reg::new(shape.word_bytes.ilog2() as usize),
+            column: Reg::new(shape.column_bits),
+            entry: Reg::new(entry_bits),
             frame_label: Reg::new(shape.label_bits),
             units_sent: Reg::new(if by_frame { shape.frame_units_bits } else { 0 }),
             unit_leaves: Wire::default(),
             by_frame: Const::new(by_frame),
-            all_lanes: Const::new(shape.word_bytes - 1),
+            receipt_bits: Const::new(END_BITS + shape.class_bits),
+            first_word: Const::new(1_usize << wait),
+            last_word: Const::new(1_usize << (wait + shape.banks - 1)),
             releases: Reg::new(shape.frame_units_bits),
             released: Reg::new(END_BITS + shape.class_bits),
         }
@@ -88,8 +101,8 @@ impl Outlet {
 impl Logic for Outlet {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, filling, row_marks, last_lane, frame_label, units_sent);
-        clock!(self, clock, sender, words_left, releases, released);
+        dff_setup!(self, clock, entry, frame_label, units_sent);
+        clock!(self, clock, sender, since_notice, filling, column, releases, released);
         self.sender.core_clock.next = self.clock.val();
         self.sender.reset.next = self.reset.val();
         self.sender.clears.next = self.reset.val();
@@ -108,33 +121,51 @@ impl Logic for Outlet {
         self.sender.is_offline.next = self.reset.val() || self.is_offline.val();
         OutputStream::join(&mut self.sender.stream, &mut self.stream);
 
-        // Keep the words of a row that hold data.
-        self.sender.push.next = self.filling.q.val();
-        self.sender.word.next = self.word.val();
-        self.sender.label.next = self.frame_label.q.val();
-        self.sender.marks.next = (self.row_marks.q.val() >> 3) << 3;
-        self.sender.last_lane.next = self.all_lanes.val();
-        self.words_left.d.next = self.words_left.q.val() - 1;
-        if self.words_left.q.val() == 0 {
-            self.filling.d.next = false;
-            self.sender.marks.next = self.row_marks.q.val() | 1;
-            self.sender.last_lane.next = self.last_lane.q.val();
+        // A row is handed on with its last word, so that no clock is fast enough to overtake the others.
+        self.since_notice.d.next =
+            (self.since_notice.q.val() << 1) | (self.notice_is_own.val() && self.notice.valid.val());
+        self.sender.push.next = (self.since_notice.q.val() & self.last_word.val()).any();
+        self.filling.d.next = self.filling.q.val() && !self.sender.push.val();
+        self.column.d.next = self.column.q.val() + 1;
+        if (self.since_notice.d.val() & self.first_word.val()).any() {
+            self.filling.d.next = true;
+            self.column.d.next = 0.into();
         }
         if self.notice_is_own.val() {
-            self.filling.d.next = self.notice.valid.val();
-            self.words_left.d.next = self.notice.last_column.val();
-            self.last_lane.d.next = self.notice.last_lane.val();
-            self.row_marks.d.next = (self.notice_class.val() << 1) | self.notice.last.val();
-            self.row_marks.d.next = ((self.row_marks.d.val() << 1) | self.notice.ends_unit.val()) << 1;
+            self.entry.d.next = (self.notice.last_byte.val() << self.receipt_bits.val())
+                | (((self.notice_class.val() << 1) | self.notice.last.val()) << 1)
+                | self.notice.ends_unit.val();
             if self.label.valid.val() {
                 self.frame_label.d.next = self.label.bits.val();
             }
         }
+        self.sender.fills.next = self.filling.q.val();
+        self.sender.column.next = self.column.q.val();
+        self.sender.entry.next = self.entry.q.val();
+        self.sender.label.next = self.frame_label.q.val();
+        for l in 0..self.sender.words.len() {
+            self.sender.words[l].next = self.words[l].val();
+        }
+        for l in 0..self.early_words.len() {
+            clock!(self, clock, early_words[l]);
+            self.early_words[l].d.next = self.words[l].val();
+            self.sender.words[l].next = self.early_words[l].q.val();
+        }
+        for e in 0..self.early_entry.len() {
+            clock!(self, clock, early_entry[e]);
+            self.early_entry[e].d.next = self.entry.q.val();
+            self.sender.entry.next = self.early_entry[e].q.val();
+        }
+        for e in 0..self.early_label.len() {
+            clock!(self, clock, early_label[e]);
+            self.early_label[e].d.next = self.frame_label.q.val();
+            self.sender.label.next = self.early_label[e].q.val();
+        }
 
         self.beat.valid.next = self.sender.has_receipt.val();
-        self.beat.ends_row.next = self.sender.receipt.val().get_bit(0);
-        self.beat.ends_unit.next = self.sender.receipt.val().get_bit(1);
-        self.beat.last.next = self.sender.receipt.val().get_bit(2);
+        self.beat.ends_row.next = true;
+        self.beat.ends_unit.next = self.sender.receipt.val().get_bit(0);
+        self.beat.last.next = self.sender.receipt.val().get_bit(1);
         self.unit_leaves.next = self.beat.valid.val() && self.beat.ends_unit.val();
         self.released.d.next = self.sender.receipt.val();
         self.releases.d.next = 0.into();
@@ -146,10 +177,11 @@ impl Logic for Outlet {
             }
         }
         self.sent.units.next = self.releases.q.val();
-        self.sent.id.next = self.released.q.val() >> 3;
-        self.sent.ends_frame.next = self.releases.q.val().any() && self.released.q.val().get_bit(2);
+        self.sent.id.next = self.released.q.val() >> 2;
+        self.sent.ends_frame.next = self.releases.q.val().any() && self.released.q.val().get_bit(1);
 
         if self.reset.val() {
+            self.since_notice.d.next = 0.into();
             self.filling.d.next = false;
             self.units_sent.d.next = 0.into();
             self.releases.d.next = 0.into();

@@ -1,7 +1,5 @@
 //! All the outputs.
 
-use sharebuf_spec::Release;
-
 use super::egress::Egress;
 use super::outlet::Outlet;
 use super::pacer::{Beat, Pacer};
@@ -31,12 +29,13 @@ pub(crate) struct Outputs {
     pacers: Vec<Pacer>,
     egress: Vec<Egress>,
     outlets: Vec<Outlet>,
-    /// Per outlet, its lane.
+    /// Per outlet, its first lane.
     lanes: Vec<Const>,
+    _most_lanes: usize,
 }
 
 impl Outputs {
-    pub fn new(shape: &Shape, release: Release) -> Self {
+    pub fn new(shape: &Shape) -> Self {
         let (in_step, own) = if shape.own_ports { (0, shape.outputs) } else { (shape.outputs, 0) };
         let turns = &shape.calendar.outputs;
         Self {
@@ -53,9 +52,10 @@ impl Outputs {
             streams: shape.per_pins(&shape.output_ports, OutputStream::new),
             sent: shape.per_output(Sent::new),
             pacers: turns.iter().map(|turns| Pacer::new(shape, turns)).collect(),
-            egress: (0..in_step).map(|_| Egress::new(shape, release)).collect(),
-            outlets: (0..own).map(|j| Outlet::new(shape, &shape.output_ports[j], &turns[j], release)).collect(),
+            egress: (0..in_step).map(|_| Egress::new(shape)).collect(),
+            outlets: (0..own).map(|j| Outlet::new(shape, &shape.output_ports[j], &turns[j])).collect(),
             lanes: turns[..own].iter().map(|turns| Const::new(turns.phase % shape.banks)).collect(),
+            _most_lanes: shape.most_lanes,
         }
     }
 }
@@ -101,9 +101,12 @@ impl Logic for Outputs {
             Notice::join(&mut self.notice, &mut self.outlets[j].notice);
             self.outlets[j].notice_class.next = self.demands[j].id.val();
             Label::join(&mut self.label, &mut self.outlets[j].label);
-            for l in 0..self.words.len() {
-                if self.lanes[j].val() == l {
-                    self.outlets[j].word.next = self.words[l].val();
+            for w in 0..self._most_lanes {
+                self.outlets[j].words[w].next = self.words[0].val();
+                for l in 1..self.words.len() {
+                    if self.lanes[j].val() + w == l {
+                        self.outlets[j].words[w].next = self.words[l].val();
+                    }
                 }
             }
             OutputStream::join(&mut self.outlets[j].stream, &mut self.streams[j]);

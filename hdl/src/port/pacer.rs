@@ -22,7 +22,8 @@ bundle! {
 
 /// Asks for a row in each of an output's turns in which its port has room for one.
 ///
-/// Room is counted in words, so a turn is only passed up when those that wait will last until the next row comes.
+/// A turn is only passed up when what waits will last until the next row comes. For that, a port in step counts its room
+/// in words, and a port of its own keeps some of its rows for the frame under way.
 ///
 /// A *piece* is what a scheduler chooses: a frame, or with preemption a unit. Fetching a piece commits the port to
 /// it, so with classes or push-out an output that has been stalled fetches no piece until the one before has begun
@@ -75,17 +76,20 @@ pub(super) struct Pacer {
     taken: Wire<Local, bool>,
     begins: Wire<Local, bool>,
     more_words: Wire<Local>,
+    rows_ahead: Const,
     port_rows: Const,
     port_words: Const,
     no_words: Const,
     notice_stage: Const,
+    own_ports: Const<bool>,
     cautious: Const<bool>,
     preemptive: Const<bool>,
 }
 
 impl Pacer {
     pub fn new(shape: &Shape, turns: &Turns) -> Self {
-        let notice_stage = 2 + shape.rotator_cycles();
+        let (notice_stage, words) = (2 + shape.cycles_from_banks(), turns.rows * shape.banks);
+        let word_bits = if shape.own_ports { 0 } else { value_bits(words) };
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -103,8 +107,8 @@ impl Pacer {
             starts: Reg::default(),
             resumes: Reg::default(),
             fetching_piece: Reg::default(),
-            rows: Reg::new(value_bits(turns.rows - 1 + turns.words / shape.banks)),
-            words: Reg::starting_at(value_bits(turns.words), shape.banks - 1),
+            rows: Reg::new(value_bits(turns.rows)),
+            words: Reg::starting_at(word_bits, shape.banks - 1),
             pieces: Reg::new(value_bits(turns.rows)),
             unbooked: Reg::new(2),
             sending_piece: Reg::default(),
@@ -114,11 +118,13 @@ impl Pacer {
             booked: Wire::default(),
             taken: Wire::default(),
             begins: Wire::default(),
-            more_words: Wire::new(value_bits(turns.words)),
+            more_words: Wire::new(word_bits),
+            rows_ahead: Const::new(turns.rows_ahead),
             port_rows: Const::new(turns.rows),
-            port_words: Const::new(turns.words),
+            port_words: Const::new(words),
             no_words: Const::new(shape.banks - 1),
             notice_stage: Const::new(notice_stage),
+            own_ports: Const::new(shape.own_ports),
             cautious: Const::new((shape.classes > 1 || shape.push_out) && !shape.own_ports),
             preemptive: Const::new(shape.preemptive),
         }
@@ -139,8 +145,11 @@ impl Logic for Pacer {
             !self.cautious.val() || !self.wary.q.val() || (self.pieces.q.val() == 0 && self.unbooked.q.val() == 0);
 
         self.has_room.next = self.turn.val() && (self.words.q.val() & self.port_words.val()) == 0;
+        if self.own_ports.val() {
+            self.has_room.next = self.turn.val() && (self.rows.q.val() & self.port_rows.val()) == 0;
+        }
         self.starts.d.next = self.has_room.val()
-            && self.rows.q.val() < self.port_rows.val()
+            && self.rows.q.val() < self.rows_ahead.val()
             && !self.fetching_piece.q.val()
             && self.may_choose.val()
             && !self.yields.val();

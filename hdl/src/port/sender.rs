@@ -2,22 +2,26 @@
 
 use sharebuf_spec::{Port, Turns};
 
+use super::word_ram::WordRam;
 use crate::crossing::Fifo;
 use crate::kit::*;
 use crate::pins::OutputStream;
 use crate::shape::Shape;
 
-/// The bits of a receipt below its class: its word ends a row, a unit, a frame.
-pub(super) const END_BITS: usize = 3;
+/// The bits of a receipt below its class: its row ends a unit, and a frame.
+pub(super) const END_BITS: usize = 2;
 
-/// Sends the words that the core has fetched for an output, a beat at a time, and returns a receipt for each.
+/// Sends the rows that the core has fetched for an output, a beat at a time, and returns a receipt for each.
+///
+/// A beat is read from the oldest row, is *staged* for a cycle, and is then loaded into the output's registers. Both the stage
+/// and those registers fill while the output stalls, so a row that has come in time leaves no gap.
 #[derive(Clone, LogicBlock, Part)]
 pub(super) struct Sender {
     /// The port's.
     pub clock: Wire<In, Clock>,
     /// The port's: every frame that it meets is discarded.
     pub reset: Wire<In, bool>,
-    /// The core has been reset, so the words here are forgotten, and a frame that has begun to leave ends as bad.
+    /// The core has been reset, so the rows here are forgotten, and a frame that has begun to leave ends as bad.
     pub clears: Wire<In, bool>,
     pub stream: OutputStream<Out>,
 
@@ -25,32 +29,39 @@ pub(super) struct Sender {
     pub core_clock: Wire<In, Clock>,
     /// No receipt is given.
     pub is_offline: Wire<In, bool>,
-    /// The count of words goes back to 0.
+    /// The count of rows goes back to 0.
     pub may_clear: Wire<In, bool>,
-    /// A word comes.
+    /// Words of the next row come.
+    pub fills: Wire<In, bool>,
+    /// Their column.
+    pub column: Wire<In>,
+    /// One for each lane.
+    pub words: Vec<Wire<In, Word>>,
+    /// They are its last.
     pub push: Wire<In, bool>,
-    /// Its bytes.
-    pub word: Wire<In, Word>,
-    /// The last of them that counts.
-    pub last_lane: Wire<In>,
+    /// Then: the offset of its last byte, above its receipt.
+    pub entry: Wire<In>,
     /// Its frame's source tag and the user's bits.
     pub label: Wire<In>,
-    /// Its receipt: bits 0 to 2 say that it ends a row, a unit and a frame, and its class is above them.
-    pub marks: Wire<In>,
-    /// A word has left, or has been discarded.
+    /// A row has left, or has been discarded.
     pub has_receipt: Wire<Out, bool>,
-    /// That word's marks.
+    /// Bits 0 and 1 say that it ends a unit and a frame, and its class is above them.
     pub receipt: Wire<Out>,
 
-    /// A RAM for each beat of a word.
-    slices: Vec<Ram<Word>>,
-    words: Fifo,
+    ram: WordRam,
+    rows: Fifo,
     /// Only where the design has a source tag or user's bits.
     labels: Vec<Ram>,
     receipts: Fifo,
 
-    /// The next beat's number in its word.
-    slice: Reg,
+    /// The next beat's number in its row.
+    beat: Reg,
+    staged: Reg<bool>,
+    staged_entry: Reg,
+    staged_ends_row: Reg<bool>,
+    /// The port's reset has cut its row short.
+    staged_in_reset: Reg<bool>,
+
     /// A frame's first beat has been loaded, and its last has not.
     in_frame: Reg<bool>,
     /// The port was reset inside that frame.
@@ -65,20 +76,17 @@ pub(super) struct Sender {
     beat_label: Reg,
     beat_marks: Reg,
     last: Reg<bool>,
-    ends_word: Reg<bool>,
+    ends_row: Reg<bool>,
 
     advances: Wire<Local, bool>,
+    moves: Wire<Local, bool>,
+    reads: Wire<Local, bool>,
+    is_row_done: Wire<Local, bool>,
     is_hidden: Wire<Local, bool>,
     loads: Wire<Local, bool>,
-    last_byte: Wire<Local>,
-    /// A tree of choices: a leaf for each slice, and then a node for each pair before it.
-    nodes: Vec<Wire<Local, Word>>,
 
-    /// Per node, the bit of `slice` that chooses.
-    choosers: Vec<Const>,
-    /// Per slice, its lowest bit in a word.
-    offsets: Vec<Const>,
     receipt_bits: Const,
+    column_bits: Const,
     lane_bits: Const,
     lane_mask: Const,
     all_lanes: Const,
@@ -88,8 +96,8 @@ pub(super) struct Sender {
 impl Sender {
     pub fn new(shape: &Shape, port: &Port, turns: &Turns) -> Self {
         let (pins, crosses) = (&shape.at_pins(port), port.clock_mhz.is_some());
-        let slices = shape.word_bytes / port.beat_bytes();
-        let (receipt_bits, byte_bits) = (END_BITS + shape.class_bits, shape.word_bytes.ilog2() as usize);
+        let (receipt_bits, lane_bits) = (END_BITS + shape.class_bits, port.beat_bytes().ilog2() as usize);
+        let entry_bits = receipt_bits + index_bits(turns.row_bytes);
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -98,18 +106,23 @@ impl Sender {
             core_clock: Wire::default(),
             is_offline: Wire::default(),
             may_clear: Wire::default(),
+            fills: Wire::default(),
+            column: Wire::new(shape.column_bits),
+            words: Wire::many(turns.lanes, shape.data_bits),
             push: Wire::default(),
-            word: Wire::new(shape.data_bits),
-            last_lane: Wire::new(byte_bits),
+            entry: Wire::new(entry_bits),
             label: Wire::new(shape.label_bits),
-            marks: Wire::new(receipt_bits),
             has_receipt: Wire::default(),
             receipt: Wire::new(receipt_bits),
-            slices: vec![Ram::new(port.data_width, turns.words).with_read_clock(); slices],
-            words: Fifo::new(receipt_bits + byte_bits, turns.words, crosses),
-            labels: shape.one_if(shape.label_bits > 0, |_| Ram::new(shape.label_bits, turns.words).with_read_clock()),
-            receipts: Fifo::new(receipt_bits, turns.words, crosses),
-            slice: Reg::new(slices.ilog2() as usize),
+            ram: WordRam::new(shape, port, turns),
+            rows: Fifo::new(entry_bits, turns.rows, crosses),
+            labels: shape.one_if(shape.label_bits > 0, |_| Ram::new(shape.label_bits, turns.rows).with_read_clock()),
+            receipts: Fifo::new(receipt_bits, turns.rows, crosses),
+            beat: Reg::new(index_bits(turns.row_bytes / port.beat_bytes())),
+            staged: Reg::default(),
+            staged_entry: Reg::new(receipt_bits + lane_bits),
+            staged_ends_row: Reg::default(),
+            staged_in_reset: Reg::default(),
             in_frame: Reg::default(),
             skips: Reg::default(),
             owes_end: Reg::default(),
@@ -120,16 +133,16 @@ impl Sender {
             beat_label: Reg::new(shape.label_bits),
             beat_marks: Reg::new(receipt_bits),
             last: Reg::default(),
-            ends_word: Reg::default(),
+            ends_row: Reg::default(),
             advances: Wire::default(),
+            moves: Wire::default(),
+            reads: Wire::default(),
+            is_row_done: Wire::default(),
             is_hidden: Wire::default(),
             loads: Wire::default(),
-            last_byte: Wire::new(byte_bits),
-            nodes: Wire::many(2 * slices - 1, port.data_width),
-            choosers: tree_levels(slices).map(|level| Const::new(1_usize << level)).collect(),
-            offsets: (0..slices).map(|slice| Const::new(slice * port.data_width)).collect(),
             receipt_bits: Const::new(receipt_bits),
-            lane_bits: Const::new(port.beat_bytes().ilog2() as usize),
+            column_bits: Const::new(shape.column_bits),
+            lane_bits: Const::new(lane_bits),
             lane_mask: Const::new(port.beat_bytes() - 1),
             all_lanes: Const::new(pins.all_lanes()),
             bad_bits: Const::new(shape.bad_bits),
@@ -140,97 +153,97 @@ impl Sender {
 impl Logic for Sender {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, slice, in_frame, owes_end, valid, data, keep, is_bad, beat_label, beat_marks);
-        dff_setup!(self, clock, last, ends_word);
-        clock!(self, clock, skips, receipts);
+        dff_setup!(self, clock, beat, staged, staged_entry, staged_ends_row, staged_in_reset, in_frame, owes_end);
+        dff_setup!(self, clock, valid, data, keep, is_bad, beat_label, beat_marks, last, ends_row);
+        clock!(self, clock, ram, skips, receipts);
         self.stream.tvalid.next = self.valid.q.val();
         self.stream.tdata.next = self.data.q.val();
         self.stream.tkeep.next = self.keep.q.val();
         self.stream.tlast.next = self.last.q.val();
-        self.stream.tid.next = self.beat_marks.q.val() >> 3;
+        self.stream.tid.next = self.beat_marks.q.val() >> 2;
         self.stream.tuser.next = (self.beat_label.q.val() << self.bad_bits.val()) | self.is_bad.q.val();
-
-        // A frame that is discarded goes a word at a time.
         self.advances.next = !self.valid.q.val() || self.stream.tready.val() || self.reset.val();
-        self.is_hidden.next = self.reset.val() || self.skips.q.val();
-        self.loads.next = self.advances.val() && self.words.valid.val() && !self.owes_end.q.val() && !self.clears.val();
-        self.last_byte.next = self.words.q.val() >> self.receipt_bits.val();
-        self.words.pop.next = self.advances.val()
-            && !self.owes_end.q.val()
-            && (self.is_hidden.val() || self.slice.q.val() == (self.last_byte.val() >> self.lane_bits.val()));
+        self.moves.next = self.advances.val() && !self.owes_end.q.val();
 
-        for s in 0..self.slices.len() {
-            clock!(self, core_clock, slices[s]);
-            self.slices[s].write.next = self.push.val();
-            self.slices[s].write_at.next = self.words.write_at.val();
-            self.slices[s].d.next = self.word.val() >> self.offsets[s].val();
-            self.slices[s].read_clock.next = self.clock.val();
-            self.slices[s].read.next = !self.words.valid.val() || self.words.pop.val();
-            self.slices[s].read_at.next = self.words.read_at.val();
-            self.nodes[s].next = self.slices[s].q.val();
+        // Read a beat. In a reset, one stands for the rest of its row.
+        self.reads.next = self.moves.val() || !self.staged.q.val();
+        self.is_row_done.next = self.reset.val()
+            || self.beat.q.val() == ((self.rows.q.val() >> self.receipt_bits.val()) >> self.lane_bits.val());
+        self.rows.read_clock.next = self.clock.val();
+        self.rows.read_reset.next = self.clears.val();
+        self.rows.pop.next = self.reads.val() && self.is_row_done.val();
+        self.ram.read.next = self.reads.val();
+        self.ram.read_at.next = self.rows.head_at.val();
+        self.ram.beat.next = self.beat.q.val();
+        if self.reads.val() {
+            self.staged.d.next = self.rows.valid.val();
+            self.staged_entry.d.next = self.rows.q.val();
+            self.staged_ends_row.d.next = self.is_row_done.val();
+            self.staged_in_reset.d.next = self.reset.val();
+            self.beat.d.next = self.beat.q.val() + 1;
         }
-        for leaves in self.slices.len()..(self.slices.len() + 1) {
-            for n in 0..self.choosers.len() {
-                self.nodes[leaves + n].next = self.nodes[2 * n].val();
-                if (self.slice.q.val() & self.choosers[n].val()).any() {
-                    self.nodes[leaves + n].next = self.nodes[2 * n + 1].val();
-                }
-            }
-            if self.loads.val() {
-                self.data.d.next = self.nodes[2 * leaves - 2].val();
+        if self.rows.pop.val() || !self.rows.valid.val() {
+            self.beat.d.next = 0.into();
+        }
+
+        // Load it.
+        self.is_hidden.next =
+            self.reset.val() || self.skips.q.val() || (self.staged.q.val() && self.staged_in_reset.q.val());
+        self.loads.next = self.moves.val() && self.staged.q.val() && !self.clears.val();
+        if self.advances.val() {
+            self.valid.d.next =
+                (self.loads.val() && !self.is_hidden.val()) || (self.owes_end.q.val() && !self.reset.val());
+            self.ends_row.d.next = self.loads.val() && self.staged_ends_row.q.val();
+            self.last.d.next = self.owes_end.q.val() || (self.ends_row.d.val() && self.staged_entry.q.val().get_bit(1));
+            self.is_bad.d.next = self.owes_end.q.val() && self.bad_bits.val().any();
+            self.owes_end.d.next = false;
+        }
+        if self.loads.val() {
+            self.data.d.next = self.ram.q.val();
+            self.beat_marks.d.next = self.staged_entry.q.val();
+            self.in_frame.d.next = !self.last.d.val();
+            self.keep.d.next = self.all_lanes.val();
+            if self.staged_ends_row.q.val() {
+                self.keep.d.next = self.all_lanes.val()
+                    >> (!(self.staged_entry.q.val() >> self.receipt_bits.val()) & self.lane_mask.val());
             }
         }
+        self.skips.d.next = self.is_hidden.val() && self.in_frame.d.val();
+        self.receipts.reset.next = self.clears.val();
+        self.receipts.push.next = self.advances.val() && self.ends_row.q.val();
+        self.receipts.d.next = self.beat_marks.q.val();
         for l in 0..self.labels.len() {
             clock!(self, core_clock, labels[l]);
             self.labels[l].write.next = self.push.val();
-            self.labels[l].write_at.next = self.words.write_at.val();
+            self.labels[l].write_at.next = self.rows.write_at.val();
             self.labels[l].d.next = self.label.val();
             self.labels[l].read_clock.next = self.clock.val();
-            self.labels[l].read.next = !self.words.valid.val() || self.words.pop.val();
-            self.labels[l].read_at.next = self.words.read_at.val();
+            self.labels[l].read.next = self.reads.val();
+            self.labels[l].read_at.next = self.rows.head_at.val();
             if self.loads.val() {
                 self.beat_label.d.next = self.labels[l].q.val();
             }
         }
 
-        if self.advances.val() {
-            self.valid.d.next =
-                (self.loads.val() && !self.is_hidden.val()) || (self.owes_end.q.val() && !self.reset.val());
-            self.ends_word.d.next = self.loads.val() && self.words.pop.val();
-            self.last.d.next = self.owes_end.q.val() || (self.ends_word.d.val() && self.words.q.val().get_bit(2));
-            self.is_bad.d.next = self.owes_end.q.val() && self.bad_bits.val().any();
-            self.owes_end.d.next = false;
-        }
-        if self.loads.val() {
-            self.beat_marks.d.next = self.words.q.val();
-            self.keep.d.next = self.all_lanes.val();
-            self.slice.d.next = self.slice.q.val() + 1;
-            self.in_frame.d.next = !self.last.d.val();
-            if self.words.pop.val() {
-                self.keep.d.next = self.all_lanes.val() >> (!self.last_byte.val() & self.lane_mask.val());
-                self.slice.d.next = 0.into();
-            }
-        }
-        self.skips.d.next = self.is_hidden.val() && self.in_frame.d.val();
-        self.receipts.reset.next = self.clears.val();
-        self.receipts.push.next = self.advances.val() && self.ends_word.q.val();
-        self.receipts.d.next = self.beat_marks.q.val();
-        self.words.read_clock.next = self.clock.val();
-        self.words.read_reset.next = self.clears.val();
-
         if self.clears.val() {
             self.owes_end.d.next = self.owes_end.d.val() || (self.in_frame.q.val() && !self.is_hidden.val());
+            self.staged.d.next = false;
             self.in_frame.d.next = false;
             self.skips.d.next = false;
-            self.slice.d.next = 0.into();
-            self.ends_word.d.next = false;
+            self.ends_row.d.next = false;
         }
 
         // The core's side.
-        clock!(self, core_clock, words);
-        self.words.reset.next = self.may_clear.val();
-        self.words.push.next = self.push.val();
-        self.words.d.next = (self.last_lane.val() << self.receipt_bits.val()) | self.marks.val();
+        clock!(self, core_clock, rows);
+        self.rows.reset.next = self.may_clear.val();
+        self.rows.push.next = self.push.val();
+        self.rows.d.next = self.entry.val();
+        self.ram.core_clock.next = self.core_clock.val();
+        self.ram.write.next = self.fills.val();
+        self.ram.write_at.next = (self.rows.write_at.val() << self.column_bits.val()) | self.column.val();
+        for l in 0..self.words.len() {
+            self.ram.words[l].next = self.words[l].val();
+        }
         self.receipts.read_clock.next = self.core_clock.val();
         self.receipts.read_reset.next = self.is_offline.val();
         self.receipts.pop.next = true;

@@ -1,5 +1,3 @@
-use sharebuf_spec::Release;
-
 use super::scanner::Scanner;
 use super::{Inputs, Outputs};
 use crate::kit::{Num, Word};
@@ -53,7 +51,7 @@ fn a_frames_last_row_has_its_gravest_fault() {
 /// The rows that a stalled output asks for, if the first `short` are frames of one word and the rest are one long frame.
 fn rows_asked_for(short: usize) -> usize {
     let (_, shape) = design("outputs = 1; units = 8", "");
-    let mut outputs = Outputs::new(&shape, Release::Unit);
+    let mut outputs = Outputs::new(&shape);
     let mut asked = 0;
     for turn in 0..100 {
         outputs.turn.next = Num(turn);

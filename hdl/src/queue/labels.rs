@@ -31,8 +31,8 @@ impl Labels {
             label: Label::new(shape),
             arriving: Delay::new(shape.label_bits, 5),
             entries: Ram::new(shape.label_bits, shape.units),
-            valid: Delay::new(1, 1 + shape.rotator_cycles()),
-            leaving: Delay::new(shape.label_bits, shape.rotator_cycles()),
+            valid: Delay::new(1, 1 + shape.cycles_from_banks()),
+            leaving: Delay::new(shape.label_bits, shape.cycles_from_banks()),
             tag_bits: Const::new(shape.label_bits - shape.meta_bits),
         }
     }

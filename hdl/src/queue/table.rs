@@ -61,7 +61,7 @@ pub(super) struct QueueTable {
     heads: Vec<Wire<Local>>,
     /// Per node, the bit of a queue's number that chooses.
     choosers: Vec<Const>,
-    has_one_class: Const<bool>,
+    has_time_to_encode: Const<bool>,
     unit_bits: Const,
 }
 
@@ -98,7 +98,7 @@ impl QueueTable {
             tails: Wire::many(2 * leaves - 1, shape.unit_bits),
             heads: Wire::many(2 * leaves - 1, record_bits),
             choosers: tree_levels(leaves).map(|level| Const::new(1_usize << level)).collect(),
-            has_one_class: Const::new(shape.classes == 1),
+            has_time_to_encode: Const::new(shape.classes == 1 && leaves <= 4),
             unit_bits: Const::new(shape.unit_bits),
         }
     }
@@ -178,7 +178,7 @@ impl Logic for QueueTable {
                 }
             }
             self.appended_to.d.next = self.tails[2 * leaves - 2].val();
-            if self.has_one_class.val() {
+            if self.has_time_to_encode.val() {
                 self.leaving.d.next = self.heads[2 * leaves - 2].val();
             }
         }

@@ -34,6 +34,10 @@ pub(super) struct Allocator {
     spare_head: Vec<Reg>,
     spare_tail: Vec<Reg>,
     has_spare: Vec<Reg<bool>>,
+    /// If it has any: it has just one.
+    has_one: Vec<Reg<bool>>,
+    /// Per input: the next spare that is taken is one of its. That is worked out a cycle early.
+    is_donor: Vec<Reg<bool>>,
     /// A bit per input: the one at stage 3.
     own: Reg,
     /// The same at stage 2, where the inputs do not simply follow each other.
@@ -47,9 +51,10 @@ pub(super) struct Allocator {
     listed_unit: Reg,
     spare_unit: Reg,
 
-    own_spare: Wire<Local, bool>,
+    has_donor: Wire<Local, bool>,
     any_spare: Wire<Local, bool>,
     next_head: Wire<Local>,
+    carries: Wire<Local>,
     frame_end: Wire<Local>,
     one: Const,
     entry_bits: Const,
@@ -79,6 +84,8 @@ impl Allocator {
             spare_head: Reg::many(shape.inputs, entry_bits),
             spare_tail: Reg::many(shape.inputs, entry_bits),
             has_spare: Reg::many(shape.inputs, 1),
+            has_one: Reg::many(shape.inputs, 1),
+            is_donor: Reg::many(shape.inputs, 1),
             own: Reg::starting_at(shape.banks.max(shape.inputs), first_own),
             next_own: shape
                 .one_if(shape.own_ports, |_| Rota::new(&shape.calendar.inputs, -2, shape.inputs, 0, |i| 1 << i)),
@@ -89,9 +96,10 @@ impl Allocator {
             fresh_unit: Delay::new(shape.unit_bits, 2),
             listed_unit: Reg::new(shape.unit_bits),
             spare_unit: Reg::new(shape.unit_bits),
-            own_spare: Wire::default(),
+            has_donor: Wire::default(),
             any_spare: Wire::default(),
             next_head: Wire::new(entry_bits),
+            carries: Wire::new(entry_bits),
             frame_end: Wire::new(entry_bits),
             one: Const::new(1_usize),
             entry_bits: Const::new(entry_bits),
@@ -118,19 +126,18 @@ impl Logic for Allocator {
         }
 
         // Stage 3: take a spare, or give a dropped frame's units up as spares.
-        self.own_spare.next = false;
         self.frame_end.next = 0.into();
         for i in 0..self.has_spare.len() {
             if self.own.q.val().get_bit(i) {
-                self.own_spare.next = self.own_spare.val() || self.has_spare[i].q.val();
                 self.frame_end.next = self.frame_end.val() | self.spare_tail[i].q.val();
             }
         }
         self.frame_end.next = self.frame_end.val() + self.decision.held.val();
         self.any_spare.next = false;
+        self.has_donor.next = false;
         self.log.read_at.next = 0.into();
         for i in 0..self.has_spare.len() {
-            dff_setup!(self, clock, spare_head[i], spare_tail[i], has_spare[i]);
+            dff_setup!(self, clock, spare_head[i], spare_tail[i], has_spare[i], has_one[i]);
             // So short a count takes fewer LUTs without a carry chain.
             self.next_head.next = self.spare_head[i].q.val() ^ 1;
             for b in 1..self.next_head.bits() {
@@ -138,25 +145,40 @@ impl Logic for Allocator {
                     self.next_head.next = self.next_head.val() ^ (self.one.val() << b);
                 }
             }
-            if self.has_spare[i].q.val()
-                && (self.own.q.val().get_bit(i) || !(self.own_spare.val() || self.any_spare.val()))
-            {
+            self.carries.next = 0.into();
+            if self.is_donor[i].q.val() {
                 self.log.read_at.next =
                     self.log.read_at.val() | self.spare_head[i].q.val() | ((self.entry_mask.val() + 1) * i);
                 if self.decision.granted.val() {
                     self.spare_head[i].d.next = self.next_head.val();
-                    self.has_spare[i].d.next = self.next_head.val() != self.spare_tail[i].q.val();
+                    self.has_spare[i].d.next = !self.has_one[i].q.val();
+                    // The tail is two past the head if they differ in just the bits that the sum carries into.
+                    self.carries.next = (((self.spare_head[i].q.val() & !self.spare_tail[i].q.val()) >> 1) << 2) | 2;
+                    self.has_one[i].d.next =
+                        (self.spare_head[i].q.val() ^ self.spare_tail[i].q.val()) == self.carries.val();
                 }
             }
+            self.has_donor.next = self.has_donor.val() || (self.own.d.val().get_bit(i) && self.has_spare[i].d.val());
             self.any_spare.next = self.any_spare.val() || self.has_spare[i].q.val();
             if self.own.q.val().get_bit(i) && self.decision.discard.val() {
                 self.spare_tail[i].d.next = self.frame_end.val();
-                self.has_spare[i].d.next = self.has_spare[i].q.val() || self.decision.held.val().any();
+                self.has_spare[i].d.next = self.has_spare[i].q.val() || self.decision.holds_any.val();
+                self.has_one[i].d.next = self.decision.held.val() == 1;
+                if self.has_spare[i].q.val() {
+                    self.has_one[i].d.next = self.has_one[i].q.val() && !self.decision.holds_any.val();
+                }
             }
+        }
+        for i in 0..self.is_donor.len() {
+            clock!(self, clock, is_donor[i]);
+            self.is_donor[i].d.next =
+                self.has_spare[i].d.val() && (self.own.d.val().get_bit(i) || !self.has_donor.val());
+            self.has_donor.next = self.has_donor.val() || self.has_spare[i].d.val();
             if self.reset.val() {
                 self.spare_head[i].d.next = 0.into();
                 self.spare_tail[i].d.next = 0.into();
                 self.has_spare[i].d.next = false;
+                self.is_donor[i].d.next = false;
             }
         }
         if self.decision.granted.val() && !self.any_spare.val() {

@@ -1,5 +1,6 @@
 //! The frame memory.
 
+use crate::calendar::LongRows;
 use crate::kit::*;
 use crate::shape::Shape;
 use crate::wiring::Link;
@@ -21,7 +22,8 @@ bundle! {
 #[derive(Clone, LogicBlock, Part)]
 pub(super) struct FrameMemory {
     pub clock: Wire<In, Clock>,
-    /// Bank `k` is written `k + 1` cycles later.
+    pub reset: Wire<In, bool>,
+    /// At write stage 6. Bank `k` is written `k + 1` cycles later.
     pub write: Wire<In, bool>,
     pub write_at: Place<In>,
     /// Per bank, the word to write.
@@ -40,6 +42,7 @@ pub(super) struct FrameMemory {
     write_wave: Vec<Reg<bool>>,
     write_address: Vec<Reg>,
     read_address: Vec<Reg>,
+    long_rows: Vec<LongRows>,
 
     unit_rows: Const,
     /// Whether an address is the unit's bits beside the row's, which needs no adder.
@@ -50,6 +53,7 @@ impl FrameMemory {
     pub fn new(shape: &Shape) -> Self {
         Self {
             clock: Wire::default(),
+            reset: Wire::default(),
             write: Wire::default(),
             write_at: Place::new(shape),
             words_in: Wire::many(shape.banks, shape.data_bits),
@@ -63,6 +67,7 @@ impl FrameMemory {
             write_wave: Reg::many(shape.banks, 1),
             write_address: Reg::many(shape.banks, shape.address_bits),
             read_address: Reg::many(shape.banks - 1, shape.address_bits),
+            long_rows: LongRows::of_inputs(shape, 6),
             unit_rows: Const::new(shape.unit_rows),
             aligned: Const::new(shape.unit_rows.is_power_of_two()),
         }
@@ -79,6 +84,14 @@ impl Logic for FrameMemory {
         } else {
             self.write_address[0].d.next = self.write_at.unit.val() * self.unit_rows.val() + self.write_at.row.val();
             self.banks[0].read_at.next = self.read_at.unit.val() * self.unit_rows.val() + self.read_at.row.val();
+        }
+        for l in 0..self.long_rows.len() {
+            clock!(self, clock, long_rows[l]);
+            self.long_rows[l].reset.next = self.reset.val();
+            if self.long_rows[l].step.val().any() {
+                self.write_wave[0].d.next = self.write_wave[0].q.val();
+                self.write_address[0].d.next = self.write_address[0].q.val() ^ self.long_rows[l].step.val();
+            }
         }
         for k in 1..self.banks.len() {
             clock!(self, clock, read_address[k - 1]);

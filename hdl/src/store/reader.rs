@@ -1,7 +1,7 @@
 //! Read stages 1 to 4: which row an output gets next.
 
 use super::memory::Place;
-use crate::calendar::Parking;
+use crate::calendar::{LongRows, Parking};
 use crate::kit::*;
 use crate::shape::Shape;
 use crate::wiring::{Booking, Departure, Notice};
@@ -42,6 +42,9 @@ pub(super) struct Reader {
     last_byte_table: Delay,
     parking: Vec<Parking>,
     unit_parking: Vec<Parking>,
+    long_rows: Vec<LongRows>,
+    /// The memory's rows in this one, less one.
+    more: Reg,
     notice_valid: Delay<bool>,
     notice_last: Delay<bool>,
     notice_ends_unit: Delay<bool>,
@@ -50,7 +53,7 @@ pub(super) struct Reader {
 
     unused_lanes: Wire<Local>,
     last_place: Const,
-    row_bytes: Const,
+    longest_row: Const,
     byte_bits: Const,
     lane_bits: Const,
     lane_mask: Const,
@@ -84,13 +87,15 @@ impl Reader {
             last_byte_table: Delay::new(shape.offset_bits, shape.banks - 1),
             parking: Parking::of_outputs(shape, 2, &[shape.place_bits, shape.offset_bits]),
             unit_parking: Parking::of_outputs(shape, 4, &[shape.unit_bits]),
-            notice_valid: Delay::new(1, shape.rotator_cycles()),
-            notice_last: Delay::new(1, shape.rotator_cycles()),
-            notice_ends_unit: Delay::new(1, shape.rotator_cycles()),
-            notice_last_byte: Delay::new(index_bits(shape.row_bytes), shape.rotator_cycles()),
+            long_rows: LongRows::of_outputs(shape, 1),
+            more: Reg::new(shape.most_lanes.ilog2() as usize),
+            notice_valid: Delay::new(1, shape.cycles_from_banks()),
+            notice_last: Delay::new(1, shape.cycles_from_banks()),
+            notice_ends_unit: Delay::new(1, shape.cycles_from_banks()),
+            notice_last_byte: Delay::new(shape.row_offset_bits(), shape.cycles_from_banks()),
             unused_lanes: Wire::new(6),
             last_place: Const::new(shape.unit_rows - 1),
-            row_bytes: Const::new(shape.row_bytes),
+            longest_row: Const::new(shape.most_lanes * shape.row_bytes),
             byte_bits: Const::new(shape.row_bytes.ilog2() as usize),
             lane_bits: Const::new(shape.word_bytes.ilog2() as usize),
             lane_mask: Const::new(shape.word_bytes - 1),
@@ -102,7 +107,7 @@ impl Reader {
 impl Logic for Reader {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, reads, unit, place, last_byte, unit_ended, unit_read, moves_on, unit_kept);
+        clock!(self, clock, reads, unit, place, last_byte, unit_ended, unit_read, moves_on, unit_kept, more);
         clock!(
             self,
             clock,
@@ -129,17 +134,28 @@ impl Logic for Reader {
             self.place.d.next = self.place_table.q.val();
             self.last_byte.d.next = self.last_byte_table.q.val();
         }
+        self.more.d.next = 0.into();
+        for l in 0..self.long_rows.len() {
+            clock!(self, clock, long_rows[l]);
+            self.long_rows[l].reset.next = self.reset.val();
+            self.more.d.next = self.long_rows[l].more.val();
+            if self.long_rows[l].step.val().any() {
+                self.unit.d.next = self.unit.q.val();
+                self.place.d.next = self.place.q.val() ^ self.long_rows[l].step.val();
+            }
+        }
 
         // Stage 2: the wave starts.
         self.read_at.unit.next = self.unit.q.val();
         self.read_at.row.next = self.place.q.val();
         self.booking.valid.next = self.reads.q.val();
-        self.booking.last.next = (self.last_byte.q.val() >> self.byte_bits.val()) == 0;
+        self.booking.last.next = ((self.last_byte.q.val() >> self.byte_bits.val()) & !self.more.q.val()) == 0;
         self.notice_valid.d.next = self.reads.q.val();
         self.notice_last.d.next = self.booking.last.val();
-        self.booking.ends_unit.next = self.booking.last.val() || self.place.q.val() == self.last_place.val();
+        self.booking.ends_unit.next =
+            self.booking.last.val() || (self.place.q.val() | self.more.q.val()) == self.last_place.val();
         self.notice_ends_unit.d.next = self.booking.ends_unit.val();
-        self.notice_last_byte.d.next = self.row_bytes.val() - 1;
+        self.notice_last_byte.d.next = self.longest_row.val() - 1;
         if self.booking.last.val() {
             self.notice_last_byte.d.next = self.last_byte.q.val();
         }
@@ -147,9 +163,9 @@ impl Logic for Reader {
         self.place_table.d.next = self.place.q.val();
         self.last_byte_table.d.next = self.last_byte.q.val();
         if self.reads.q.val() {
-            self.place_table.d.next = self.place.q.val() + 1;
-            self.last_byte_table.d.next = self.last_byte.q.val() - self.row_bytes.val();
-            if self.place.q.val() == self.last_place.val() {
+            self.place_table.d.next = (self.place.q.val() | self.more.q.val()) + 1;
+            self.last_byte_table.d.next = self.last_byte.q.val() + (!self.more.q.val() << self.byte_bits.val());
+            if (self.place.q.val() | self.more.q.val()) == self.last_place.val() {
                 self.place_table.d.next = 0.into();
             }
         }
@@ -190,7 +206,7 @@ impl Logic for Reader {
         self.notice.last.next = self.notice_last.q.val();
         self.notice.ends_unit.next = self.notice_ends_unit.q.val();
         self.notice.last_column.next = self.notice_last_byte.q.val() >> self.lane_bits.val();
-        self.notice.last_lane.next = self.notice_last_byte.q.val();
+        self.notice.last_byte.next = self.notice_last_byte.q.val();
         self.unused_lanes.next = !self.notice_last_byte.q.val() & self.lane_mask.val();
         self.notice.last_keep.next = self.all_lanes.val() >> self.unused_lanes.val();
 

@@ -12,10 +12,10 @@ pub(super) struct Rotator {
     pub reset: Wire<In, bool>,
     /// A word from each side.
     pub words_in: Vec<Wire<In, Word>>,
-    /// A word for each side, a cycle later; with more than four banks, two.
+    /// A word for each side, a cycle or two later.
     pub words_out: Vec<Wire<Out, Word>>,
 
-    /// Absent with four banks.
+    /// Absent where it takes one cycle, which needs four banks.
     coarse: Vec<Reg<Word>>,
     fine: Vec<Reg<Word>>,
     next_turn: Reg,
@@ -25,14 +25,14 @@ pub(super) struct Rotator {
 
 impl Rotator {
     /// Sides 0 and 0 meet at the output `stage` cycles after the core's turn counter reads 0.
-    pub fn new(shape: &Shape, stage: usize) -> Self {
+    pub fn new(shape: &Shape, cycles: usize, stage: usize) -> Self {
         let start = (1 + shape.banks - stage % shape.banks) % shape.banks;
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
             words_in: Wire::many(shape.banks, shape.data_bits),
             words_out: Wire::many(shape.banks, shape.data_bits),
-            coarse: Reg::many(shape.banks * (shape.rotator_cycles() - 1), shape.data_bits),
+            coarse: Reg::many(shape.banks * (cycles - 1), shape.data_bits),
             fine: Reg::many(shape.banks, shape.data_bits),
             next_turn: Reg::starting_at(shape.column_bits, start),
             fine_shift: Reg::new(2),

@@ -64,10 +64,10 @@ impl Store {
             reclaim: shape.one_if(shape.evicts(), Reclaim::new),
             allocator: Allocator::new(shape),
             writer: Writer::new(shape),
-            to_banks: Rotator::new(shape, 7),
+            to_banks: Rotator::new(shape, shape.cycles_to_banks(), 7),
             memory: FrameMemory::new(shape),
             reader: Reader::new(shape),
-            from_banks: Rotator::new(shape, 4 + shape.rotator_cycles()),
+            from_banks: Rotator::new(shape, shape.cycles_from_banks(), 4 + shape.cycles_from_banks()),
         }
     }
 }
@@ -79,6 +79,7 @@ impl Logic for Store {
         self.allocator.reset.next = self.reset.val();
         self.writer.reset.next = self.reset.val();
         self.to_banks.reset.next = self.reset.val();
+        self.memory.reset.next = self.reset.val();
         self.reader.reset.next = self.reset.val();
         self.from_banks.reset.next = self.reset.val();
 

@@ -13,7 +13,7 @@ use crate::testing::{cycle, design};
 fn each_side_of_a_rotator_meets_the_others_in_order() {
     for banks in [4, 8, 32] {
         let (_, shape) = design(&format!("outputs = {banks}; units = 8"), "");
-        let mut rotator = Rotator::new(&shape, 7);
+        let mut rotator = Rotator::new(&shape, shape.cycles_to_banks(), 7);
         rotator.words_in.iter_mut().zip(0..).for_each(|(word, side)| word.next = Word::from_bytes(&[side]));
         for turn in 1..7 + 2 * banks {
             cycle!(rotator);
@@ -56,6 +56,7 @@ fn no_unit_is_handed_out_twice_however_frames_end() {
         let (input, decision) = ((turn + 1) % 4, &mut allocator.decision);
         let held = arriving[input].len();
         (decision.input.next, decision.held.next) = (input.into(), held.into());
+        decision.holds_any.next = held > 0;
         decision.granted.next = free > 0 && held < 4 && random.random_bool(0.7);
         decision.discard.next = !decision.granted.next && random.random_bool(0.5);
         let mut returned = 0;

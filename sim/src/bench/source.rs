@@ -72,6 +72,8 @@ pub(super) struct Source {
     pub waiting: VecDeque<Sent>,
     /// Bytes of the first that have been accepted.
     offset: usize,
+    /// Beats of it that the port has taken in, which none in a reset is.
+    beats: usize,
     harm: Harm,
     report: Report,
     /// A beat is on the port, and must stay until it is accepted.
@@ -104,6 +106,7 @@ impl Source {
             backlog,
             waiting: VecDeque::new(),
             offset: 0,
+            beats: 0,
             harm: Harm::None,
             report: Report::NotOwed,
             offering: false,
@@ -193,10 +196,10 @@ impl Source {
             // Its registers show their last beat for one more cycle.
             None => (self.offering, port.tvalid.next) = (false, is_first && port.tvalid.val()),
         }
-        self.padding = 0;
+        (self.beats, self.padding) = (0, 0);
         self.heard = match port.tvalid.val() {
             _ if is_first => None,
-            true => (!port.tlast.val()).then_some(self.line_gap),
+            true => (!port.tlast.val() || self.offering).then_some(self.line_gap),
             false => self.heard.and_then(|cycles| cycles.checked_sub(1)),
         };
     }
@@ -346,12 +349,12 @@ impl Source {
             sent.first_in = cycle;
         }
         if !last {
-            self.offset += self.beat_bytes;
+            (self.offset, self.beats) = (self.offset + self.beat_bytes, self.beats + 1);
             return None;
         }
         sent.last_in = cycle;
-        self.padding = self.padded_beats - 1 - self.offset / self.beat_bytes % self.padded_beats;
-        self.offset = 0;
+        self.padding = self.padded_beats - 1 - self.beats % self.padded_beats;
+        (self.offset, self.beats) = (0, 0);
         self.waiting.pop_front()
     }
 }

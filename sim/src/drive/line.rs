@@ -44,7 +44,7 @@ impl Line {
             byte_time,
             overhead_bytes: port.frame_overhead_bytes,
             padded_words: if is_own { 1 } else { calendar.banks },
-            row_bytes: calendar.row_bytes(),
+            row_bytes: turns.row_bytes,
             row_time: if is_own && port.stoppable { turns.period as f64 } else { 0.0 },
         }
     }

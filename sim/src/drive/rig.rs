@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use sharebuf_spec::{Buffer, Calendar, Datasheet, Design, Turns};
 
+use super::line::Line;
 use crate::bench::{Bench, Frame, Outcome, Ports, Sent};
 use crate::engine::Engine;
 use crate::error::{Fault, RunError};
@@ -26,6 +27,8 @@ pub(crate) struct Rig {
     pub bench: Bench,
     pub datasheet: Datasheet,
     pub unit_words: usize,
+    /// Per input of its own, the time from one word to the next on its line. Ports in step take one in every cycle.
+    pub word_times: Vec<f64>,
     pub pushes_out: bool,
     pub tally: Tally,
     pub frames_sent: u64,
@@ -43,19 +46,25 @@ pub(crate) struct Rig {
 impl Rig {
     pub fn new(design: &Design, engine: Engine) -> Result<Self, RunError> {
         let (buffer, datasheet) = (&design.buffer, Datasheet::of(&design.buffer));
-        let row_bytes = Calendar::of(buffer).row_bytes();
+        let row_bytes = Calendar::of(buffer).longest_row_bytes();
         let most_bytes = (buffer.longest_frame_bytes() / row_bytes + 2) * row_bytes;
+        let own = |lines: Vec<Line>| if buffer.has_own_ports() { lines } else { Vec::new() };
+        let [inputs, outputs] = [Line::of_inputs(buffer), Line::of_outputs(buffer)].map(own);
+        let slowest = |line: &Line| (most_bytes / line.word_bytes) as f64 * (line.word_time + line.period);
+        let longest =
+            inputs.iter().chain(&outputs).map(slowest).fold((most_bytes / buffer.word_bytes()) as f64, f64::max);
         Ok(Self {
             bench: Bench::with_engine(design, engine)?,
             datasheet,
             unit_words: buffer.unit_bytes / buffer.word_bytes(),
+            word_times: inputs.iter().map(|line| line.word_time).collect(),
             pushes_out: design.policy.push_out,
             tally: Tally::new(buffer.queues()),
             frames_sent: 0,
             unreported: vec![0; buffer.inputs],
             under_way: vec![VecDeque::new(); buffer.queues()],
             most_bytes,
-            patience: 2 * (most_bytes / buffer.word_bytes()) as u64 + 2 * Self::cycles_to_rest(buffer),
+            patience: 2 * longest as u64 + 2 * Self::cycles_to_rest(buffer),
             skipped_cycles: 0,
         })
     }
@@ -65,6 +74,7 @@ impl Rig {
         Ok(Self {
             bench: self.bench.fork()?,
             tally: self.tally.clone(),
+            word_times: self.word_times.clone(),
             unreported: self.unreported.clone(),
             under_way: self.under_way.clone(),
             ..*self
@@ -107,7 +117,7 @@ impl Rig {
     fn cycles_to_move_rows(buffer: &Buffer) -> usize {
         const EDGES_TO_CROSS: f64 = 6.0;
         let calendar = Calendar::of(buffer);
-        let filling = |turns: &Turns| (turns.rows + turns.words / calendar.banks + 1) * turns.period;
+        let filling = |turns: &Turns| (turns.rows_ahead + turns.rows + 1) * turns.period;
         let emptying = |turns: &Turns| (turns.rows + 1) * turns.period + calendar.banks;
         let slowest = buffer.input_ports().iter().map(|port| port.clock_period(buffer.clock_mhz)).fold(0.0, f64::max);
         calendar.inputs.iter().map(emptying).fold(0, usize::max)

@@ -34,12 +34,12 @@ impl<'a> Model<'a> {
         match design.traffic.as_ref().ok_or(RunError::NoTraffic)? {
             Traffic::Frames(traffic) => Ok(Self::Frames(traffic)),
             Traffic::Capture(capture) => Ok(Self::Capture(capture)),
+            Traffic::Poisson(traffic) => Ok(Self::Poisson(traffic)),
             other if design.buffer.has_own_ports() => Err(RunError::Unfit(format!(
                 "`{}` traffic cannot be run on ports that keep their own pace; use `frames` traffic or a capture, or \
                  leave out [[port]], `stoppable = false` and `idle_timeout`",
                 other.model()
             ))),
-            Traffic::Poisson(traffic) => Ok(Self::Poisson(traffic)),
             other if design.buffer.when_full == WhenFull::Wait => Err(RunError::Unfit(format!(
                 "`{}` traffic cannot be held back on the hardware; use when_full = \"drop\", or `frames` traffic",
                 other.model()

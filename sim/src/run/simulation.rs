@@ -60,7 +60,7 @@ impl<'a> Simulation<'a> {
     /// If the core cannot be built, or cannot be given this traffic.
     pub fn accepts(design: &Design) -> Result<(), RunError> {
         if let Model::Poisson(_) = Model::of(design, 1)? {
-            poisson::accepts(&design.buffer)?;
+            poisson::accepts(design)?;
         }
         Ok(design.buildable()?)
     }

@@ -77,9 +77,12 @@ fn both_engines_count_the_same() {
 }
 
 #[test]
-fn stepped_traffic_is_refused_with_its_fix() {
-    let error = Simulation::accepts(&mixed("[traffic]; model = 'poisson'; load = 0.5")).unwrap_err().to_string();
-    assert!(error.starts_with("`poisson` traffic cannot be run") && error.contains("use `frames` traffic"), "{error}");
+fn stepped_traffic_that_needs_a_choice_or_a_slot_is_refused_with_its_fix() {
+    let refusal = |rest| Simulation::accepts(&mixed(rest)).unwrap_err().to_string();
+    let error = refusal("classes = 2; [traffic]; model = 'poisson'; load = 0.3");
+    assert!(error.ends_with("use model = \"frames\", or one class and no push-out"), "{error}");
+    let error = refusal("[traffic]; model = 'bursts'; burst_rate = 0.1; mean_burst_length = 2");
+    assert!(error.starts_with("`bursts` traffic cannot be run") && error.contains("use `frames` traffic"), "{error}");
 }
 
 #[test]

@@ -110,3 +110,49 @@ fn all_ports_run_at_once_and_idle_only_for_padding() {
 fn a_stalled_output_holds_up_no_other() {
     assert_eq!(delivered("outputs = 4; units = 256", 64, !1), [0, 250, 250, 250]);
 }
+
+#[test]
+fn a_stall_between_frames_leaves_no_gap_inside_the_next() {
+    for keys in ["", "; stoppable = false"] {
+        for stall in 0..20 {
+            let mut bench = bench(&format!("outputs = 4; data_width = 64; unit_bytes = 128; units = 32{keys}"), "");
+            for (input, bytes) in [72, 160, 72].into_iter().enumerate() {
+                bench.send(input, Frame::new(0, bytes));
+                run(&mut bench, 30, 0);
+            }
+            while bench.due(0) == 3 {
+                run(&mut bench, 1, ALL);
+            }
+            run(&mut bench, stall, 0);
+            assert_eq!(drain(&mut bench).len(), 2);
+        }
+    }
+}
+
+#[test]
+fn an_8_bit_port_has_no_tkeep_and_keeps_every_last_byte() {
+    let mut bench = bench("units = 8; [[port]]; data_width = 8", "");
+    assert_eq!([bench.core().inputs[0].tkeep.bits(), bench.core().outputs[0].tkeep.bits()], [0; 2]);
+    [1, 2, 64, 65].into_iter().for_each(|bytes| bench.send(0, Frame::new(0, bytes)));
+    assert_eq!(reports(&drain(&mut bench)), [None; 4]);
+}
+
+/// The bench puts noise on every beat but the one that the design reads, and checks each frame's output and `tuser`.
+fn frames_of_every_length_pass(keys: &str) {
+    for ports in ["outputs = 3", "[[port]]; count = 3; data_width = 16; clock_mhz = 77"] {
+        let mut bench =
+            bench(&format!("units = 99; max_frame_bytes = 70; classes = 2; meta_bits = 5; {keys}; {ports}"), "");
+        (1..=70).for_each(|bytes| bench.send(bytes % 3, Frame::new(bytes % 5, bytes)));
+        assert_eq!(reports(&drain(&mut bench)), [None; 70], "{ports}");
+    }
+}
+
+#[test]
+fn a_start_of_frame_flag_is_carried_with_meta_on_first() {
+    frames_of_every_length_pass("meta_on = 'first'");
+}
+
+#[test]
+fn a_late_look_up_is_obeyed_with_route_on_last() {
+    frames_of_every_length_pass("route_on = 'last'");
+}

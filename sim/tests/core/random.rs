@@ -1,12 +1,16 @@
 //! Random shapes and limits under random traffic.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use proptest::prelude::*;
-use sharebuf_hdl::DropCause;
+use sharebuf_hdl::{DropCause, Num};
 use sharebuf_sim::{Bench, Frame, Outcome};
 use sharebuf_spec::{Datasheet, Design, Limits, Occupancy, Scheduler, WhenFull};
 
-use crate::harness::{ALL, Storm, design, drain, run, seeded};
+use crate::harness::{ALL, design, drain, run, seeded};
+use crate::mixes::mix;
 use crate::registers::Host;
+use crate::storm::Storm;
 
 fn ports() -> impl Strategy<Value = usize> {
     prop_oneof![12 => 1..=4_usize, 4 => 5..=9_usize, 1 => 10..=32_usize]
@@ -102,17 +106,19 @@ fn occupancies(bench: &Bench) -> Vec<usize> {
 }
 
 /// With the outputs stalled, every input sends one-row frames without pause, so that a unit is asked for in
-/// every cycle. Each answer must be the rule's.
+/// every cycle. Each answer must be the rule's. Ports of their own answer in no one order, so they send one at a time.
 pub fn fill_exactly_as_the_rule_says(design: &Design, bench: &mut Bench, seed: u64) {
     let buffer = &design.buffer;
     let frames = 2 * buffer.units + 8 * buffer.queues();
-    for frame in 0..frames {
+    let send = |bench: &mut Bench, frame: usize| {
         let queue = ((seed ^ frame as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize % buffer.queues();
         bench.send(frame % buffer.inputs, Frame::new(queue, 1));
-    }
+    };
+    let at_once = if buffer.has_own_ports() { 1 } else { frames };
+    (0..at_once).for_each(|frame| send(bench, frame));
     let (mut held, mut answers) = (vec![0; buffer.queues()], 0);
     while answers < frames {
-        for &(sent, outcome) in bench.step(ALL, 0).unwrap() {
+        for (sent, outcome) in run(bench, 1, 0) {
             let granted = rule_grants(design, &held, sent.frame.queue);
             assert_eq!(
                 outcome,
@@ -120,47 +126,92 @@ pub fn fill_exactly_as_the_rule_says(design: &Design, bench: &mut Bench, seed: u
                 "{held:?}"
             );
             held[sent.frame.queue] += usize::from(granted);
+            if at_once + answers < frames {
+                send(bench, at_once + answers);
+            }
             answers += 1;
         }
     }
     drain(bench);
 }
 
+/// Runs a storm, and gives what became of its frames.
+///
+/// The bench checks every byte and report. A unit that was lost or is in two places would corrupt the last fill.
+fn weather(design: &Design, mut storm: Storm, seed: u64) -> Vec<Outcome> {
+    let (buffer, push_out) = (&design.buffer, design.policy.push_out);
+    let (mut bench, mut outcomes) = (Bench::new(design).unwrap(), Vec::new());
+    let most = buffer.queue_units() + design.spare_units();
+    let mut before = occupancies(&bench);
+    for _ in 0..4000 {
+        outcomes.extend(storm.step(&mut bench).into_iter().map(|(_, outcome)| outcome));
+        let after = occupancies(&bench);
+        assert!(after.iter().sum::<usize>() <= most, "the queues hold {after:?}");
+        for queue in (0..after.len()).filter(|_| !buffer.registers && !push_out) {
+            while before[queue] < after[queue] {
+                assert!(rule_grants(design, &before, queue), "queue {queue} grew from {before:?}");
+                before[queue] += 1;
+            }
+        }
+        before = after;
+    }
+    drain(&mut bench);
+    if let Some(port) = bench.control() {
+        (port.bready.next, port.rready.next) = (true, true);
+        (port.awvalid.next, port.wvalid.next, port.arvalid.next) = (false, false, false);
+        run(&mut bench, 20, ALL);
+    }
+    // Wait mode refuses nothing, and an input pool of one unit cannot serve a request in every cycle.
+    if buffer.when_full == WhenFull::Drop && !push_out && buffer.input_units.is_none_or(|units| units > 1) {
+        if buffer.registers {
+            Host::new(&mut bench, ALL).set_limits(design);
+        }
+        fill_exactly_as_the_rule_says(design, &mut bench, seed);
+    }
+    outcomes
+}
+
 proptest! {
     #![proptest_config(seeded(250))]
 
-    /// The bench checks every byte and report. A unit that was lost or is in two places would corrupt the last fill.
     #[test]
     fn no_frame_is_corrupt_no_unit_leaks_and_no_limit_is_exceeded(design in designs(), seed: u64) {
-        let (mut bench, mut storm) = (Bench::new(&design).unwrap(), Storm::new(&design, seed));
-        let (buffer, push_out) = (&design.buffer, design.policy.push_out);
+        weather(&design, Storm::new(&design, seed), seed);
+    }
+}
 
-        let mut before = occupancies(&bench);
-        for _ in 0..4000 {
-            storm.step(&mut bench);
-            let after = occupancies(&bench);
-            prop_assert!(after.iter().sum::<usize>() <= buffer.queue_units() + design.spare_units() );
-            for queue in (0..after.len()).filter(|_| !buffer.registers && !push_out) {
-                while before[queue] < after[queue] {
-                    prop_assert!(rule_grants(&design, &before, queue), "queue {} grew from {:?}", queue, before);
-                    before[queue] += 1;
-                }
-            }
-            before = after;
+/// A reset of the core would hide a leak, so a third of the storms have none. Another third have many.
+fn weather_mixes(seeds: impl Iterator<Item = u64>) {
+    let (mut outcomes, mut failed) = (Vec::new(), Vec::new());
+    for seed in seeds {
+        let (keys, design) = mix(seed);
+        let mut storm = Storm::new(&design, seed);
+        storm.reset_interval = [u32::MAX, 1500, 400][seed as usize % 3];
+        storm.upset_interval = [300, 60, 300, 2000][seed as usize % 4];
+        match catch_unwind(AssertUnwindSafe(|| weather(&design, storm, seed))) {
+            Ok(more) => outcomes.extend(more),
+            Err(_) => failed.push(format!("mix {seed}: {keys}")),
         }
-        drain(&mut bench);
-        if buffer.registers {
-            let port = bench.control().unwrap();
-            (port.bready.next, port.rready.next) = (true, true);
-            (port.awvalid.next, port.wvalid.next, port.arvalid.next) = (false, false, false);
-            run(&mut bench, 20, ALL);
-        }
-        // Wait mode refuses nothing, and an input pool of one unit cannot serve a request in every cycle.
-        if buffer.when_full == WhenFull::Drop && !push_out && buffer.input_units.is_none_or(|units| units > 1) {
-            if buffer.registers {
-                Host::new(&mut bench, ALL).set_limits(&design);
-            }
-            fill_exactly_as_the_rule_says(&design, &mut bench, seed);
-        }
+    }
+    assert!(failed.is_empty(), "{}", failed.join("\n"));
+    let drops = (1..=7).filter_map(|code| DropCause::from_code(Num(code))).map(Outcome::Dropped);
+    for wanted in drops.chain([Outcome::Stored, Outcome::Evicted]) {
+        assert!(outcomes.iter().filter(|&&outcome| outcome == wanted).count() > 50, "too few are {wanted:?}");
+    }
+}
+
+/// A mix with a sink that takes a beat in about every other cycle, and a row that comes just in time for it.
+const PACED_SINK: u64 = 1584;
+
+#[test]
+fn no_broken_link_corrupts_a_frame_or_leaks_a_unit_in_any_mix_of_ports() {
+    weather_mixes((0..150).chain([PACED_SINK]));
+}
+
+mod long {
+    #[test]
+    #[ignore = "takes minutes"]
+    fn storms_on_two_thousand_mixes_of_ports_corrupt_no_frame_and_leak_no_unit() {
+        super::weather_mixes(150..2150);
     }
 }

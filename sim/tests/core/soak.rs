@@ -4,9 +4,10 @@ use rayon::prelude::*;
 use sharebuf_sim::{Bench, Engine, Outcome};
 use sharebuf_spec::{Design, WhenFull};
 
-use crate::harness::{ALL, Storm, design, drain, run};
+use crate::harness::{ALL, design, drain, run};
 use crate::random::fill_exactly_as_the_rule_says;
 use crate::registers::Host;
+use crate::storm::Storm;
 
 const EPISODE_CYCLES: u64 = 250_000;
 

@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use sharebuf_hdl::Clocks;
 use sharebuf_sim::{Bench, Frame, Outcome};
-use sharebuf_spec::Datasheet;
+use sharebuf_spec::{Calendar, Datasheet};
 
-use crate::harness::{ALL, design, drain, run};
+use crate::harness::{ALL, design, drain, held, run};
+use crate::mixes::mix;
 
 const SHAPES: [&str; 3] = ["outputs = 4", "inputs = 8; outputs = 8", "inputs = 16; outputs = 2"];
 
@@ -124,5 +126,65 @@ fn a_held_frame_takes_room_within_the_datasheets_retry_latency() {
             retries.insert(bench.cycle() - 3 - departure - datasheet.worst.release as u64);
         }
         assert_eq!(ends(&retries), (datasheet.worst.retry, datasheet.best.retry - 1), "{shape}");
+    }
+}
+
+/// Inputs and outputs of their own, on the core's clock, on a slower one and on a faster.
+const OWN_PORTS: [&str; 4] = [
+    "stoppable = false; outputs = 2",
+    "[[port]]; data_width = 8; clock_mhz = 37.7",
+    "[[port]]; count = 2; data_width = 32; clock_mhz = 233; line_rate = '2 Gbit/s'",
+    "classes = 2; [[port]]; count = 8; data_width = 8; clock_mhz = 80; [[port]]; data_width = 64; clock_mhz = 100",
+];
+
+#[test]
+fn a_lone_frame_on_ports_of_their_own_stays_within_the_datasheets_latencies() {
+    let named = OWN_PORTS.map(|keys| (keys.to_owned(), design(&format!("clock_mhz = 100; units = 8; {keys}"), "")));
+    let mixes = (0..16).map(mix).filter(|(_, design)| {
+        design.buffer.input_units.is_none() && design.policy.limits.iter().all(|it| *it == Default::default())
+    });
+    for (keys, design) in named.into_iter().chain(mixes) {
+        let (buffer, mut bench) = (&design.buffer, Bench::new(&design).unwrap());
+        let (Datasheet { best, worst, credit_rounds, .. }, calendar) = (Datasheet::of(buffer), Calendar::of(buffer));
+        let [mut claims, mut forwards, mut releases] = [(); 3].map(|()| BTreeSet::new());
+        for trial in 0..90 {
+            bench.detune(Clocks::new(false, ALL, 0), 0.0, (trial as f64 * 0.618).fract());
+            bench.detune(Clocks::new(false, 0, ALL), 0.0, (trial as f64 * 0.414).fract());
+            run(&mut bench, 20 + trial * 7 % calendar.length(), ALL);
+            let input = trial / 3 % buffer.inputs;
+            let row_bytes = calendar.inputs[input].row_bytes;
+            let bytes = [1, row_bytes, row_bytes + 1][trial % 3].min(buffer.longest_frame_bytes());
+            let is_one_row = bytes <= row_bytes;
+            bench.send(input, Frame::new(trial / 6 % buffer.queues(), bytes));
+            let (mut claimed, mut delivered) = (None, None);
+            while delivered.is_none() {
+                let mut outcomes = run(&mut bench, 1, ALL).into_iter();
+                claimed = claimed.or((held(&bench) > 0).then_some(bench.cycle() - 1));
+                delivered = outcomes.find(|(_, outcome)| *outcome != Outcome::Stored);
+            }
+            let Some((sent, Outcome::Delivered { first_out })) = delivered else { continue };
+            let left = bench.cycle() - 1;
+            while held(&bench) > 0 {
+                run(&mut bench, 1, ALL);
+            }
+            claims.extend(claimed.filter(|_| is_one_row).map(|cycle| cycle - sent.last_in));
+            let (forward, extra_turn) = (first_out - sent.last_in, calendar.inputs[input].period - 1);
+            assert!(forward as usize <= worst.forward + credit_rounds + extra_turn, "{forward}; {keys}");
+            forwards.extend(is_one_row.then_some(forward));
+            releases.insert(bench.cycle() - left);
+            drain(&mut bench);
+        }
+        let ranges = [
+            ("claim", claims, worst.claim..=best.claim),
+            ("forward", forwards, best.forward..=worst.forward + credit_rounds),
+            ("release", releases, best.release..=worst.release),
+        ];
+        for (name, seen, promised) in ranges {
+            let (least, most) = ends(&seen);
+            assert!(
+                promised.contains(&least) && promised.contains(&most),
+                "{name}: {least} to {most}, not {promised:?}; {keys}"
+            );
+        }
     }
 }

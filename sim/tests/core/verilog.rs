@@ -5,9 +5,11 @@ use std::fs;
 use proptest::prelude::*;
 use proptest::test_runner::Config;
 use sharebuf_hdl::verilog;
+use sharebuf_spec::Design;
 use tempfile::TempDir;
 
 use crate::harness::{BENCH4, design, seeded, tool};
+use crate::mixes::mix;
 use crate::random::designs;
 
 /// The modules and ports of `text` that have no comment, above them or beside them.
@@ -58,8 +60,22 @@ proptest! {
     #[test]
     #[ignore = "needs Verilator"]
     fn every_design_passes_the_strictest_lint(design in designs()) {
-        let folder = TempDir::new().unwrap();
-        fs::write(folder.path().join("dut.v"), verilog(&design).unwrap()).unwrap();
-        tool(folder.path(), "verilator", &["--lint-only", "-Wall", "-Wno-DECLFILENAME", "dut.v"]);
+        lint(&design);
+    }
+}
+
+fn lint(design: &Design) {
+    let folder = TempDir::new().unwrap();
+    fs::write(folder.path().join("dut.v"), verilog(design).unwrap()).unwrap();
+    tool(folder.path(), "verilator", &["--lint-only", "-Wall", "-Wno-DECLFILENAME", "dut.v"]);
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn every_mix_of_ports_has_its_comments_and_passes_the_strictest_lint() {
+    for (keys, design) in (0..20).map(mix) {
+        println!("{keys}");
+        assert_eq!(uncommented(&verilog(&design).unwrap()), [""; 0]);
+        lint(&design);
     }
 }

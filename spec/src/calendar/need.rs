@@ -13,22 +13,34 @@ const ROUNDING: f64 = 1e-9;
 const ROW_BURST: f64 = 2.0;
 const LEAST_ROWS: usize = 4;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    Input,
+    Output,
+}
+
+/// What a port needs if its rows have `row_bytes`.
 pub(super) struct Need {
+    pub lanes: usize,
+    pub row_bytes: usize,
+    side: Side,
     banks: usize,
     /// The rows in a cycle that it must be able to move, and the most that it can ever be asked to.
     rows_owed: f64,
     rows_possible: f64,
     /// Of its clock, at the fastest and at the slowest.
     periods: [f64; 2],
-    /// Cycles of its clock for a beat at line rate, and beats in a word of the memory.
+    /// Cycles of its clock for a beat at line rate, and beats in a row.
     beat_cycles: f64,
-    word_beats: f64,
+    row_beats: f64,
+    /// The time of a frame's overhead.
+    gap: f64,
     crosses: bool,
 }
 
 impl Need {
-    pub fn of(port: &Port, buffer: &Buffer, banks: usize, word_bytes: usize) -> Self {
-        let (row_bytes, crosses) = (banks * word_bytes, port.clock_mhz.is_some());
+    pub fn of(port: &Port, side: Side, buffer: &Buffer, banks: usize, lanes: usize, row_bytes: usize) -> Self {
+        let crosses = port.clock_mhz.is_some();
         let longest = buffer.max_frame_bytes.unwrap_or(usize::MAX);
         let shortest = port.min_frame_bytes.min(longest);
         // Padding costs most where a frame has just started a row, and less with each row after that.
@@ -40,63 +52,66 @@ impl Need {
 
         let haste = if crosses { 1.0 + CLOCK_TOLERANCE } else { 1.0 };
         let (period, line) = (port.clock_period(buffer.clock_mhz), port.line_bytes_per_cycle(buffer.clock_mhz));
-        let beat_cycles = port.beat_bytes() as f64 / line / period;
         Self {
+            lanes,
+            row_bytes,
+            side,
             banks,
             rows_owed: haste * line * if port.stoppable { full } else { padded },
             rows_possible: haste * line * padded,
             periods: [period / haste, period * haste],
-            beat_cycles,
-            word_beats: (word_bytes / port.beat_bytes()) as f64,
+            beat_cycles: port.beat_bytes() as f64 / line / period,
+            row_beats: (row_bytes / port.beat_bytes()) as f64,
+            gap: port.frame_overhead_bytes as f64 / line / haste,
             crosses,
         }
     }
 
-    /// The longest period of turns that keeps up with an input.
-    pub fn input_period(&self) -> f64 {
+    /// The longest period of turns that keeps up with it. For an output, each row must also be there before a sink can
+    /// have taken the one before.
+    pub fn longest_period(&self) -> usize {
         // No calendar helps a port whose own beats are too slow for its line.
-        if self.beat_cycles + ROUNDING < 1.0 { 0.0 } else { self.rows_owed.recip() + ROUNDING }
+        let keeps_up = if self.beat_cycles + ROUNDING < 1.0 { 0.0 } else { self.rows_owed.recip() };
+        let lasts = self.least_time(1) - if self.crosses { SKEW } else { 0.0 };
+        (if self.side == Side::Output { keeps_up.min(lasts) } else { keeps_up } + ROUNDING) as usize
     }
 
-    /// The same for an output, where each word must also be there before a sink can have taken the one before.
-    pub fn output_period(&self) -> f64 {
-        let lasts = |words: usize| self.least_time(words) - if self.crosses { SKEW } else { 0.0 } + ROUNDING;
-        if lasts(1) < 1.0 { 0.0 } else { self.input_period().min(lasts(self.banks)) }
-    }
-
-    /// The least time in which a sink at line rate takes `words` full words. It can be a cycle ahead of its line.
-    fn least_time(&self, words: usize) -> f64 {
-        let beats = words as f64 * self.word_beats;
+    /// The least time in which a sink at line rate takes so many full `rows`. It can be a cycle ahead of its line.
+    fn least_time(&self, rows: usize) -> f64 {
+        let beats = rows as f64 * self.row_beats;
         beats.max(beats * self.beat_cycles - 1.0) * self.periods[0]
     }
 
-    /// The rows and words that an input must hold.
-    pub fn input_room(&self, period: usize) -> [usize; 2] {
-        // A row waits for its turn and passes the write pipeline and the banks. Its status then frees it.
-        let rows = self.rows_in(period, (5 + self.banks) as f64).next_power_of_two();
-        [rows, rows * self.banks]
+    /// The rows that it must hold with turns at this `period`, and how many of them line rate takes.
+    pub fn room(&self, period: usize) -> [usize; 2] {
+        if self.side == Side::Input {
+            // A row crosses, waits for its turn and passes the write pipeline and the banks. Its status crosses back
+            // and frees it. A line's jitter may add two cycles.
+            let [there, back] = if self.crosses { [3.0, 4.0] } else { [1.0, 2.0] };
+            let round_trip = there + (period + 5 + self.banks) as f64 + (back + 2.0) * self.periods[1];
+            return [self.rows_in(period, round_trip).max(LEAST_ROWS).next_power_of_two(); 2];
+        }
+        // A row's receipt crosses and waits for a turn. The next row passes the read pipeline, the rotator and the banks,
+        // crosses, and passes three registers on its way to the sink's edge.
+        let [there, back] = if self.crosses { [3.0 + SKEW, 6.0 + SKEW] } else { [1.0, 4.0] };
+        let pipeline = 5 + self.banks + self.lanes;
+        let round_trip = there + (period + pipeline) as f64 + back * self.periods[1];
+        // A receipt starts back a beat before its row ends, which makes up for a line's jitter. A short last row is
+        // followed by its frame's overhead, unless the turns cannot keep up with the line anyway.
+        let gap = if self.rows_possible * period as f64 <= 1.0 { self.gap } else { 0.0 };
+        let ahead = self.rows_in(period, (round_trip - gap).max(0.0));
+        // When there is no room for a frame's next row, what is there must last that long. The rows of earlier frames
+        // may be gone in a beat each.
+        let lasts = |rows: usize| (ahead - 1) as f64 * self.periods[0] + self.least_time(rows + 1 - ahead);
+        let mut rows = ahead.max(LEAST_ROWS).next_power_of_two();
+        while lasts(rows) < round_trip {
+            rows *= 2;
+        }
+        [rows, ahead]
     }
 
-    /// The rows and words that an output must hold.
-    pub fn output_room(&self, period: usize) -> [usize; 2] {
-        // Room that a word leaves is seen by the pacer, waits for a turn, and is filled through the read pipeline.
-        const PIPELINE: f64 = 10.0;
-        let rows = self.rows_in(period, PIPELINE);
-        // When there is no room for a frame's next row, what is there must last that long. Each frame before it may have
-        // left a word that is gone at once.
-        let lasting = (self.round_trip(period, PIPELINE) / self.least_time(1)).ceil() as usize;
-        [rows, (rows * self.banks).max(lasting + rows + self.banks).next_power_of_two()]
-    }
-
-    /// The rows that are under way at line rate, with the one at the port.
-    fn rows_in(&self, period: usize, pipeline: f64) -> usize {
-        let rate = self.rows_possible.min((period as f64).recip());
-        ((ROW_BURST + rate * self.round_trip(period, pipeline)) as usize + 1).max(LEAST_ROWS)
-    }
-
-    /// From the port to the core, through a turn and the `pipeline`, and back, with two cycles for a line's jitter.
-    fn round_trip(&self, period: usize, pipeline: f64) -> f64 {
-        let [there, back] = if self.crosses { [3.0, 4.0] } else { [1.0, 2.0] };
-        there + period as f64 + pipeline + (back + 2.0) * self.periods[1]
+    /// The rows that can come in this `time`, with the one at the port.
+    fn rows_in(&self, period: usize, time: f64) -> usize {
+        (ROW_BURST + self.rows_possible.min((period as f64).recip()) * time) as usize + 1
     }
 }

@@ -81,7 +81,7 @@ pub fn read(table: &Table, ports: Option<Value>) -> Result<Buffer> {
 
 fn default_unit_bytes(buffer: &Buffer) -> usize {
     let row_bytes = if buffer.has_own_ports() {
-        Calendar::carrying(buffer, None).map_or(1, |calendar| calendar.row_bytes())
+        Calendar::carrying(buffer, None).map_or(1, |calendar| calendar.longest_row_bytes())
     } else {
         Calendar::of(buffer).row_bytes()
     };

@@ -86,7 +86,9 @@ fn ports_that_cannot_be_carried_are_told_the_least_clock_that_works() {
 fn slow_ports_share_the_turns_that_a_fast_one_leaves() {
     let calendar = Calendar::of(&Design::parse(UPLINK).unwrap().buffer);
     let periods = |side: &[Turns]| Vec::from_iter(side.iter().map(|turns| turns.period));
-    assert_eq!(calendar.row_bytes(), 64);
+    for side in [&calendar.inputs, &calendar.outputs] {
+        assert_eq!(Vec::from_iter(side.iter().map(|turns| turns.row_bytes)), [32, 32, 32, 32, 32, 32, 32, 32, 64]);
+    }
     assert_eq!(periods(&calendar.inputs), [32, 32, 32, 32, 32, 32, 32, 32, 4]);
     assert_eq!(periods(&calendar.outputs), [16, 16, 16, 16, 16, 16, 16, 16, 4]);
 }
@@ -107,13 +109,17 @@ fn no_two_ports_share_a_turn_and_each_keeps_up_at_every_length() {
         let Ok(Design { buffer, .. }) = parse(&keys) else { continue };
         let calendar = Calendar::of(&buffer);
         for (side, ports) in [(&calendar.inputs, buffer.input_ports()), (&calendar.outputs, buffer.output_ports())] {
-            let owners = |cycle: usize| side.iter().filter(|turns| cycle % turns.period == turns.phase).count();
+            let owners = |cycle: usize| {
+                side.iter().filter(|it| (it.phase..it.phase + it.lanes).contains(&(cycle % it.period))).count()
+            };
             assert!((0..calendar.length()).all(|cycle| owners(cycle) <= 1), "{keys}");
             for (turns, port) in side.iter().zip(ports) {
                 let on_line = |bytes: usize| (bytes + 24) as f64 / port.line_bytes_per_cycle(core_mhz) / 1.0002;
-                let keeps_up =
-                    |bytes: usize| (bytes.div_ceil(calendar.row_bytes()) * turns.period) as f64 <= on_line(bytes);
-                assert!((60..1600).all(keeps_up) && turns.period >= calendar.banks, "{keys}");
+                let keeps_up = |bytes: usize| (bytes.div_ceil(turns.row_bytes) * turns.period) as f64 <= on_line(bytes);
+                assert!(
+                    (60..1600).all(keeps_up) && turns.period >= calendar.banks && turns.phase % turns.lanes == 0,
+                    "{keys}"
+                );
             }
         }
         carried += 1;

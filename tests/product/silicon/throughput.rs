@@ -1,4 +1,4 @@
-//! What bench4 carries, stores and delays, on the cycle-accurate bench.
+//! What bench4 and uplink9 carry, store and delay, on the cycle-accurate bench.
 //!
 //! `bench/hardware` prints these figures, and docs/performance.md defines them. The runs are seeded, so each bound lies
 //! within about 1% of its figure.
@@ -126,4 +126,39 @@ fn an_idle_core_forwards_a_frame_promptly_between_any_ports() {
     println!("figure: {:32} {first_to_last}", "latency, input 0 to output 3");
     println!("figure: {:32} {worst}", "latency, the worst pair");
     assert!(first_to_last <= 33 && worst <= 34, "{first_to_last} and {worst} cycles");
+}
+
+fn uplink9() -> Bench {
+    Bench::new(&Design::parse(include_str!("../../../examples/uplink9.toml")).unwrap()).unwrap()
+}
+
+#[test]
+fn a_burst_from_the_uplink_can_use_most_of_the_memory() {
+    let (mut bench, bytes) = (uplink9(), 1514);
+    let (memory, mut stored) = (bench.buffer().units * bench.buffer().unit_bytes, 0);
+    for _ in 0..memory / bytes {
+        bench.send(8, Frame::new(0, bytes));
+        // A frame's time on its line.
+        for _ in 0..(bytes + 24).div_ceil(8) {
+            stored += bench.step(ALL, 0).unwrap().iter().filter(|(_, outcome)| *outcome == Outcome::Stored).count();
+        }
+    }
+    assert_at_least(&[("uplink9, absorbed", (stored * bytes) as f64 / memory as f64, 0.85)]);
+}
+
+#[test]
+fn a_frame_from_the_uplink_reaches_any_output_within_300_ns() {
+    let (mut bench, mut slowest) = (uplink9(), 0);
+    for trial in 0..9 * 16 {
+        bench.send(8, Frame::new(trial % 9, 64));
+        let start = bench.cycle();
+        while bench.under_way() > 0 || bench.cycle() < start + 161 {
+            if let [.., (sent, Outcome::Delivered { first_out })] = bench.step(ALL, ALL).unwrap() {
+                slowest = slowest.max(first_out - sent.last_in);
+            }
+        }
+    }
+    let nanoseconds = 1e3 * slowest as f64 / bench.buffer().clock_mhz;
+    println!("figure: {:32} {nanoseconds:.0}", "uplink9, latency in ns");
+    assert!((100.0..=300.0).contains(&nanoseconds), "{nanoseconds} ns");
 }

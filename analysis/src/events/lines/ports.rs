@@ -103,6 +103,12 @@ impl Port {
     pub fn new(fetcher: Option<Fetcher>) -> Self {
         Self { sending: false, free_at: 0.0, fetcher, refilled_at: 0.0 }
     }
+
+    /// Where it is a port of its own, what times its turns and its crossing.
+    #[inline]
+    pub fn outlet(&self) -> Option<&Outlet> {
+        if let Some(Fetcher::Own(outlet)) = &self.fetcher { Some(outlet) } else { None }
+    }
 }
 
 /// What reads ahead for an output.
@@ -113,15 +119,6 @@ pub(super) enum Fetcher {
 }
 
 impl Fetcher {
-    /// What the port adds on a frame's way out, and on a unit's way back to being free.
-    #[inline]
-    pub fn latencies(&self) -> [f64; 2] {
-        match self {
-            Self::InStep(_) => [0.0; 2],
-            Self::Own(outlet) => [outlet.lead, outlet.receipt],
-        }
-    }
-
     /// As [`Prefetch::start`].
     pub fn start(&mut self, bytes: f64, units: Range<u32>, times: [f64; 2], word: f64) -> f64 {
         match self {

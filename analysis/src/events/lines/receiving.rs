@@ -49,6 +49,8 @@ impl<S: Feed> LineRun<S> {
             line.catching_up = self.timing.catching_up(input, length);
         }
         self.node.meter.tally.note_lag(time, begin + (born - line.starts));
+        // On a port of its own, delay includes the time for which the source is stopped, as it does in simulation.
+        let born = if line.inlet.is_some() { line.starts } else { born };
         line.frame = Frame { born, length, units: self.timing.units(length), ..Frame::default() };
         line.taken = 0;
         line.free_at = begin + line.span.busy;

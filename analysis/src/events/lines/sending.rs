@@ -4,7 +4,6 @@ use sharebuf_spec::{Release, Scheduler};
 
 use super::super::agenda::Event;
 use super::LineRun;
-use super::ports::Fetcher;
 
 impl<S> LineRun<S> {
     pub(super) fn reach_output(&mut self, input: usize) {
@@ -31,9 +30,10 @@ impl<S> LineRun<S> {
     /// Commits an output to its next frame, or to its next unit if frames can be preempted.
     pub(super) fn send(&mut self, output: usize) {
         let (port, scheduler) = (&mut self.ports[output], &mut self.node.outputs[output]);
-        if port.refilled_at > self.now {
+        let ready = port.outlet().map_or(port.refilled_at, |outlet| outlet.turn_from(port.refilled_at.max(self.now)));
+        if ready > self.now {
             port.sending = true;
-            return self.agenda.add(port.refilled_at, Event::Send { output: output as u16 });
+            return self.agenda.add(ready, Event::Send { output: output as u16 });
         }
         if scheduler.on_port().is_some_and(|class| scheduler.front(class).unsent() == 0) {
             scheduler.finish();
@@ -48,12 +48,13 @@ impl<S> LineRun<S> {
 
         let queue = self.node.queue(output, class);
         let span = self.timing.on_output(output, frame.length);
-        let [lead, receipt] = port.fetcher.as_ref().map_or([0.0; 2], Fetcher::latencies);
-        let begins = port.free_at.max(self.now + lead);
+        let outlet = port.outlet();
+        let begins = port.free_at.max(outlet.map_or(self.now, |outlet| self.now + outlet.lead));
         // When the frame would have started, had it never been interrupted.
         let start = begins - f64::from(already) * span.unit;
         let mut release = |units, after: f64| {
-            let time = (start + after + receipt + self.timing.release).max(self.now);
+            let left = outlet.map_or(start + after, |outlet| outlet.hears(start + after));
+            let time = (left + self.timing.release).max(self.now);
             self.agenda.add(time, Event::Release { queue: queue as u16, units });
         };
         match self.node.release {

@@ -62,9 +62,7 @@ impl<S: Feed> LineRun<S> {
             self.leave_input_pool(input);
             return self.forward_ended(input);
         }
-        if line.inlet.is_some() {
-            line.frame.born += wait;
-        } else if wait > 0.0 {
+        if wait > 0.0 && line.inlet.is_none() {
             let first_row = self.timing.claim + line.catching_up.first_row_of(0);
             line.frame.born = line.frame.born.max(self.now - first_row);
         }

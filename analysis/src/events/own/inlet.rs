@@ -4,11 +4,9 @@ use std::collections::VecDeque;
 
 use sharebuf_spec::{Buffer, WhenFull};
 
-use super::latency::{End, Pipeline, crossing, jitter};
+use super::latency::{End, Pipeline, crossing, turn_from};
 use crate::line::Line;
 
-/// Keeps rounding from making a row miss its turn.
-const ROUNDING: f64 = 1e-6;
 /// From a row's turn to its first word entering the banks. Its place is free once its last has.
 const WRITE_PIPELINE: f64 = 5.0;
 
@@ -57,7 +55,8 @@ pub(in crate::events) struct Inlet {
 impl Inlet {
     pub fn new(buffer: &Buffer, line: Line, pipeline: Pipeline, end: End, is_random: bool) -> Self {
         let [least, most] = crossing(&line);
-        let longest = line.period() - 1.0 + (most - least) + jitter(&line);
+        // A beat may also wait for an edge of the port's clock.
+        let longest = line.period() - 1.0 + (most - least) + line.clock;
         let fixed = Wait::Fixed { claim: end.pick(longest, 0.0), forward: end.pick(0.0, longest) };
         let never = f64::NEG_INFINITY;
         let none = Row { index: 0.0, first_beat: never, last_beat: never, offered: never };
@@ -101,7 +100,7 @@ impl Inlet {
     /// When it can be chosen at its output.
     pub fn forwards(&mut self) -> f64 {
         self.ends();
-        self.taken(|_, forward| forward) + self.pipeline.forward
+        self.at_output()
     }
 
     /// The row that was last asked about has been kept waiting for so long.
@@ -148,7 +147,13 @@ impl Inlet {
     }
 
     fn decided(&self) -> f64 {
-        self.taken(|claim, _| claim) + self.pipeline.claim
+        let time = self.taken(|claim, _| claim) + self.pipeline.claim;
+        // A late claim must not hold back a frame that is forwarded early.
+        if self.row.index + 1.0 < self.line.rows(self.bytes) { time } else { time.min(self.at_output()) }
+    }
+
+    fn at_output(&self) -> f64 {
+        self.taken(|_, forward| forward) + self.pipeline.forward
     }
 
     fn taken(&self, fixed: fn(f64, f64) -> f64) -> f64 {
@@ -159,7 +164,7 @@ impl Inlet {
     }
 
     fn turn(&self) -> f64 {
-        let (period, phase) = (self.line.period(), self.line.turns.phase as f64);
-        ((self.row.offered - ROUNDING - phase) / period).ceil() * period + phase
+        // The datasheet counts from the cycle before the turn.
+        turn_from(self.row.offered, &self.line, -1.0)
     }
 }

@@ -28,9 +28,8 @@ fn a_lone_frame_takes_each_ports_own_time_and_latency() {
         let delay = |end| replay(&design, end, [(0.0, input, output, 64)]).queues[output].delay as usize;
         let (moving, turns) = (spans[input] + spans[output], [calendar.inputs[input], calendar.outputs[output]]);
         let least = moving + datasheet.best.forward;
-        assert_eq!(delay(End::Worst), least + turns[0].period + turns[1].period, "{input} to {output}");
-        // A frame cannot leave before its last unit is claimed, which at this end is late.
-        assert!((least..least + turns[0].period).contains(&delay(End::Best)), "{input} to {output}");
+        assert_eq!(delay(End::Worst), least + turns[0].period + turns[1].period - 1, "{input} to {output}");
+        assert_eq!(delay(End::Best), least, "{input} to {output}");
     }
 }
 
@@ -41,8 +40,8 @@ fn a_crossing_adds_what_the_datasheet_says() {
         let (datasheet, tally) = (Datasheet::of(&design.buffer), replay(&design, End::Worst, [(0.0, 0, 0, 4)]));
         tally.queues[0].delay - datasheet.worst.forward as f64
     };
-    // A cycle at each port is the wait for its clock's edge.
-    assert_eq!([delay(""), delay("clock_mhz = 125")], [2.0; 2]);
+    // Beyond the datasheet, a beat may wait for an edge at the input, and at an output on its own clock.
+    assert_eq!([delay(""), delay("clock_mhz = 125")], [1.0, 2.0]);
 }
 
 #[test]
@@ -56,8 +55,8 @@ fn padding_slows_only_a_port_that_is_not_carried() {
         for end in [End::Best, End::Worst] {
             let [few, many] = [100, 200].map(|count| replay(&design, end, vec![(0.0, 0, 0, 33); count]));
             assert_eq!((many.time - few.time, many.queues[0].lost), (100.0 * cycles, 0), "{keys}");
-            // A source that is stopped waits outside, so its backlog is no part of the delay.
-            assert!(many.queues[0].longest_delay < 80.0, "{keys}: {}", many.queues[0].longest_delay);
+            // A source that is stopped falls behind its line.
+            assert_eq!(many.queues[0].longest_delay - few.queues[0].longest_delay, 100.0 * (cycles - 5.0), "{keys}");
         }
     }
 }

@@ -58,7 +58,8 @@ pub fn calendar(buffer: &Buffer) -> String {
             table.row(heading(side, number, port).into_iter().chain([
                 ("A turn every", time(turns.period, buffer)),
                 ("From cycle", turns.phase.to_string()),
-                ("Holds", format!("{} B", turns.words * calendar.word_bytes)),
+                ("Row", format!("{} B", turns.row_bytes)),
+                ("Holds", format!("{} rows", turns.rows)),
                 ("Of frames from", format!("{} B", port.min_frame_bytes.min(buffer.longest_frame_bytes()))),
                 ("The worst has", format!("{} B", rate.frame_bytes)),
                 ("And is carried at", bit_rate(rate.line_rate)),
@@ -66,8 +67,8 @@ pub fn calendar(buffer: &Buffer) -> String {
         }
     }
     format!(
-        "In each cycle of `clk`, one input writes a row of {} bytes and one output reads one. The turns repeat after {} \
-         cycles. A frame takes whole rows, and whole beats of its port.\n\n{}",
+        "In each cycle of `clk`, the memory writes {} bytes and reads as many, so a longer row takes the next cycles \
+         too. The turns repeat after {} cycles. A frame takes whole rows, and whole beats of its port.\n\n{}",
         calendar.row_bytes(),
         calendar.length(),
         table.markdown()

@@ -220,7 +220,7 @@ impl Node {
         let Datasheet { row_words, best, worst, .. } = rig.datasheet;
         let Crossing { message, done, .. } = crossing;
         if done == self.units(&message) {
-            return (Wait::Report { input }, worst.discard);
+            return (Wait::report(input), worst.discard);
         }
         if done == 0 {
             rig.send_frame(input, self.frame(rig, &message), (self.now >= self.counted.start).then_some(self.now));

@@ -2,22 +2,26 @@
 
 use std::ops::Range;
 
-use sharebuf_spec::{Buffer, Datasheet, Poisson, Scheduler, WhenFull};
+use sharebuf_spec::{Buffer, Datasheet, Design, Poisson, Scheduler, WhenFull};
 use sharebuf_traffic::{Placement, Step, Steps};
 
 use super::script::Script;
 use super::wait::Wait;
 use crate::bench::{Outcome, Sent};
 use crate::drive::driver::{Driver, Streams};
+use crate::drive::line::Line;
 use crate::drive::rig::Rig;
 use crate::error::RunError;
 
 /// Refuses the settings that one event at a time cannot show.
-pub(crate) fn accepts(buffer: &Buffer) -> Result<(), RunError> {
+pub(crate) fn accepts(design: &Design) -> Result<(), RunError> {
+    let buffer = &design.buffer;
     let (reason, setting) = if buffer.when_full == WhenFull::Wait {
         ("is run one frame at a time, which cannot show an input that waits", "when_full = \"drop\"")
     } else if buffer.scheduler == Scheduler::Preemptive && buffer.classes > 1 {
         ("preempts a frame at once, and the core only between units", "scheduler = \"priority\"")
+    } else if buffer.has_own_ports() && (buffer.classes > 1 || design.policy.push_out) {
+        ("chooses a frame when its service starts, and an output of its own fetches ahead", "one class and no push-out")
     } else {
         return Ok(());
     };
@@ -56,6 +60,13 @@ pub(crate) fn cycles_per_frame(buffer: &Buffer, traffic: &Poisson) -> f64 {
         traffic.frame_units.iter().map(|size| (size.length - 1).min(most_units) as f64 * size.share).sum();
     let any_length = Placement::ANY_LENGTH;
     let words = whole_units * unit_words + (any_length * unit_words + (1.0 - any_length) * row_words) / 2.0;
+    if buffer.has_own_ports() {
+        let byte_time = |lines: Vec<Line>| {
+            lines.iter().map(|line| line.word_time / line.word_bytes as f64).sum::<f64>() / lines.len() as f64
+        };
+        let byte_times = byte_time(Line::of_inputs(buffer)) + byte_time(Line::of_outputs(buffer));
+        return words * buffer.word_bytes() as f64 * byte_times + Datasheet::of(buffer).worst.forward as f64;
+    }
     // Half a row of padding, half a round until the input's turn, and the pipeline up to the report.
     let choice = if buffer.classes > 1 { Datasheet::of(buffer).best.fetch as f64 } else { 0.0 };
     2.0 * words + row_words + 5.0 + choice
@@ -110,7 +121,7 @@ impl Script for Stepper {
             },
             Stage::Offer { queue, units, counts } => self.offer(rig, queue, units, counts),
             Stage::Feed { input, queue, .. } if rig.bench.waiting(input) == 0 => {
-                (Wait::Report { input }, Stage::Reported { queue })
+                (Wait::report(input), Stage::Reported { queue })
             }
             Stage::Feed { input, queue, words } => {
                 let cycle = rig.cycle() + words as u64;
@@ -185,7 +196,7 @@ impl Stepper {
         if rig.pushes_out && self.held.iter().sum::<usize>() + units > rig.bench.buffer().units {
             (Wait::EVICTIONS, Stage::Feed { input, queue, words: rig.datasheet.row_words })
         } else {
-            (Wait::Report { input }, Stage::Reported { queue })
+            (Wait::report(input), Stage::Reported { queue })
         }
     }
 

@@ -123,7 +123,7 @@ impl<S: Schedule> Script for Slots<S> {
                 let (input, bytes) = (self.placement.input(), bytes(rig.bench.buffer(), frame.units));
                 rig.send(input, frame.queue, bytes, frame.counts.then_some(self.now));
                 self.stored = false;
-                (Wait::Report { input }, Stage::Reported(frame))
+                (Wait::report(input), Stage::Reported(frame))
             }
             Stage::Reported(frame) => {
                 self.count(rig, frame);

@@ -5,6 +5,9 @@ use sharebuf_spec::Datasheet;
 use crate::bench::Ports;
 use crate::drive::rig::Rig;
 
+/// Keeps rounding from making a word miss its cycle.
+const ROUNDING: f64 = 1e-6;
+
 /// What is still to happen before a script goes on. No port moves but those that it names.
 #[derive(Clone, Copy)]
 pub(super) enum Wait {
@@ -12,8 +15,8 @@ pub(super) enum Wait {
     Until { cycle: u64, offering: Ports, ready: Ports },
     /// `input` accepts this many words.
     WordsIn { input: usize, words: usize },
-    /// `input` accepts the rest of its frame, and reports it stored or dropped.
-    Report { input: usize },
+    /// `input` accepts the rest of its frame, and reports it stored or dropped. Its next word may come at `due`.
+    Report { input: usize, due: f64 },
     /// `output` sends this many words, or the rest of its frame if that is less.
     WordsOut { output: usize, words: usize },
     /// All of `outputs` stall on a beat, so that each scheduler has made its choice.
@@ -37,7 +40,14 @@ impl Wait {
     /// Until a frame can start whose first row, when it asks for a unit, finds free what is `freed_at` that cycle.
     pub fn for_release(freed_at: u64, rig: &Rig) -> Self {
         let Datasheet { row_words, worst, .. } = rig.datasheet;
-        Self::until(freed_at.saturating_sub((row_words - 1 + worst.claim) as u64))
+        // An input of its own pads no row, and its cycles are not the core's.
+        let lead = if rig.word_times.is_empty() { row_words - 1 + worst.claim } else { 0 };
+        Self::until(freed_at.saturating_sub(lead as u64))
+    }
+
+    /// Until `input` has reported its frame.
+    pub fn report(input: usize) -> Self {
+        Self::Report { input, due: 0.0 }
     }
 
     /// Until the rest of `output`'s frame has left.
@@ -63,10 +73,17 @@ impl Wait {
                 *words -= usize::from(rig.bench.core().inputs[*input].tready.val());
                 Some((1 << *input, 0))
             }
-            Self::Report { input } => rig.awaits_report(*input).then_some((1 << *input, 0)),
+            Self::Report { input, due } => {
+                let mut offering = 1 << *input;
+                if let Some(word_time) = rig.word_times.get(*input) {
+                    offering &= if rig.now() + ROUNDING < *due { 0 } else { rig.bench.clocked()[0] };
+                    *due = if offering == 0 { *due } else { rig.now() + word_time };
+                }
+                rig.awaits_report(*input).then_some((offering, 0))
+            }
             Self::WordsOut { output, words } => {
                 let port = &rig.bench.core().outputs[*output];
-                if port.tvalid.val() {
+                if port.tvalid.val() && (rig.word_times.is_empty() || rig.bench.clocked()[1] >> *output & 1 == 1) {
                     *words = if port.tlast.val() { 0 } else { *words - 1 };
                 }
                 Some((0, 1 << *output))
