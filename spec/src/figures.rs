@@ -20,6 +20,12 @@ pub fn bytes(count: usize) -> String {
     }
 }
 
+/// Bits per second, as "1 Gbit/s".
+pub fn bit_rate(rate: f64) -> String {
+    let (prefix, size) = [("G", 1e9), ("M", 1e6)].into_iter().find(|&(_, size)| rate >= size).unwrap_or(("k", 1e3));
+    format!("{} {prefix}bit/s", number(rate / size))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -29,10 +35,4 @@ mod tests {
         let values = [0.0, 0.25, 0.999_96, 12.3456, 123_456.7, 0.001_234_56, 3.1266e-41, 2.5e9];
         assert_eq!(values.map(number), ["0", "0.2500", "1.000", "12.35", "123457", "0.001235", "3.127e-41", "2.500e9"]);
     }
-}
-
-/// Bits per second, as "1 Gbit/s".
-pub fn bit_rate(rate: f64) -> String {
-    let (prefix, size) = [("G", 1e9), ("M", 1e6)].into_iter().find(|&(_, size)| rate >= size).unwrap_or(("k", 1e3));
-    format!("{} {prefix}bit/s", number(rate / size))
 }
