@@ -51,7 +51,7 @@ fn padding_slows_only_a_port_that_is_not_carried() {
         [("stoppable = true", 32, 8.0), ("stoppable = false; min_frame_bytes = 33", 64, 5.0)]
     {
         let design = design(&format!("units = 64; clock_mhz = 125; [[port]]; data_width = 64; {keys}"), "", CAPTURE);
-        assert_eq!(Calendar::of(&design.buffer).row_bytes(), row_bytes);
+        assert_eq!(Calendar::of(&design.buffer).inputs[0].row_bytes, row_bytes);
         for end in [End::Best, End::Worst] {
             let [few, many] = [100, 200].map(|count| replay(&design, end, vec![(0.0, 0, 0, 33); count]));
             assert_eq!((many.time - few.time, many.queues[0].lost), (100.0 * cycles, 0), "{keys}");
@@ -65,7 +65,7 @@ fn padding_slows_only_a_port_that_is_not_carried() {
 fn a_higher_class_waits_for_the_rows_that_have_been_fetched() {
     let ports = "[[port]]; data_width = 64; direction = 'in'; [[port]]; data_width = 8; line_rate = '100 Mbit/s'; direction = 'out'";
     let design = design(&format!("units = 64; classes = 2; clock_mhz = 125; {ports}"), "", CAPTURE);
-    let ahead = Calendar::of(&design.buffer).outputs[0].rows as f64;
+    let ahead = Calendar::of(&design.buffer).outputs[0].rows_ahead as f64;
     for end in [End::Best, End::Worst] {
         // Each frame is a row, and takes 320 cycles to leave. The urgent one comes as the first is leaving.
         let tally = replay(&design, end, vec![(0.0, 0, 1, 32); 12].into_iter().chain([(100.0, 0, 0, 32)]));
