@@ -12,7 +12,9 @@ pub(super) struct BeatRam {
     pub clock: Wire<In, Clock>,
     /// There is a free place at `write_at`, and `d` may be written to it whether it is a beat or not.
     pub write: Wire<In, bool>,
+    /// A row's place, above a column.
     pub write_at: Wire<In>,
+    /// The port's data.
     pub d: Wire<In, Word>,
     /// It is a beat.
     pub step: Wire<In, bool>,
@@ -21,8 +23,9 @@ pub(super) struct BeatRam {
     /// This beat's number in its row.
     pub beat: Wire<Out>,
 
+    /// All the rest belongs to this clock.
     pub core_clock: Wire<In, Clock>,
-    /// A row's place, above a column.
+    /// As `write_at`.
     pub read_at: Wire<In>,
     /// Per lane, that word, a cycle later.
     pub words: Vec<Wire<Out, Word>>,

@@ -8,7 +8,9 @@ use crate::shape::Shape;
 /// Takes a word from each of its lanes on the core's clock, and gives a beat at a time on the port's.
 #[derive(Clone, LogicBlock, Part)]
 pub(super) struct WordRam {
+    /// That of the writes.
     pub core_clock: Wire<In, Clock>,
+    /// `words` are stored at `write_at`.
     pub write: Wire<In, bool>,
     /// A row's place, above a column.
     pub write_at: Wire<In>,
@@ -17,6 +19,7 @@ pub(super) struct WordRam {
 
     /// The port's.
     pub clock: Wire<In, Clock>,
+    /// `q` takes a new beat.
     pub read: Wire<In, bool>,
     /// A row's place.
     pub read_at: Wire<In>,

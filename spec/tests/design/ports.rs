@@ -76,10 +76,10 @@ fn a_mistake_in_a_port_is_refused_with_its_line_and_its_fix() {
 #[test]
 fn ports_that_cannot_be_carried_are_told_the_least_clock_that_works() {
     let at = |mhz: &str| Design::parse(&UPLINK.replacen("clock_mhz = 156.25", &format!("clock_mhz = {mhz}"), 1));
-    // The 10G port takes a word of 16 bytes in 12.8 ns, in which the core needs a cycle and a half to cross the next.
+    // A frame of 65 bytes comes in 71.2 ns at 10G, and its two rows of 64 bytes need two turns of 4 cycles.
     let error = format!("{:#}", at("100").unwrap_err());
-    assert!(error.contains("use clock_mhz = 117.3 or more in [buffer], or unit_bytes = 128"), "{error}");
-    assert!(at("117.3").is_ok() && at("117.2").is_err());
+    assert!(error.contains("use clock_mhz = 112.4 or more in [buffer], or unit_bytes = 128"), "{error}");
+    assert!(at("112.4").is_ok() && at("112.3").is_err());
 }
 
 #[test]
