@@ -1,5 +1,9 @@
 //! How a sampled run ended.
 
+/// The warning for inputs that are overloaded. A saved result has only this to say it, so its words are part of the format.
+pub(crate) const FALLS_BEHIND: &str =
+    "the inputs cannot take frames as fast as they are offered, and fall ever further behind";
+
 /// How a sampled run ended. Every other result is `Settled`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Ending {

@@ -1,10 +1,10 @@
-//! The `events` method: a frame-level simulation of any design.
+//! The `events` and `splitting` methods: a frame-level simulation of any design.
 //!
 //! It shares no code with the hardware. Of the core it knows only the `Datasheet` and the `Calendar`: the row size, the
 //! latencies and the ports' turns.
 //!
 //! There are four simulations, since the models differ in their notion of time: `poisson`, `bursts`, `periodic` and
-//! `lines`. Each is a `run::Run` around the same `node`, and takes its arrivals from the `traffic` crate.
+//! `lines`. Each is a `run::Run`, and takes its arrivals from the `traffic` crate.
 
 mod agenda;
 mod bursts;
@@ -15,47 +15,90 @@ mod lines;
 mod meter;
 mod node;
 mod output;
-mod own;
 mod periodic;
 mod poisson;
-mod prefetch;
+mod precision;
 mod report;
 mod run;
 mod sampling;
+mod splitting;
 mod store;
 mod tally;
 #[cfg(test)]
 mod tests;
-mod timing;
 
-use rayon::prelude::*;
-use sharebuf_spec::{Buffer, Design, Traffic, WhenFull};
+use sharebuf_spec::{Design, Traffic, WhenFull};
 use sharebuf_traffic::{CaptureError, Replay, Steps, Trace, generator};
 
 use self::bursts::BurstRun;
-use self::lines::LineRun;
-use self::own::End;
+use self::lines::{LineRun, Timing};
 use self::periodic::PeriodicRun;
 use self::poisson::PoissonRun;
+pub(crate) use self::precision::NEGLIGIBLE;
+use self::precision::{has_had_its_turn, is_known, is_too_rare, least_precise};
 use self::report::Reporter;
-use self::sampling::{Replication, Sample};
+use self::run::Fork;
+use self::sampling::Sample;
+pub(crate) use self::splitting::Wanted;
 use self::store::Store;
-use self::timing::Timing;
-use crate::ending::Ending;
+use crate::ending::{Ending, FALLS_BEHIND};
+use crate::rare::Ladder;
 use crate::unmodelled::refuse_overruns;
-use crate::{AnalysisError, Options, Prediction, queue_name};
+use crate::verdict::SAMPLED_REPLICATIONS;
+use crate::{AnalysisError, Method, Options, Prediction, queue_name};
 
-/// Keeps these streams apart from those of a hardware simulation with the same seed, which must be independent.
+/// Keep these streams apart from those of a hardware simulation with the same seed, which must be independent.
 const STREAM: u64 = u64::from_be_bytes(*b"  events");
+const COPIES: u64 = u64::from_be_bytes(*b"  copies");
+
+/// Splitting may take this many budgets to reach a figure that can be trusted.
+const MOST_BUDGETS: u64 = 4;
+/// Once blocking is known this well, so is the place of every level.
+const LEVELS_PRECISION: f64 = 0.25;
 
 /// Simulates `design` until every queue's blocking is within `options.precision`, or the budget is spent.
-pub(crate) fn run(design: &Design, options: &Options) -> Result<Prediction, AnalysisError> {
-    let mut result = Simulator::new(design)?
-        .run(design, options, &|result| least_precise(result, &design.buffer, options).is_none())?;
+///
+/// `None` for the `method` is `events`, which gives way to `splitting` if it sees too few losses.
+pub(crate) fn run(design: &Design, method: Option<Method>, options: &Options) -> Result<Prediction, AnalysisError> {
+    Ok(run_for_levels(design, method, options)?.0)
+}
+
+/// Levels that lead `design` to its losses, for splitting another simulation of it. `None` if it does not settle.
+///
+/// # Errors
+/// If `design` cannot be simulated.
+pub fn levels(design: &Design, seed: u64) -> Result<Option<Ladder>, AnalysisError> {
+    // Another seed than a prediction's, so that the two err independently.
+    let options = Options { seed: !seed, precision: LEVELS_PRECISION, ..Options::default() };
+    Ok(run_for_levels(design, Some(Method::Splitting), &options)?.1)
+}
+
+fn run_for_levels(
+    design: &Design,
+    method: Option<Method>,
+    options: &Options,
+) -> Result<(Prediction, Option<Ladder>), AnalysisError> {
+    let is_asked_for = method == Some(Method::Splitting) && can_split(design);
+    let is_due =
+        |result: &Prediction| has_had_its_turn(result, options) && (is_asked_for || is_too_rare(result, options));
+    let is_enough = |result: &Prediction| {
+        (!is_asked_for || result.method == Method::Splitting)
+            && least_precise(result, &design.buffer, options).is_none()
+    };
+    let (budget, most) = (options.budget, options.budget.saturating_mul(MOST_BUDGETS));
+    let wanted = Wanted { is_due: &is_due, is_known: &|result, queue| is_known(result, queue, options), budget, most };
+    let wanted = Some(wanted).filter(|_| method != Some(Method::Events));
+    let (mut result, ladder) = Simulator::new(design)?.explore(design, options, &is_enough, wanted)?;
     if result.ending != Ending::Crowded {
         result.warnings.extend(least_precise(&result, &design.buffer, options));
     }
-    Ok(result)
+    Ok((result, ladder))
+}
+
+/// Whether chance has a part in what `design` loses. Wait mode loses only oversize frames.
+pub(crate) fn can_split(design: &Design) -> bool {
+    design.buffer.when_full != WhenFull::Wait
+        && !matches!(design.traffic, Some(Traffic::Capture(_) | Traffic::Periodic(_)))
 }
 
 /// Simulates many designs that differ only in their size and limits. A capture is read once.
@@ -65,14 +108,12 @@ pub(crate) struct Simulator {
     trace: Trace,
     /// What was odd about the capture.
     trace_warnings: Vec<String>,
-    /// Whether to run the core's best latencies beside its worst. Clearing it halves the cost of a search.
-    pub both_latencies: bool,
 }
 
 impl Simulator {
     /// Prepares `design`'s traffic.
     pub(crate) fn new(design: &Design) -> Result<Self, AnalysisError> {
-        let mut simulator = Self { trace: Trace::default(), trace_warnings: Vec::new(), both_latencies: true };
+        let mut simulator = Self { trace: Trace::default(), trace_warnings: Vec::new() };
         if let Some(Traffic::Capture(capture)) = &design.traffic {
             let invalid = |error: CaptureError| AnalysisError::Invalid(error.to_string());
             let mut replay = Replay::open(capture, &design.buffer).map_err(invalid)?;
@@ -96,72 +137,91 @@ impl Simulator {
         design: &Design,
         options: &Options,
         is_enough: &dyn Fn(&Prediction) -> bool,
+        splitting: Option<Wanted>,
     ) -> Result<Prediction, AnalysisError> {
+        Ok(self.explore(design, options, is_enough, splitting)?.0)
+    }
+
+    fn explore(
+        &self,
+        design: &Design,
+        options: &Options,
+        is_enough: &dyn Fn(&Prediction) -> bool,
+        splitting: Option<Wanted>,
+    ) -> Result<(Prediction, Option<Ladder>), AnalysisError> {
         let traffic = design.traffic.as_ref().ok_or(AnalysisError::NoTraffic)?;
         check(design, traffic, options)?;
         let buffer = &design.buffer;
         let stream = |replication, input: usize| generator(options.seed, &[STREAM, replication, input as u64]);
         let reporter = Reporter { design, traffic, time_scale: 1.0 };
-        let sampler = |reporter| Sampler { reporter, budget: options.budget, is_enough };
+        let sampler =
+            |reporter| Sampler { reporter, options, is_enough, splitting: splitting.filter(|_| can_split(design)) };
         Ok(match traffic {
             Traffic::Poisson(poisson) => {
                 let time_scale = Steps::new(poisson, stream(0, 0)).rate();
                 sampler(Reporter { time_scale, ..reporter }).run(|n| PoissonRun::new(design, poisson, stream(n, 0)))
             }
             Traffic::Bursts(bursts) => sampler(reporter).run(|n| BurstRun::new(design, bursts, stream(n, 0))),
-            Traffic::Messages(messages) => sampler(reporter).run(|n| {
-                let feeds = feed::messages(messages, buffer, |input| stream(n, input));
-                vec![LineRun::new(design, Timing::ideal(buffer, messages), feeds)]
-            }),
-            Traffic::Frames(frames) => sampler(reporter).run(|n| {
-                let feeds = feed::frames(frames, buffer, |input| stream(n, input));
-                let runs = self.timings(design).into_iter().map(|timing| LineRun::new(design, timing, feeds.clone()));
-                runs.collect::<Vec<_>>()
-            }),
+            Traffic::Messages(messages) => {
+                let timing = Timing::ideal(design, messages);
+                let feeds = |n| feed::messages(messages, buffer, |input| stream(n, input));
+                sampler(reporter).run(|n| LineRun::new(design, &timing, feeds(n)))
+            }
+            Traffic::Frames(frames) => {
+                let timing = Timing::core(design);
+                let feeds = |n| feed::frames(frames, buffer, |input| stream(n, input));
+                sampler(reporter).run(|n| LineRun::new(design, &timing, feeds(n)))
+            }
             Traffic::Capture(_) => {
-                let replay = |timing| vec![LineRun::new(design, timing, self.trace.inputs()).drain()];
-                let latencies: Vec<_> = self.timings(design).into_par_iter().map(replay).collect();
-                let events = latencies.iter().flatten().map(|tally| tally.events).sum();
-                Prediction { warnings: self.trace_warnings.clone(), ..reporter.report(&latencies, events) }
+                let tally = LineRun::new(design, &Timing::core(design), self.trace.inputs()).drain();
+                let events = tally.events;
+                (Prediction { warnings: self.trace_warnings.clone(), ..reporter.report(&[tally], events) }, None)
             }
             Traffic::Periodic(periodic) => {
                 let (tally, repeats) = PeriodicRun::new(design, periodic).finish(options.budget);
                 let (events, ticks) = (tally.events, tally.time);
-                let mut result = reporter.report(&[vec![tally]], events);
+                let mut result = reporter.report(&[tally], events);
                 if !repeats {
                     result
                         .warnings
                         .push(format!("the schedule did not repeat; the figures cover its first {ticks} ticks"));
                 }
-                result
+                (result, None)
             }
         })
-    }
-
-    /// The worst latencies, and then the best.
-    fn timings(&self, design: &Design) -> Vec<Timing> {
-        let is_random = matches!(design.traffic, Some(Traffic::Frames(_)));
-        let ends = [End::Worst].into_iter().chain(self.both_latencies.then_some(End::Best));
-        ends.map(|end| Timing::at(end, &design.buffer, is_random)).collect()
     }
 }
 
 /// Runs random traffic, and says what the result falls short of.
 struct Sampler<'a> {
     reporter: Reporter<'a>,
-    budget: u64,
+    options: &'a Options,
     is_enough: &'a dyn Fn(&Prediction) -> bool,
+    splitting: Option<Wanted<'a>>,
 }
 
 impl Sampler<'_> {
-    fn run<R: Replication>(&self, start: impl Fn(u64) -> R) -> Prediction {
-        let report = |sample: &Sample| self.reporter.report(&sample.latencies, sample.events);
-        let sample = sampling::sample(start, self.budget, |sample| (self.is_enough)(&report(sample)));
-        let mut result = Prediction { ending: sample.ending, ..report(&sample) };
-        let behind = "the inputs cannot take frames as fast as they are offered, and fall ever further behind";
-        let warnings = [sample.ending.warning(), sample.saturated.then_some(behind)];
+    fn run<R: Fork>(&self, start: impl Fn(u64) -> R) -> (Prediction, Option<Ladder>) {
+        let Options { budget, seed, .. } = *self.options;
+        let report = |sample: &Sample| self.reporter.report(&sample.replications, sample.events);
+        let due = |result: &Prediction| self.splitting.filter(|wanted| (wanted.is_due)(result));
+        let mut runs = Vec::from_iter((0..SAMPLED_REPLICATIONS as u64).map(start));
+        let sample = sampling::sample(&mut runs, budget, |sample| {
+            let result = report(sample);
+            // In a short run one long burst looks like an overload of the inputs.
+            let may_be_overloaded = sample.saturated && sample.events < budget / 4;
+            (self.is_enough)(&result) || due(&result).is_some() && !may_be_overloaded
+        });
+        let mut result = Prediction { ending: sample.ending, falls_behind: sample.saturated, ..report(&sample) };
+        let warnings = [sample.ending.warning(), sample.saturated.then_some(FALLS_BEHIND)];
         result.warnings.extend(warnings.into_iter().flatten().map(str::to_owned));
-        result
+        let may_go_on = sample.ending == Ending::Settled && !(self.is_enough)(&result);
+        let Some(wanted) = due(&result).filter(|wanted| may_go_on && sample.events <= wanted.budget / 2) else {
+            return (result, None);
+        };
+        let runs = runs.into_iter().zip((0..).map(|n| generator(seed, &[COPIES, n]))).collect();
+        let split = splitting::split(runs, (&self.reporter, &sample, result), wanted, self.is_enough);
+        (split.result, Some(split.ladder))
     }
 }
 
@@ -193,27 +253,4 @@ fn check(design: &Design, traffic: &Traffic, options: &Options) -> Result<(), An
         }
         _ => Ok(()),
     }
-}
-
-/// A warning about the queue whose blocking is furthest from `options.precision`; `None` if all have reached it.
-///
-/// Where nothing can be lost, mean occupancy takes the place of blocking.
-fn least_precise(result: &Prediction, buffer: &Buffer, options: &Options) -> Option<String> {
-    let (name, values, intervals) = match result.overall_blocking_interval? {
-        [_, 0.0] => ("mean occupancy", &result.mean_queue, &result.mean_queue_interval),
-        _ => ("blocking", &result.blocking, &result.blocking_interval),
-    };
-    let errors = values.iter().zip(intervals).map(|(value, [low, high])| (high - low) / 2.0 / value).enumerate();
-    let (queue, error) = errors.filter(|(_, error)| *error > options.precision).max_by(|a, b| a.1.total_cmp(&b.1))?;
-    let (value, interval, queue) = (values[queue], intervals[queue], queue_name(buffer, queue));
-    let known = match interval {
-        [0.0, 1.0] => format!("queue {queue} was offered too few frames to tell"),
-        [_, high] if value == 0.0 => format!("queue {queue} lost nothing, so its {name} is below {high:.1e}"),
-        _ => format!("queue {queue}'s {name} is known to within {:.1}%", 100.0 * error),
-    };
-    Some(format!(
-        "the budget of {} events ran out before reaching ±{}%: {known}",
-        options.budget,
-        100.0 * options.precision
-    ))
 }

@@ -10,11 +10,15 @@ mod names;
 mod options;
 mod predict;
 mod prediction;
+#[doc(hidden)]
+pub mod rare;
 pub mod sizing;
 mod unmodelled;
 pub mod verdict;
 
 pub use error::AnalysisError;
+#[doc(hidden)]
+pub use events::levels;
 pub use method::Method;
 #[doc(hidden)]
 pub use names::queue_name;

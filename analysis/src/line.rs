@@ -6,7 +6,7 @@ use sharebuf_spec::{Buffer, Calendar, Port, Turns};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Line {
     pub bytes_per_cycle: f64,
-    overhead: f64,
+    pub overhead: f64,
     pub beat_bytes: f64,
     pub row_bytes: f64,
     /// The period of the port's clock, and the time from one beat to the next at line rate.
@@ -54,12 +54,6 @@ impl Line {
     #[inline]
     pub fn rows(&self, bytes: f64) -> f64 {
         (bytes / self.row_bytes).ceil().max(1.0)
-    }
-
-    /// The beats of a frame up to the end of its row with this index.
-    #[inline]
-    pub fn beats_through(&self, row: f64, bytes: f64) -> f64 {
-        self.beats(bytes.min((row + 1.0) * self.row_bytes))
     }
 
     /// A frame's time on the wire, with the overhead. A load is a share of this.

@@ -24,6 +24,8 @@ pub enum Method {
     Published,
     /// A frame-level simulation, for any design.
     Events,
+    /// The same simulation, copied as it nears a loss, for losses too rare for `events` to see.
+    Splitting,
 }
 
 impl Method {
@@ -36,6 +38,7 @@ impl Method {
         Self::Weighted,
         Self::Published,
         Self::Events,
+        Self::Splitting,
     ];
 
     /// The name in flags and JSON.
@@ -48,6 +51,7 @@ impl Method {
             Self::Weighted => "weighted",
             Self::Published => "published",
             Self::Events => "events",
+            Self::Splitting => "splitting",
         }
     }
 }

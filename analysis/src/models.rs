@@ -39,7 +39,7 @@ pub(crate) fn model<'a>(
         (Method::BusyPeriod, _) => return refuse("it is for `periodic` traffic"),
         (Method::Weighted, _) => return refuse("it is for `messages` traffic"),
         (Method::Published, _) => return refuse("it is for `periodic` and `messages` traffic"),
-        (Method::Events, _) => return refuse("it is a simulation"),
+        (Method::Events | Method::Splitting, _) => return refuse("it is a simulation"),
     };
     require(model.seconds() <= MAX_SECONDS, "a design this large would take it many minutes")?;
     Ok(model)

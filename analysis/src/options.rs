@@ -6,13 +6,14 @@ use crate::Method;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// `None` picks an exact method where one is quick, and otherwise `events`.
+    /// `None` picks an exact method where one is quick, and otherwise `events`, or `splitting` if that sees too few
+    /// losses.
     pub method: Option<Method>,
-    /// Seeds `events`.
+    /// Seeds a simulation.
     pub seed: u64,
-    /// `events` stops once blocking is known to within this fraction of itself.
+    /// A simulation stops once blocking is known to within this fraction of itself.
     pub precision: f64,
-    /// `events` stops after about this many events, however precise it is by then.
+    /// A simulation stops after about this many events, however precise it is by then.
     pub budget: u64,
 }
 

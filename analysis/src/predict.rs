@@ -15,15 +15,23 @@ pub fn predict(design: &Design, options: &Options) -> Result<Prediction, Analysi
         Some(method) => method,
         None => default_method(design)?,
     };
-    match run(design, method, options) {
-        // A solver can give up after it was chosen, and every design is owed an answer.
-        Err(AnalysisError::Unsuitable { reason, .. }) if options.method.is_none() && design.buffer.units > 0 => {
-            let mut prediction = run(design, Method::Events, options)?;
-            prediction.warnings.push(format!("method `{method}` gave up, so this result is sampled: {reason}"));
-            Ok(prediction)
-        }
-        result => result,
+    let sampled = || crate::events::run(design, None, options);
+    let mut result = match options.method {
+        Some(_) => run(design, method, options),
+        None if method == Method::Events => sampled(),
+        None => match run(design, method, options) {
+            // A solver can give up after it was chosen, and every design is owed an answer.
+            Err(AnalysisError::Unsuitable { reason, .. }) if design.buffer.units > 0 => sampled().map(|mut result| {
+                result.warnings.push(format!("method `{method}` gave up, so this result is sampled: {reason}"));
+                result
+            }),
+            result => result,
+        },
+    }?;
+    if matches!(design.traffic, Some(Traffic::Frames(_) | Traffic::Capture(_))) {
+        result.other_latency = Some(Box::new(result.clone()));
     }
+    Ok(result)
 }
 
 /// The method that [`predict`] tries when none is asked for. Approximations are never chosen.
@@ -42,7 +50,7 @@ pub(crate) fn default_method(design: &Design) -> Result<Method, AnalysisError> {
 
 /// Roughly the seconds that `method` needs on one core, worked out from the design's size without solving it.
 ///
-/// `None` where the method does not cover the design, and for `events`, whose time depends on what it finds.
+/// `None` where the method does not cover the design, and for a simulation, whose time depends on what it finds.
 pub(crate) fn cost(design: &Design, method: Method) -> Option<f64> {
     models::model(design, traffic(design).ok()?, method).ok().map(|model| model.seconds())
 }
@@ -50,8 +58,8 @@ pub(crate) fn cost(design: &Design, method: Method) -> Option<f64> {
 /// Runs one method, with no choice and no fall-back.
 pub(crate) fn run(design: &Design, method: Method, options: &Options) -> Result<Prediction, AnalysisError> {
     let traffic = traffic(design)?;
-    if method == Method::Events {
-        return crate::events::run(design, options);
+    if matches!(method, Method::Events | Method::Splitting) {
+        return crate::events::run(design, Some(method), options);
     }
     models::model(design, traffic, method).and_then(|model| model.solve()).map_err(|Refusal(reason)| {
         let instead = default_method(design).ok().filter(|&default| default != method).unwrap_or(Method::Events);

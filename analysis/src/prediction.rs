@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::ending::Ending;
+use crate::ending::{Ending, FALLS_BEHIND};
 use crate::method::Method;
 
 /// Declares the struct, and `Saved`, which reads its fields from JSON. Serde's derive has no step after reading, and
@@ -38,6 +38,9 @@ with_reader! {
         /// JSON holds this only as one of `warnings`.
         #[serde(skip)]
         pub(crate) ending: Ending,
+        /// Likewise. Delay then grows for as long as a run lasts.
+        #[serde(skip)]
+        pub(crate) falls_behind: bool,
 
         /// Per queue, the share of offered frames that is lost. For an idle queue, what a frame would meet.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -152,8 +155,8 @@ with_reader! {
         /// `events` in wait mode: the mean time for which the buffer holds a frame back before it enters.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub overall_wait: Option<f64>,
-        /// `frames` and `capture`: this result is for the end of the core's range of latencies that loses more. Here is the
-        /// other end, on the same arrivals.
+        /// `frames` and `capture`: a copy of this result, for scripts that read it. Saved curves that give the core's
+        /// latency as a range have the end that loses less here.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub other_latency: Option<Box<Prediction>>,
     }
@@ -162,7 +165,8 @@ with_reader! {
 impl<'de> Deserialize<'de> for Prediction {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let saved = Saved::deserialize(deserializer)?;
-        Ok(Self { ending: Ending::of_saved(&saved.warnings), ..saved })
+        let falls_behind = saved.warnings.iter().any(|warning| warning == FALLS_BEHIND);
+        Ok(Self { ending: Ending::of_saved(&saved.warnings), falls_behind, ..saved })
     }
 }
 
@@ -173,6 +177,18 @@ impl Prediction {
         self.ending != Ending::Unsettled
     }
 
+    /// The other end of the range, if this is a saved result that has one.
+    #[doc(hidden)]
+    pub fn other_end(&self) -> Option<&Self> {
+        self.other_latency.as_deref().filter(|other| other.delay != self.delay || other.blocking != self.blocking)
+    }
+
+    /// Whether a measurement's delay can be held to this.
+    #[doc(hidden)]
+    pub fn has_one_delay(&self) -> bool {
+        self.other_end().is_none() && !self.falls_behind
+    }
+
     /// A result with no measures yet.
     pub(crate) fn new(method: Method, exact: bool) -> Self {
         Self {
@@ -180,6 +196,7 @@ impl Prediction {
             exact,
             warnings: Vec::new(),
             ending: Ending::default(),
+            falls_behind: false,
             blocking: Vec::new(),
             throughput: Vec::new(),
             mean_queue: Vec::new(),

@@ -25,7 +25,9 @@ mod offered;
 mod partition;
 mod periodic;
 mod problem;
+mod progress;
 mod request;
+mod sampled;
 mod search;
 mod setting;
 mod smallest;
@@ -43,6 +45,9 @@ pub use self::memory::BLOCK_RAM_KIBIT;
 use self::offered::Offered;
 use self::periodic::Guarantee;
 use self::problem::Problem;
+#[doc(hidden)]
+pub use self::progress::Progress;
+use self::progress::{Listener, STEPS_PER_SCHEME};
 pub use self::request::Request;
 use self::search::{Findings, Found};
 use crate::AnalysisError;
@@ -53,7 +58,13 @@ use crate::unmodelled::refuse_unequal_outputs;
 ///
 /// The design's own size, limits and sweep are ignored. A capture or `periodic` traffic with no target may lose nothing.
 pub fn size(design: &Design, request: &Request) -> Result<Answer, AnalysisError> {
-    solve(design, request, Job::Size)
+    size_watched(design, request, &|_| {})
+}
+
+/// As [`size`], and tells `listener` how it goes.
+#[doc(hidden)]
+pub fn size_watched(design: &Design, request: &Request, listener: Listener) -> Result<Answer, AnalysisError> {
+    solve(design, request, Job::Size, listener)
 }
 
 /// The best limits under each scheme, for `design`'s buffer as it is.
@@ -61,10 +72,16 @@ pub fn size(design: &Design, request: &Request) -> Result<Answer, AnalysisError>
 /// With a target, the best limits are those whose worst figure, as a multiple of its bound, is lowest; for `pbs`, the
 /// least thresholds that meet it. Without one, they lose the fewest frames in all.
 pub fn tune(design: &Design, request: &Request) -> Result<Answer, AnalysisError> {
+    tune_watched(design, request, &|_| {})
+}
+
+/// As [`tune`], and tells `listener` how it goes.
+#[doc(hidden)]
+pub fn tune_watched(design: &Design, request: &Request, listener: Listener) -> Result<Answer, AnalysisError> {
     if design.buffer.units == 0 {
         return Err(AnalysisError::NoSize);
     }
-    solve(design, request, Job::Tune)
+    solve(design, request, Job::Tune, listener)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,7 +90,7 @@ enum Job {
     Tune,
 }
 
-fn solve(design: &Design, request: &Request, job: Job) -> Result<Answer, AnalysisError> {
+fn solve(design: &Design, request: &Request, job: Job, listener: Listener) -> Result<Answer, AnalysisError> {
     if !Request::EFFORTS.contains(&request.effort) {
         return Err(AnalysisError::Invalid(format!("the effort must be in {:?}", Request::EFFORTS)));
     }
@@ -90,7 +107,7 @@ fn solve(design: &Design, request: &Request, job: Job) -> Result<Answer, Analysi
     let mut bounds = bounds_of(&design, &offered, job)?;
     obstacles.extend(obstacle::ease(&mut design, &mut bounds, &offered));
 
-    let mut problem = Problem::new(design, bounds, request, &offered, &simulator);
+    let mut problem = Problem::new(design, bounds, request, &offered, &simulator, listener);
     let wanted: Vec<Scheme> =
         Scheme::ALL.into_iter().filter(|&it| request.scheme.is_none_or(|one| one == it)).collect();
     let mut findings = search(&problem, &wanted, job)?;
@@ -131,6 +148,8 @@ fn bounds_of(design: &Design, offered: &Offered, job: Job) -> Result<Bounds, Ana
 fn search(problem: &Problem, wanted: &[Scheme], job: Job) -> Result<Findings, AnalysisError> {
     let room = problem.design.buffer.queue_units();
     let guarantee = Guarantee::of(problem)?;
+    let schemes = Scheme::ALL.into_iter().filter(|&scheme| Findings::needs(wanted, scheme));
+    (problem.listener)(Progress::Started(schemes.count() as u64 * STEPS_PER_SCHEME));
     Ok(Findings::gather(wanted, |scheme, known| match (job, &guarantee) {
         (Job::Size, None) => smallest::smallest(problem, scheme, known),
         (Job::Size, Some(sure)) => sure.found(problem, scheme, sure.room(scheme)),

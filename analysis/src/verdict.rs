@@ -12,10 +12,12 @@ mod tests;
 
 #[doc(hidden)]
 pub use self::bound::{Bound, Extremes};
-use self::estimate::{REPORTED_TAIL, Reach};
+use self::estimate::{Average, REPORTED_TAIL, Reach};
 pub use self::judgement::{Judgement, Measure, Mismatch, PointJudgement, Verdict};
-use self::measurement::Estimates;
+#[doc(hidden)]
+pub use self::measurement::Weighted;
 pub use self::measurement::{Counts, Measurement};
+use self::measurement::{Estimates, Likeness};
 use crate::{AnalysisError, Prediction};
 
 /// The nominal chance that a correct design disagrees anywhere in a check.
@@ -28,6 +30,9 @@ const RESOLVED_WITHIN: f64 = 2.0;
 
 /// The replications behind a sampled prediction's intervals.
 pub(crate) const SAMPLED_REPLICATIONS: usize = 16;
+
+/// Where a capture is not predicted exactly, a queue that delivered fewer frames says nothing of occupancy or delay.
+const LEAST_FRAMES: f64 = 30.0;
 
 /// Keeps rounding from deciding between figures that have no noise.
 const ROUNDING: f64 = 1e-9;
@@ -45,8 +50,11 @@ pub fn judge(points: &[(&Prediction, &Measurement)]) -> Result<Judgement, Analys
             )));
         }
     }
-    // Two measures for each queue and for the whole buffer, each of which can be too high or too low.
-    let figures = |measured: &Measurement| 2 * (measured.queues.len() + 1) + usize::from(measured.overflow.is_some());
+    // Two or three measures for each queue and for the whole buffer, each of which can be too high or too low.
+    let figures = |measured: &Measurement| {
+        let measures = 2 + usize::from(measured.overall.delay.is_some());
+        measures * (measured.queues.len() + 1) + usize::from(measured.overflow.is_some())
+    };
     let sides: usize = points.iter().map(|(_, measurement)| 2 * figures(measurement)).sum();
     let tail = FALSE_ALARM / sides as f64;
     let points: Vec<_> = points.iter().map(|(predicted, measured)| judge_point(predicted, measured, tail)).collect();
@@ -56,6 +64,8 @@ pub fn judge(points: &[(&Prediction, &Measurement)]) -> Result<Judgement, Analys
 fn judge_point(prediction: &Prediction, measurement: &Measurement, tail: f64) -> PointJudgement {
     let mut judge = Judge {
         prediction,
+        slack: measurement.slack,
+        likeness: if prediction.other_end().is_some() { Likeness::Random } else { measurement.likeness },
         reach: Reach::new(measurement.replications, tail),
         reported_reach: Reach::new(measurement.replications, REPORTED_TAIL),
         widening: Reach::new(SAMPLED_REPLICATIONS, tail).plain / Reach::new(SAMPLED_REPLICATIONS, REPORTED_TAIL).plain,
@@ -96,6 +106,11 @@ impl Figure {
         Self { value: self.value * factor, interval: self.interval.map(|end| end * factor) }
     }
 
+    /// With this share of itself added to each side of the interval.
+    fn widened(self, share: f64) -> Self {
+        Self { interval: [self.interval[0] - share * self.value, self.interval[1] + share * self.value], ..self }
+    }
+
     fn below(&self) -> f64 {
         self.value - self.interval[0]
     }
@@ -105,7 +120,7 @@ impl Figure {
     }
 }
 
-/// A prediction's two ends, which are the same unless it depends on the core's latency.
+/// A prediction's two ends, which are the same unless it was saved with a range of latencies.
 #[derive(Clone, Copy, Debug)]
 struct Range {
     low: Figure,
@@ -120,6 +135,9 @@ impl Range {
 
 struct Judge<'a> {
     prediction: &'a Prediction,
+    /// As in the [`Measurement`].
+    slack: f64,
+    likeness: Likeness,
     reach: Reach,
     reported_reach: Reach,
     /// Takes a sampled prediction's 95% interval to the confidence of `reach`.
@@ -129,18 +147,25 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn verdict(&mut self, queue: Option<usize>, measured: &Estimates) -> Verdict {
-        let Estimates { blocking, mean_queue } = measured;
-        let known = self.mismatches.len();
+        let Estimates { blocking, mean_queue, delay } = measured;
+        let (known, is_exact) = (self.mismatches.len(), self.likeness == Likeness::Exact);
         let figure = |reach| Figure { value: blocking.value(), interval: blocking.interval(reach) };
-        self.compare(Measure::Blocking, queue, figure(self.reach));
+        let narrowed =
+            |figure: Figure| if is_exact { Figure { interval: [figure.value; 2], ..figure } } else { figure };
+        self.compare(Measure::Blocking, queue, narrowed(figure(self.reach)));
+        let slack = delay.map_or(0.0, |delay| self.slack / delay.value());
+        let average = |of: &Average, reach| Figure { value: of.value(), interval: of.interval(reach) }.widened(slack);
         // Occupancy has no spread to go by until a frame has been admitted.
-        if blocking.offered > blocking.lost || mean_queue.value() > 0.0 {
-            let figure = Figure { value: mean_queue.value(), interval: mean_queue.interval(self.reach) };
-            self.compare(Measure::MeanQueue, queue, figure);
+        let is_thin = self.likeness == Likeness::Near && blocking.offered - blocking.lost < LEAST_FRAMES;
+        if !is_thin && (blocking.offered > blocking.lost || mean_queue.value() > 0.0) {
+            self.compare(Measure::MeanQueue, queue, average(mean_queue, self.reach));
+        }
+        if let Some(delay) = delay.filter(|_| !is_thin && self.prediction.has_one_delay()) {
+            self.compare(Measure::Delay, queue, narrowed(average(&delay, self.reach)));
         }
         let tells = |range: Range| {
             let enough_losses = figure(self.reported_reach).is_resolved() && range.high.is_resolved();
-            blocking.offered > 0.0 && (range.is_zero() || enough_losses)
+            blocking.offered > 0.0 && (range.is_zero() || enough_losses || is_exact)
         };
         if self.mismatches.len() > known {
             Verdict::Disagree
@@ -156,7 +181,7 @@ impl Judge<'_> {
         // The two errors are independent, so they add in quadrature.
         let exceeds =
             |gap: f64, own: f64, theirs: f64| gap > own.hypot(theirs * self.widening) + ROUNDING * measured.value;
-        let impossible = range.is_zero() && measured.value > 0.0;
+        let impossible = range.is_zero() && self.likeness != Likeness::Near && measured.value > 0.0;
         let predicted = if impossible || exceeds(measured.value - high.value, measured.below(), high.above()) {
             high.value
         } else if exceeds(low.value - measured.value, measured.above(), low.below()) {
@@ -169,7 +194,7 @@ impl Judge<'_> {
 
     fn expected(&self, measure: Measure, queue: Option<usize>) -> Option<Range> {
         let one = predicted(self.prediction, measure, queue)?;
-        let other_end = self.prediction.other_latency.as_deref().unwrap_or(self.prediction);
+        let other_end = self.prediction.other_end().unwrap_or(self.prediction);
         let other = predicted(other_end, measure, queue).unwrap_or(one);
         let mut ends = vec![one, other];
         // Occupancy is the rate of admitted frames times their stay, and latency moves the two in opposite directions.
@@ -194,11 +219,13 @@ fn predicted(prediction: &Prediction, measure: Measure, queue: Option<usize>) ->
         (Measure::MeanQueue, Some(queue)) => of_queue(&prediction.mean_queue, &prediction.mean_queue_interval, queue),
         (Measure::Blocking, None) => (prediction.overall_blocking, prediction.overall_blocking_interval),
         (Measure::MeanQueue, None) => (prediction.overall_mean_queue, prediction.overall_mean_queue_interval),
+        (Measure::Delay, Some(queue)) => of_queue(&prediction.delay, &prediction.delay_interval, queue),
+        (Measure::Delay, None) => (prediction.overall_delay, prediction.overall_delay_interval),
         // A sampled overflow comes with no interval to judge it by.
         (Measure::Overflow, None) => (prediction.overflow.filter(|_| prediction.exact), None),
         (Measure::Overflow | Measure::Buffers | Measure::WorstResponse, _) => (None, None),
     };
     // A sample in which no frame was admitted has no spread to go by, so it cannot show that none ever is.
-    let is_blank = measure == Measure::MeanQueue && interval == Some([0.0; 2]);
+    let is_blank = measure != Measure::Blocking && interval == Some([0.0; 2]);
     value.filter(|_| !is_blank).map(|value| Figure { value, interval: interval.unwrap_or([value; 2]) })
 }

@@ -65,7 +65,12 @@ impl<M: AsRef<Measured>> Checked<M> {
 
         let mut advice = Vec::new();
         if verdict == Verdict::Unresolved {
-            let fix = if capture.is_some() { "raise --load" } else { "raise --frames or the load" };
+            let can_split = |point: &CheckedPoint<M>| point.measured.as_ref().can_split;
+            let fix = match checked.iter().all(can_split) {
+                _ if capture.is_some() => "raise --load",
+                true => "raise --frames or the load, or use --rare",
+                false => "raise --frames or the load",
+            };
             advice.push(format!("the check is unresolved: no point lost enough frames, once settled, to tell; {fix}"));
         }
         Ok(Self { verdict, points: checked, capture, warnings: watch.warnings(), advice })

@@ -42,6 +42,15 @@ pub enum CheckError {
     /// A number of frames was given for a capture.
     #[error("a capture always runs whole; leave --frames out, or cut it with `editcap`")]
     CaptureRunsWhole,
+    /// The run was to be split, and cannot be.
+    #[error("--rare copies the simulation as it nears a loss, and {cause}; {fix}")]
+    #[non_exhaustive]
+    CannotSplit {
+        /// What stands in the way.
+        cause: &'static str,
+        /// What to do instead.
+        fix: &'static str,
+    },
     /// `bursts` have several classes, and a scheduler that chooses among them.
     #[error(
         "the core chooses a class one slot before the model of `bursts` does, so the two differ; use \

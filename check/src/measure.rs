@@ -3,6 +3,7 @@
 mod measured;
 mod runner;
 mod simulated;
+mod split;
 
 pub use self::measured::Measured;
 pub use self::runner::Runner;

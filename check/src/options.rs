@@ -9,18 +9,21 @@ use sharebuf_sim::Engine;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// Seeds the core's traffic, and the `events` method.
+    /// Seeds the core's traffic, and a simulated prediction.
     pub seed: u64,
     /// Stops a point once its blocking is known to within this fraction of itself. With `None` the core is offered all
     /// its `frames`, and `events` keeps its own default.
     pub precision: Option<f64>,
     /// Frames to offer at each point, warm-up included. `None` takes under a minute of CPU time for a whole sweep.
     pub frames: Option<u64>,
+    /// Whether to copy the core as it nears a loss, to measure one that is too rare to wait for. `frames` then counts
+    /// the copies' too, and is always spent.
+    pub rare: bool,
     /// What computes the core's cycles.
     pub engine: Engine,
-    /// `None` picks an exact method where one is quick, and otherwise `events`.
+    /// `None` picks an exact method where one is quick, and otherwise `events` or `splitting`.
     pub method: Option<Method>,
-    /// `events` stops after about this many events for each point.
+    /// A simulated prediction stops after about this many events for each point.
     pub budget: u64,
     /// A file with the output of `sharebuf predict --json`, to compare with in place of a new prediction.
     pub expect: Option<PathBuf>,
@@ -29,7 +32,16 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         let sharebuf_analysis::Options { seed, method, budget, .. } = Default::default();
-        Self { seed, precision: None, frames: None, engine: Engine::default(), method, budget, expect: None }
+        Self {
+            seed,
+            precision: None,
+            frames: None,
+            rare: false,
+            engine: Engine::default(),
+            method,
+            budget,
+            expect: None,
+        }
     }
 }
 

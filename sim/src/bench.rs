@@ -323,6 +323,11 @@ impl Bench {
         self.sources[input].waiting.len()
     }
 
+    /// The frame that each input is taking, with the bytes of it that have been accepted.
+    pub(crate) fn entering(&self) -> impl Iterator<Item = (Frame, usize)> {
+        self.sources.iter().filter_map(|source| Some((source.waiting.front()?.frame, source.offset)))
+    }
+
     /// Stored frames that `output` has not finished sending.
     pub fn due(&self, output: usize) -> usize {
         self.scoreboards[output].due()

@@ -23,4 +23,7 @@ pub use error::{Fault, RunError};
 pub use record::{QueueTally, SlotTally, Tally, Timeline};
 pub use run::Simulation;
 #[doc(hidden)]
-pub use run::{Part, Replication, Runs, Shard};
+pub use {
+    record::{SplitLosses, SplitTally},
+    run::{Part, Replication, Runs, Shard},
+};

@@ -2,11 +2,13 @@
 
 mod delays;
 mod slots;
+mod split;
 mod tally;
 mod timeline;
 mod waveform;
 
 pub use self::slots::SlotTally;
+pub use self::split::{SplitLosses, SplitTally};
 pub use self::tally::{QueueTally, Tally};
 pub use self::timeline::Timeline;
 pub(crate) use self::waveform::Waveform;

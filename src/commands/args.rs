@@ -58,10 +58,10 @@ pub const PRECISIONS: RangeInclusive<f64> = 1e-4..=0.5;
 pub struct MethodArgs {
     #[arg(long, help = method_help())]
     method: Option<Method>,
-    /// Stop a simulation once blocking is known to within this fraction of itself [default for `events`: 0.02]
+    /// Stop a simulation once blocking is known to within this fraction of itself [default for a prediction: 0.02]
     #[arg(long, value_name = "FRACTION", value_parser = within(PRECISIONS))]
     precision: Option<f64>,
-    /// `events` stops after about this many events for each point
+    /// A simulated prediction stops after about this many events for each point
     #[arg(long, value_name = "EVENTS", default_value_t = Options::default().budget as f64, value_parser = within(1e3..=1e15))]
     budget: f64,
 }
@@ -83,6 +83,9 @@ pub struct HardwareArgs {
     /// Frames to offer at each point, warm-up included [default: under a minute of CPU time for a whole sweep]
     #[arg(long, value_name = "COUNT", value_parser = within(100.0..=1e12))]
     frames: Option<f64>,
+    /// Copy the core as it nears a loss, to measure one too rare to wait for; --frames then counts the copies' too
+    #[arg(long)]
+    rare: bool,
     /// built-in, or verilator, which is faster once it has built the core; their counts are the same
     #[arg(long, default_value_t)]
     engine: Engine,
@@ -94,6 +97,7 @@ pub struct HardwareArgs {
 impl HardwareArgs {
     pub fn add_to(&self, options: &mut Options) {
         (options.frames, options.engine) = (self.frames.map(|frames| frames as u64), self.engine);
+        options.rare = self.rare;
     }
 }
 

@@ -24,7 +24,7 @@ pub struct Simulate {
     #[command(flatten)]
     hardware: HardwareArgs,
     /// Stop a point once its blocking is known to within this fraction of itself
-    #[arg(long, value_name = "FRACTION", value_parser = within(PRECISIONS))]
+    #[arg(long, value_name = "FRACTION", value_parser = within(PRECISIONS), conflicts_with = "rare")]
     precision: Option<f64>,
     /// Write the ports and registers at the start of the run to this VCD file
     #[arg(long, value_name = "OUT", conflicts_with = "shard")]

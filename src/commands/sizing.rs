@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use indicatif::ProgressBar;
 use sharebuf_analysis::Method;
-use sharebuf_analysis::sizing::{self, Answer, Request};
+use sharebuf_analysis::sizing::{self, Answer, Progress, Request};
 use sharebuf_check::survey;
 use sharebuf_spec::{Design, Scheme};
 
@@ -38,7 +39,7 @@ struct Search {
     /// Only this scheme: cp, cs, smxq, sma, smqma, pbs, dynamic or push-out
     #[arg(long)]
     scheme: Option<Scheme>,
-    /// Rate every design by this method, as in `predict` [default: an exact one where it is quick, else events]
+    /// Rate every design by this method, as in `predict` [default: an exact one where it is quick, else simulation]
     #[arg(long)]
     method: Option<Method>,
     /// Multiply the work budget, and the length of each simulation, by this
@@ -77,9 +78,10 @@ impl Search {
         (request.scheme, request.method, request.seed, request.effort) =
             (self.scheme, self.method, self.run.seed, self.effort);
         let progress = output::progress("searching", 1);
+        let listener = |news| show_progress(&progress, news, goal);
         let answer = match goal {
-            Goal::Size => sizing::size(design, &request)?,
-            Goal::Tune => sizing::tune(design, &request)?,
+            Goal::Size => sizing::size_watched(design, &request, &listener)?,
+            Goal::Tune => sizing::tune_watched(design, &request, &listener)?,
         };
         drop(progress);
         answer.warnings.iter().for_each(output::warn);
@@ -94,6 +96,20 @@ impl Search {
             save(&answer, path)?;
         }
         Ok(outcome)
+    }
+}
+
+fn show_progress(bar: &ProgressBar, news: Progress, goal: Goal) {
+    match (news, goal) {
+        (Progress::Started(steps), _) => bar.update(|state| {
+            state.set_len(steps);
+            state.set_pos(0);
+        }),
+        (Progress::Advanced(steps), _) => bar.inc(steps),
+        (Progress::Found(scheme, units), Goal::Size) => {
+            bar.set_message(format!("searching, {scheme} at {units} units"))
+        }
+        _ => {}
     }
 }
 

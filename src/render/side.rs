@@ -51,6 +51,7 @@ impl Quantity {
         match measure {
             Measure::Blocking => Some(Self::Blocking),
             Measure::MeanQueue => Some(Self::MeanQueue),
+            Measure::Delay => Some(Self::Delay),
             Measure::Overflow => Some(Self::Overflow),
             Measure::Buffers => Some(Self::Buffers),
             Measure::WorstResponse => Some(Self::WorstResponse),
@@ -105,7 +106,9 @@ impl<'a> Side<'a> {
             (Self::Bound(bound), Quantity::WorstResponse) => of_class(&bound.worst_response, queue).map(Sample::exact),
             (Self::Bound(_), _) => None,
             (Self::Measured(hardware), Quantity::Delay) => {
-                Some(Sample::exact(hardware.simulated()?.counts(queue).mean_delay()))
+                let measured = hardware.measured();
+                let interval = measured.measurement.delay_interval(queue).filter(|_| measured.is_sampled(queue));
+                Some(Sample { value: hardware.simulated()?.counts(queue).mean_delay(), interval })
             }
             (Self::Measured(hardware), Quantity::WorstResponse) => {
                 Some(Sample::exact(hardware.simulated()?.counts(queue).max_delay))
@@ -129,10 +132,10 @@ impl<'a> Side<'a> {
         }
     }
 
-    /// Of a prediction, that for the other end of the core's range of latencies.
+    /// Of saved curves that give the core's latency as a range, the other end.
     pub fn other_end(self) -> Option<Self> {
         let Self::Predicted(prediction) = self else { return None };
-        prediction.other_latency.as_deref().map(Self::Predicted)
+        prediction.other_end().map(Self::Predicted)
     }
 
     /// The figure that may be highest among those of the `queues`.
@@ -141,7 +144,7 @@ impl<'a> Side<'a> {
         samples.max_by(|a, b| a.high().total_cmp(&b.high())).or_else(|| self.sample(quantity, None))
     }
 
-    /// A figure as a cell of a table, or its range where the core's latency is one.
+    /// A figure as a cell of a table, or its range if it has two ends.
     pub fn cell(self, quantity: Quantity, queue: Option<usize>) -> String {
         match [Some(self), self.other_end()].map(|end| end?.sample(quantity, queue)) {
             [Some(one), Some(other)] if one.value != other.value => {

@@ -57,6 +57,11 @@ pub fn figures(point: &SimulatedPoint, queue: Option<usize>) -> Vec<(&'static st
         figures.push(("delay_seconds", Figure::Time(counts.mean_delay() * seconds)));
         figures.push(("max_delay_seconds", Figure::Time(counts.max_delay * seconds)));
     }
+    if let Some(split) = &point.tally.split {
+        let losses = split.losses[queue.unwrap_or(split.losses.len() - 1)];
+        figures.push(("split_lost_frames", Figure::Count(losses.lost_frames)));
+        figures.push(("split_excursions", Figure::Count(losses.excursions)));
+    }
     if point.can_overrun {
         figures.push(("overrun_frames", Figure::Count(dropped(counts, DropCause::Overrun))));
     }

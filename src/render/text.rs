@@ -80,5 +80,7 @@ fn simulation(view: &View) -> String {
     let tallies = || view.points.iter().filter_map(Point::simulated).map(|point| &point.tally);
     let frames: u64 = tallies().map(|tally| tally.overall.offered_frames).sum();
     let cycles: u64 = tallies().map(|tally| tally.simulated_cycles).sum();
-    format!("hardware: {how}, {frames} frames counted, {cycles} cycles simulated, every byte checked")
+    let with_copies = tallies().filter_map(|tally| Some(tally.split.as_ref()?.simulated_frames)).reduce(|a, b| a + b);
+    let split = with_copies.map_or(String::new(), |frames| format!("; split into copies for {frames} frames"));
+    format!("hardware: {how}, {frames} frames counted, {cycles} cycles simulated{split}, every byte checked")
 }

@@ -103,10 +103,11 @@ impl<'a> View<'a> {
         self.design.traffic.as_ref().map_or(TimeUnit::Cycles, TimeUnit::of).delay_axis() + &cycle_length(self.design)
     }
 
-    /// The bound on blocking, if all queues have the same one.
-    pub fn target(&self) -> Option<f64> {
+    /// The strictest bound on any queue's blocking, with what to call it.
+    pub fn target(&self) -> Option<(f64, &'static str)> {
         let bounds = &self.design.target.as_ref()?.blocking;
-        bounds.first().copied().filter(|&first| first > 0.0 && first < 1.0 && bounds.iter().all(|&it| it == first))
+        let least = bounds.iter().copied().filter(|&bound| bound > 0.0 && bound < 1.0).reduce(f64::min)?;
+        Some((least, if bounds.iter().all(|&bound| bound == least) { "target" } else { "strictest target" }))
     }
 
     /// Every warning that the JSON holds, once.
@@ -181,6 +182,12 @@ impl<'a> Point<'a> {
     /// The verdict on a queue, or for `None` on the point.
     pub fn verdict(&self, queue: Option<usize>) -> Option<Verdict> {
         self.judged.map(|judged| queue.map_or(judged.verdict, |queue| judged.queue_verdicts[queue]))
+    }
+
+    /// Whether the verdict covers delay.
+    pub fn judges_delay(&self) -> bool {
+        let is_measured = self.hardware.is_some_and(|it| it.measured().measurement.delay_interval(None).is_some());
+        is_measured && self.prediction.is_some_and(Prediction::has_one_delay)
     }
 
     pub fn mismatches(&self) -> &'a [Mismatch] {

@@ -94,27 +94,26 @@ fn free_running_hardware_falls_between_the_two_latencies() {
     for (buffer, traffic, frames) in cases {
         let design = format!("[buffer]\n{buffer}\n[traffic]\nmodel = 'frames'\n{traffic}");
         let point = assert_agrees(&design, &format!("--frames {frames} --budget 2e6"));
-        assert_between_the_latencies(&point, "overall_delay");
+        assert_near(&point, "overall_delay", 0.03);
     }
 }
 
 #[track_caller]
-fn assert_between_the_latencies(point: &Value, measure: &str) {
-    let sides = [&point["predicted"], &point["predicted"]["other_latency"], &point["measured"]];
-    let [one, other, measured] = sides.map(|side| side[measure].as_f64().unwrap());
-    assert!((one.min(other)..=one.max(other)).contains(&measured), "{measure}: {measured} against {one} and {other}");
+fn assert_near(point: &Value, measure: &str, tolerance: f64) {
+    let [predicted, measured] = ["predicted", "measured"].map(|side| point[side][measure].as_f64().unwrap());
+    assert!((predicted - measured).abs() <= tolerance * measured, "{measure}: {measured}, not {predicted}");
 }
 
 #[test]
-fn a_capture_with_no_noise_falls_between_the_two_latencies_on_any_line() {
+fn a_capture_with_no_noise_has_the_predicted_delay_on_any_line() {
     let frames = (0..60).map(|index| (index / 3 * 100, index as u8, 9, 40 + index * 37 % 200));
     for line in ["", "line_rate = '1 Gbit/s'\nframe_overhead_bytes = 20", "line_rate = '130 Mbit/s'"] {
         let folder = Folder::with(&format!("[buffer]\noutputs = 3\nunits = 64\n{line}"));
         folder.write("x.pcap", pcap(frames.clone()));
         let json = folder.run("check a.toml --capture x.pcap --json").json();
         assert_eq!(json["verdict"], "agree");
-        assert_between_the_latencies(&json["points"][0], "overall_delay");
-        assert_between_the_latencies(&json["points"][0], "overall_mean_queue");
+        assert_near(&json["points"][0], "overall_delay", 1e-12);
+        assert_near(&json["points"][0], "overall_mean_queue", 1e-3);
     }
 }
 

@@ -78,7 +78,7 @@ fn overloaded_free_running_cores_agree_when_they_push_out_wait_or_keep_credit() 
 }
 
 #[test]
-fn a_slow_line_with_classes_agrees_though_its_range_of_latencies_is_narrow() {
+fn a_slow_line_with_classes_agrees() {
     let buffer = "inputs = 3; outputs = 1; classes = 2; units = 12; line_rate = '400 Mbit/s'";
     assert_agrees(&design(buffer, "max = 6", "model = 'frames'; load = 0.35; frame_bytes = [8, 40]"), SHORT);
 }

@@ -16,6 +16,7 @@ mod own_ports;
 mod papers;
 mod predict;
 mod proofs;
+mod rare;
 mod released;
 mod silicon;
 mod simulate;

@@ -54,6 +54,11 @@ impl BurstArrivals {
         (self.generator.random_range(0..self.queues), self.units.draw(&mut self.generator))
     }
 
+    /// The units that are left of a burst which is known to go on. They are distributed as a whole burst's are.
+    pub fn rest(&mut self) -> u64 {
+        self.units.draw(&mut self.generator)
+    }
+
     /// Draws from `generator` from here on. A wait that is still running needs [`Self::redraw_wait`] too.
     pub fn reseed(&mut self, generator: Generator) {
         self.generator = generator;

@@ -71,6 +71,7 @@ impl FrameArrivals {
 
     /// Draws every frame after the last one anew, from `generator`. That includes the rest of its burst.
     #[doc(hidden)]
+    #[inline]
     pub fn reseed(&mut self, generator: Generator) {
         self.generator = generator;
         self.draw_rest_of_burst();
@@ -81,10 +82,19 @@ impl FrameArrivals {
     /// This is for a line that has read a frame ahead. Pass the present time if the line is idle, and negative infinity
     /// if it is still busy with the frame before, since then it has learnt nothing.
     #[doc(hidden)]
+    #[inline]
     pub fn redraw(&mut self, after: f64) -> Option<Arrival> {
         self.burst = if after < self.before.time { self.before } else { Burst { time: after, route: None } };
         self.draw_rest_of_burst();
         self.next()
+    }
+
+    /// Takes on the state of `other`, which has the same traffic. That is quicker than a clone.
+    #[doc(hidden)]
+    #[inline]
+    pub fn follow(&mut self, other: &Self) {
+        (self.burst, self.before, self.left_in_burst) = (other.burst, other.before, other.left_in_burst);
+        self.generator.clone_from(&other.generator);
     }
 
     /// A burst is geometric, so what is left of it has the same distribution however long it has been.

@@ -88,6 +88,19 @@ impl MessageArrivals {
         self.next()
     }
 
+    /// Draws the last message's length again, knowing only that it is more than `seen`.
+    pub fn lengthen(&mut self, seen: f64) -> f64 {
+        let length = seen + self.mean_length * self.generator.sample::<f64, _>(Exp1);
+        self.sender.free_at = self.sender.ready_at.max(self.before.free_at) + length / self.line_rate;
+        length
+    }
+
+    /// Takes on the state of `other`, which has the same traffic. That is quicker than a clone.
+    pub fn follow(&mut self, other: &Self) {
+        (self.backlog, self.sender, self.before) = (other.backlog, other.sender, other.before);
+        self.generator.clone_from(&other.generator);
+    }
+
     /// A backlog is geometric, so what is left of it has the same distribution however much has been sent.
     fn draw_backlog(&mut self) {
         let load = self.rate * self.mean_length / self.line_rate;

@@ -76,6 +76,12 @@ impl Steps {
         self.generator = generator;
     }
 
+    /// Takes on the state of `other`, which has the same traffic. That is quicker than a clone.
+    pub fn follow(&mut self, other: &Self) {
+        self.on.copy_from_slice(&other.on);
+        self.generator.clone_from(&other.generator);
+    }
+
     /// The next step.
     #[inline]
     pub fn draw(&mut self) -> Step {

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use sharebuf_spec::{Buffer, Calendar, Turns, WhenFull};
 
+use super::meter::{Cause, Loss};
 use super::node::Node;
 use super::output::Frame;
 
@@ -50,7 +51,7 @@ impl Door {
             self.keep_waiting(node, queue, frame);
             return true;
         }
-        node.count_offered(queue, &frame);
+        node.meter.count_offered(queue, frame.length);
         // It is lost anyway, but what it pushes out stays lost too.
         if node.push_out && units > self.longest {
             let asks = self.oversize_asks[self.next_offer];
@@ -63,7 +64,7 @@ impl Door {
         if admitted {
             node.enqueue(queue, frame);
         } else {
-            node.count_lost(queue, &frame);
+            node.meter.count_lost(Loss::of_frame(queue, frame.length, Cause::Whole, units > self.longest));
         }
         admitted
     }
@@ -76,6 +77,11 @@ impl Door {
         self.backlog < before
     }
 
+    /// For drop mode, where nothing waits.
+    pub fn follow(&mut self, other: &Self) {
+        self.next_offer = other.next_offer;
+    }
+
     pub fn is_clear(&self) -> bool {
         self.backlog == 0
     }
@@ -85,7 +91,7 @@ impl Door {
             node.meter.tally.saturated = true;
             return;
         }
-        node.count_offered(queue, &frame);
+        node.meter.count_offered(queue, frame.length);
         self.inputs[self.next_offer].push_back((queue, frame));
         self.next_offer = (self.next_offer + 1) % self.inputs.len();
         self.backlog += 1;

@@ -29,6 +29,14 @@ pub(super) trait Feed: Clone + Send {
 
     /// Another offer in place of the last one, which is only known to be later than `after`. `None` if it stands.
     fn redraw(&mut self, after: f64) -> Option<Offer>;
+
+    /// Another length for the last offer, which is only known to be longer than `seen`. `None` if it stands.
+    fn lengthen(&mut self, _seen: f64) -> Option<f64> {
+        None
+    }
+
+    /// Takes on the state of `other`, a source of the same traffic.
+    fn follow(&mut self, other: &Self);
 }
 
 /// Each input's `frames`.
@@ -48,6 +56,11 @@ impl Feed for FrameArrivals {
 
     fn redraw(&mut self, after: f64) -> Option<Offer> {
         FrameArrivals::redraw(self, after).map(Offer::from)
+    }
+
+    #[inline]
+    fn follow(&mut self, other: &Self) {
+        FrameArrivals::follow(self, other);
     }
 }
 
@@ -84,6 +97,14 @@ impl Feed for MessageFeed {
     fn redraw(&mut self, after: f64) -> Option<Offer> {
         self.source.redraw(after).map(|message| self.offer_of(message))
     }
+
+    fn lengthen(&mut self, seen: f64) -> Option<f64> {
+        Some(self.source.lengthen(seen))
+    }
+
+    fn follow(&mut self, other: &Self) {
+        self.source.follow(&other.source);
+    }
 }
 
 impl Feed for TraceArrivals<'_> {
@@ -96,5 +117,9 @@ impl Feed for TraceArrivals<'_> {
 
     fn redraw(&mut self, _: f64) -> Option<Offer> {
         None
+    }
+
+    fn follow(&mut self, other: &Self) {
+        self.clone_from(other);
     }
 }

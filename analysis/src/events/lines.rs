@@ -1,74 +1,120 @@
 //! Frames that take time to arrive and to leave: `messages`, `frames` and `capture` traffic.
+//!
+//! The last two follow the core to the cycle: every row waits for its port's turn in the calendar.
 
+mod caution;
+mod chooser;
+mod counts;
 mod evicting;
-mod ports;
+mod inlet;
+mod input;
+mod outlet;
 mod receiving;
+mod sender;
 mod sending;
+mod seniority;
+mod shortcut;
+mod timing;
 mod waiting;
+mod wire;
 
 use std::collections::VecDeque;
 
-use sharebuf_spec::{Design, Scheduler, WhenFull};
+use sharebuf_spec::Design;
 use sharebuf_traffic::Generator;
 
-use self::ports::{Fetcher, Input, Port};
-use super::agenda::{Agenda, Event};
+use self::chooser::Chooser;
+use self::counts::Counts;
+use self::input::Input;
+use self::sender::Sender;
+use self::seniority::Seniority;
+pub(super) use self::timing::Timing;
+use super::agenda::Agenda;
+use super::convert::copy_queue;
 use super::feed::Feed;
-use super::node::Node;
-use super::run::Run;
-use super::sampling::Replication;
+use super::meter::Meter;
+use super::run::{Fork, Run};
 use super::tally::Tally;
-use super::timing::Timing;
+use crate::rare::Held;
+
+/// Units that come back other than by leaving: to a queue, or else to `input_units`.
+#[derive(Clone, Copy, Debug)]
+struct Return {
+    time: f64,
+    queue: Option<usize>,
+    units: u32,
+}
+
+/// Where each kind of slot starts on the agenda. Slot 0 is the next [`Return`]'s, so room is freed before it is asked for.
+#[derive(Clone, Copy, Debug)]
+struct Slots {
+    releases: usize,
+    choices: usize,
+    evictor: usize,
+    inputs: usize,
+}
 
 /// One run of a buffer whose inputs each draw on a source `S`.
 #[derive(Clone)]
-pub(super) struct LineRun<S> {
-    node: Node,
-    timing: Timing,
+pub(super) struct LineRun<'a, S> {
+    timing: &'a Timing,
+    slots: Slots,
     agenda: Agenda,
     now: f64,
+    /// The cycles of silence that have been left out, by which the sources' times are ahead of `now`.
+    leapt: f64,
+    counts: Counts,
+    meter: Meter,
     inputs: Vec<Input<S>>,
-    ports: Vec<Port>,
-    /// The units of `input_units` that are free.
+    senders: Vec<Sender>,
+    /// Empty where the outputs have no choice to make.
+    choosers: Vec<Chooser>,
+    /// In order of time.
+    returns: VecDeque<Return>,
+    /// The units of `input_units` that are free, and how many it has.
     input_pool: Option<usize>,
-    /// The units of the longest frame, which wait mode sets aside before a frame starts.
-    longest_units: u32,
-    waits: bool,
-    /// The inputs that are held, longest first, each with the time since when.
-    held: VecDeque<(usize, f64)>,
-    /// Whether a `Retry` is on the agenda, and an `Evict`.
-    retrying: bool,
-    evicting: bool,
-    /// `None` with one class.
-    scheduler: Option<Scheduler>,
-    frames_begun: u64,
+    input_units: usize,
+    seniority: Seniority,
+    /// The held inputs that will not ask again until units are freed.
+    asleep: Vec<usize>,
+    evictor_rests_until: f64,
+    /// Whether units are being followed one by one, and whether that may stop.
+    is_exact: bool,
+    takes_shortcuts: bool,
+    /// While the buffer holds no more than this, no queue is refused a unit.
+    safe_total: usize,
+    /// Whether more units have been promised since this was last cleared.
+    has_grown: bool,
 }
 
-impl<S: Feed> LineRun<S> {
-    pub fn new(design: &Design, timing: Timing, sources: impl IntoIterator<Item = S>) -> Self {
-        let buffer = &design.buffer;
-        // Reading ahead shows only where it settles which frame goes next, or which can be evicted.
-        let prefetch = timing.prefetch.filter(|_| buffer.classes > 1 || design.policy.push_out);
-        let fetcher = |output: usize| match timing.outlets.get(output) {
-            Some(outlet) => Some(Fetcher::Own(Box::new(outlet.clone()))),
-            None => prefetch.map(Fetcher::InStep),
-        };
-        let input = |(input, source)| Input::<S>::idle(source, timing.inlets.get::<usize>(input));
+impl<'a, S: Feed> LineRun<'a, S> {
+    pub fn new(design: &Design, timing: &'a Timing, sources: impl IntoIterator<Item = S>) -> Self {
+        let (buffer, counts) = (&design.buffer, Counts::new(design, timing.lags));
+        let inputs = Vec::from_iter(sources.into_iter().map(Input::idle));
+        let choosers = vec![Chooser::new(buffer.classes); if timing.scheduler.is_some() { buffer.outputs } else { 0 }];
+        let evictor = 1 + buffer.outputs + choosers.len();
+        let slots = Slots { releases: 1, choices: 1 + buffer.outputs, evictor, inputs: evictor + 1 };
         let mut run = Self {
-            node: Node::new(design),
-            longest_units: timing.units(timing.longest).max(1),
-            agenda: Agenda::default(),
-            now: 0.0,
-            inputs: sources.into_iter().enumerate().map(input).collect(),
-            ports: (0..buffer.outputs).map(fetcher).map(Port::new).collect(),
             timing,
+            slots,
+            agenda: Agenda::new(slots.inputs + inputs.len()),
+            now: 0.0,
+            leapt: 0.0,
+            safe_total: counts.store.safe_total(),
+            counts,
+            meter: Meter::new(buffer.queues()),
+            seniority: Seniority::new(inputs.len()),
+            inputs,
+            senders: vec![Sender::default(); buffer.outputs],
+            choosers,
+            returns: VecDeque::new(),
             input_pool: buffer.input_units,
-            waits: buffer.when_full == WhenFull::Wait,
-            held: VecDeque::new(),
-            retrying: false,
-            evicting: false,
-            scheduler: (buffer.classes > 1).then_some(buffer.scheduler),
-            frames_begun: 0,
+            input_units: buffer.input_units.unwrap_or(0),
+            asleep: Vec::new(),
+            evictor_rests_until: 0.0,
+            is_exact: true,
+            takes_shortcuts: false,
+            has_grown: false,
         };
         (0..run.inputs.len()).for_each(|input| run.next_frame(input));
         run
@@ -79,79 +125,135 @@ impl<S: Feed> LineRun<S> {
         self.run_while(|_| true)
     }
 
-    /// Occupancy is the queue's own count, which falls before admission knows of it.
-    fn release(&mut self, queue: usize, units: usize) {
-        self.node.free(queue, units, self.now);
-        self.node.meter.discount(queue, units, self.timing.total_lag);
-    }
-
-    fn release_input(&mut self, units: u32) {
-        self.input_pool = self.input_pool.map(|free| free + units as usize);
-        self.node.meter.change_input(-(units as isize), self.now);
-    }
-
     /// Whether one frame has taken some of its units and needs more, while another is leaving.
     #[cfg(test)]
     pub fn is_mid_frame(&self) -> bool {
-        self.inputs.iter().any(|line| (1..line.frame.units).contains(&line.taken))
-            && self.ports.iter().any(|port| port.free_at > self.now)
+        self.inputs.iter().any(|line| line.frame.stage != input::Stage::Begins && line.frame.units > 1)
+            && self.senders.iter().any(|sender| sender.is_sending(self.now))
     }
 
     /// Whether some frame has begun to arrive, and has yet to ask for its first unit.
     #[cfg(test)]
     pub fn has_uncounted_frame_on_a_line(&self) -> bool {
-        self.inputs.iter().any(|line| line.taken == 0 && line.frame.born <= self.now.ceil())
+        self.inputs.iter().any(|line| line.frame.stage == input::Stage::Begins && line.frame.begins <= self.now)
     }
 }
 
-impl<S: Feed> Run for LineRun<S> {
+impl<S> LineRun<'_, S> {
+    /// Takes `units` for `queue` without asking.
+    #[inline]
+    fn hold(&mut self, queue: usize, units: u32) {
+        self.counts.store.take(queue, units as usize);
+        self.meter.change(queue, units as isize, self.now);
+    }
+
+    /// `queue`'s count has fallen at `time`. It had risen a little after each grant.
+    #[inline]
+    fn free(&mut self, queue: usize, units: u32, time: f64) {
+        self.counts.free(queue, units as usize, time, self.now);
+        self.meter.change(queue, -(units as isize), time);
+        self.meter.discount(queue, units as usize, self.timing.lags.count);
+        self.wake_held();
+        self.wake_evictor();
+    }
+
+    fn plan_return(&mut self, planned: Return) {
+        if planned.units > 0 {
+            self.returns.insert(self.returns.partition_point(|other| other.time <= planned.time), planned);
+            self.agenda.set(0, self.returns[0].time);
+        }
+    }
+
+    fn take_return(&mut self) {
+        match self.returns.pop_front() {
+            Some(Return { time, queue: Some(queue), units }) => self.free(queue, units, time),
+            Some(Return { units, .. }) => {
+                self.input_pool = self.input_pool.map(|free| free + units as usize);
+                self.wake_held();
+            }
+            None => {}
+        }
+        self.agenda.set(0, self.returns.front().map_or(Agenda::NEVER, |next| next.time));
+    }
+}
+
+impl<S: Feed> Run for LineRun<'_, S> {
     #[inline(always)]
     fn step(&mut self) -> bool {
-        let Some((time, event)) = self.agenda.pop() else { return false };
-        self.now = time;
-        self.node.meter.tally.events += 1;
-        match event {
-            Event::Release { queue, units } => self.release(queue.into(), units as usize),
-            Event::ReleaseInput { units } => self.release_input(units),
-            Event::End { input } => self.end(input.into()),
-            Event::Retry => self.retry(),
-            Event::Evict => self.evict(),
-            Event::Charge { output, units } => self.charge(output.into(), units),
-            Event::Forward { input } => self.reach_output(input.into()),
-            Event::Send { output } => self.send(output.into()),
-            Event::Claim { input } => self.claim(input.into()),
+        let Some((time, slot)) = self.agenda.first() else { return false };
+        if self.leaps_towards(time) {
+            return true;
         }
-        let frees_room = matches!(event, Event::Release { .. } | Event::ReleaseInput { .. } | Event::End { .. });
-        if frees_room && !self.held.is_empty() {
-            self.announce_room();
+        self.now = time;
+        self.meter.tally.events += 1;
+        let Slots { releases, choices, evictor, inputs } = self.slots;
+        match slot {
+            _ if slot >= inputs => self.receive(slot - inputs),
+            0 => self.take_return(),
+            _ if slot < choices => self.release(slot - releases),
+            _ if slot < evictor => self.choose(slot - choices),
+            _ => self.look_for_victim(),
         }
         true
     }
 
     #[inline]
     fn effort(&self) -> u64 {
-        self.node.meter.tally.events
+        self.meter.tally.events
     }
 
     fn close(&mut self) -> Tally {
-        self.node.meter.close(self.now)
+        self.meter.close(self.now)
     }
 
-    fn reseed(&mut self, streams: impl Fn(usize) -> Generator) {
+    #[inline]
+    fn reseed(&mut self, mut streams: impl FnMut(usize) -> Generator) {
         for input in 0..self.inputs.len() {
             self.inputs[input].source.reseed(streams(input));
-            self.redraw_frame(input);
+            self.redraw(input);
         }
     }
 }
 
-/// Runs of one design under different latencies, fed alike. The first sets the pace, in frames, for the others.
-impl<S: Feed> Replication for Vec<LineRun<S>> {
-    fn advance(&mut self, effort: u64) -> Vec<Tally> {
-        let events = effort.div_ceil(self.len() as u64);
-        let Some((first, others)) = self.split_first_mut() else { return Vec::new() };
-        let mut tallies = vec![first.run_while(|run| run.effort() < events)];
-        tallies.extend(others.iter_mut().map(|other| other.run_while(|run| run.frames_begun < first.frames_begun)));
-        tallies
+impl<S: Feed> Fork for LineRun<'_, S> {
+    fn count_only_losses(&mut self) {
+        self.meter.turn_off();
+        self.takes_shortcuts = !self.timing.is_ideal && !self.timing.waits && self.input_pool.is_none();
+    }
+
+    #[inline]
+    fn advance(&mut self) -> bool {
+        self.has_grown = false;
+        while !self.has_grown {
+            if !self.step() {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline]
+    fn held(&self) -> Held<'_> {
+        self.counts.whole.as_held(self.input_units - self.input_pool.unwrap_or(0))
+    }
+
+    #[inline]
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.meter
+    }
+
+    #[inline]
+    fn follow(&mut self, other: &Self) {
+        self.agenda.follow(&other.agenda);
+        self.counts.follow(&other.counts);
+        self.inputs.iter_mut().zip(&other.inputs).for_each(|(own, other)| own.follow(other));
+        self.senders.iter_mut().zip(&other.senders).for_each(|(own, other)| own.follow(other));
+        self.choosers.iter_mut().zip(&other.choosers).for_each(|(own, other)| own.follow(other));
+        copy_queue(&mut self.returns, &other.returns);
+        if self.timing.waits {
+            (self.seniority, self.asleep) = (other.seniority.clone(), other.asleep.clone());
+        }
+        (self.now, self.leapt, self.input_pool) = (other.now, other.leapt, other.input_pool);
+        (self.evictor_rests_until, self.is_exact) = (other.evictor_rests_until, other.is_exact);
     }
 }

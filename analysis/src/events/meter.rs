@@ -1,7 +1,38 @@
-//! Follows occupancy over time.
+//! Counts frames, and follows occupancy over time.
 
-use super::convert::real;
+use super::convert::{later, real};
 use super::tally::Tally;
+
+/// When a frame is lost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Cause {
+    /// Before its last word.
+    Arriving,
+    /// Once it is whole, and its queue has no room.
+    Whole,
+    /// Push-out takes it from its queue.
+    Evicted,
+}
+
+/// Frames of one queue that are lost together.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Loss {
+    pub queue: usize,
+    pub frames: u64,
+    /// Of them all.
+    pub length: f64,
+    pub cause: Cause,
+    /// Whether no buffer would have taken them.
+    pub is_oversize: bool,
+    /// `bursts`: whether they are the first of their burst that are refused.
+    pub breaks_burst: bool,
+}
+
+impl Loss {
+    pub fn of_frame(queue: usize, length: f64, cause: Cause, is_oversize: bool) -> Self {
+        Self { queue, frames: 1, length, cause, is_oversize, breaks_burst: cause != Cause::Evicted }
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Gauge {
@@ -17,17 +48,69 @@ pub(super) struct Meter {
     input: Gauge,
     total: usize,
     opened: f64,
+    is_on: bool,
+    /// What has been lost while it was off, until someone takes it.
+    pub losses: Vec<Loss>,
 }
 
 impl Meter {
     pub fn new(queues: usize) -> Self {
         let gauge = Gauge::default();
-        Self { tally: Tally::new(queues), queues: vec![gauge; queues], input: gauge, total: 0, opened: 0.0 }
+        let (tally, queues) = (Tally::new(queues), vec![gauge; queues]);
+        Self { tally, queues, input: gauge, total: 0, opened: 0.0, is_on: true, losses: Vec::new() }
+    }
+
+    /// From here on it counts only events and offered frames, and lists losses.
+    pub fn turn_off(&mut self) {
+        self.is_on = false;
+    }
+
+    #[inline]
+    pub fn is_on(&self) -> bool {
+        self.is_on
+    }
+
+    #[inline]
+    pub fn count_offered(&mut self, queue: usize, length: f64) {
+        self.tally.queues[queue].offered += 1;
+        self.tally.offered_length += length;
+    }
+
+    pub fn count_lost(&mut self, loss: Loss) {
+        if !self.is_on {
+            return self.losses.push(loss);
+        }
+        let tally = &mut self.tally.queues[loss.queue];
+        tally.lost += loss.frames;
+        tally.pushed_out += if loss.cause == Cause::Evicted { loss.frames } else { 0 };
+        self.tally.lost_arriving += if loss.cause == Cause::Arriving { loss.frames } else { 0 };
+        self.tally.lost_length += loss.length;
+    }
+
+    #[inline]
+    pub fn count_delivered(&mut self, queue: usize, length: f64, delay: f64) {
+        if self.is_on {
+            let tally = &mut self.tally.queues[queue];
+            tally.delivered += 1;
+            tally.delay += delay;
+            tally.longest_delay = later(delay, tally.longest_delay);
+            self.tally.delivered_length += length;
+        }
+    }
+
+    /// Notes that `queue` holds so many whole frames.
+    #[inline]
+    pub fn count_waiting(&mut self, queue: usize, frames: usize) {
+        let most = &mut self.tally.queues[queue].peak_frames;
+        *most = frames.max(*most);
     }
 
     /// `queue` holds `change` more units from `now` on.
     #[inline]
     pub fn change(&mut self, queue: usize, change: isize, now: f64) {
+        if !self.is_on {
+            return;
+        }
         let (gauge, tally) = (&mut self.queues[queue], &mut self.tally.queues[queue]);
         let elapsed = now - gauge.since;
         tally.area += real(gauge.units) * elapsed;
@@ -40,8 +123,12 @@ impl Meter {
     /// Takes back `time` for which `queue` was counted as holding `units`.
     #[inline]
     pub fn discount(&mut self, queue: usize, units: usize, time: f64) {
-        let area = &mut self.tally.queues[queue].area;
-        *area = (*area - real(units) * time).max(0.0);
+        self.tally.queues[queue].area -= real(units) * time;
+    }
+
+    /// The buffer has been empty for `time` that the run's clock leaves out.
+    pub fn skip(&mut self, time: f64) {
+        self.opened -= time;
     }
 
     /// The pool of `input_units` holds `change` more units from `now` on.
@@ -57,6 +144,8 @@ impl Meter {
         self.change_input(0, now);
         self.tally.time = now - self.opened;
         self.opened = now;
+        // A discount can be for units that were granted in the stretch before.
+        self.tally.queues.iter_mut().for_each(|queue| queue.area = queue.area.max(0.0));
         std::mem::replace(&mut self.tally, Tally::new(self.queues.len()))
     }
 

@@ -1,8 +1,8 @@
-//! The buffer as every engine sees it: memory, queues and counts, with no notion of how long things take.
+//! The buffer of the models whose frames arrive all at once: memory, queues and counts, with no notion of how long things take.
 
 use sharebuf_spec::{Design, Release};
 
-use super::meter::Meter;
+use super::meter::{Cause, Loss, Meter};
 use super::output::{Frame, Output};
 use super::store::Store;
 
@@ -63,8 +63,7 @@ impl Node {
     pub fn enqueue(&mut self, queue: usize, frame: Frame) {
         let (output, class) = self.places[queue];
         let frames = self.outputs[output].push(class, frame);
-        let tally = &mut self.meter.tally.queues[queue];
-        tally.peak_frames = tally.peak_frames.max(frames);
+        self.meter.count_waiting(queue, frames);
     }
 
     /// Sends `count` more units of the frame on `output`'s port, one a tick, the last at `end`.
@@ -86,37 +85,18 @@ impl Node {
             return None;
         }
         self.outputs[output].finish();
-        self.count_delivered(queue, &frame, end);
+        self.meter.count_delivered(queue, frame.length, end - frame.born);
         Some(frame)
     }
 
-    #[inline]
-    pub fn count_offered(&mut self, queue: usize, frame: &Frame) {
-        self.meter.tally.queues[queue].offered += 1;
-        self.meter.tally.offered_length += frame.length;
-    }
-
-    #[inline]
-    pub fn count_lost(&mut self, queue: usize, frame: &Frame) {
-        self.meter.tally.queues[queue].lost += 1;
-        self.meter.tally.lost_length += frame.length;
-    }
-
-    /// Counts a frame whose last word leaves at `end`.
-    #[inline]
-    pub fn count_delivered(&mut self, queue: usize, frame: &Frame, end: f64) {
-        let (tally, delay) = (&mut self.meter.tally.queues[queue], end - frame.born);
-        tally.delivered += 1;
-        tally.delay += delay;
-        if delay > tally.longest_delay {
-            tally.longest_delay = delay;
-        }
-        self.meter.tally.delivered_length += frame.length;
+    pub fn follow(&mut self, other: &Self) {
+        self.store.follow(&other.store);
+        self.outputs.iter_mut().zip(&other.outputs).for_each(|(own, other)| own.follow(other));
     }
 
     /// Takes `count` units for `queue` without asking.
     #[inline]
-    pub fn hold(&mut self, queue: usize, count: usize, now: f64) {
+    fn hold(&mut self, queue: usize, count: usize, now: f64) {
         self.store.take(queue, count);
         self.meter.change(queue, count as isize, now);
     }
@@ -136,26 +116,13 @@ impl Node {
         true
     }
 
+    /// Loses the longest queue's oldest frame that has not begun to leave, if `queue` may have its room.
     fn evict_for(&mut self, queue: usize, now: f64) {
         let Some(victim) = self.store.victim(queue) else { return };
-        if let Some(frame) = self.evict(victim, now) {
-            self.free(victim, frame.units as usize, now);
-        }
-    }
-
-    pub fn can_evict(&self, queue: usize) -> bool {
-        let (output, class) = self.places[queue];
-        self.outputs[output].evictable(class).is_some()
-    }
-
-    /// Loses `queue`'s oldest frame that has not begun to leave. Its units are still to be freed.
-    pub fn evict(&mut self, queue: usize, now: f64) -> Option<Frame> {
-        let (output, class) = self.places[queue];
-        let frame = self.outputs[output].evict(class)?;
-        self.count_lost(queue, &frame);
-        let tally = &mut self.meter.tally.queues[queue];
-        tally.pushed_out += 1;
-        tally.evicted_stay += now - frame.born;
-        Some(frame)
+        let (output, class) = self.places[victim];
+        let Some(frame) = self.outputs[output].evict(class) else { return };
+        self.meter.count_lost(Loss::of_frame(victim, frame.length, Cause::Evicted, false));
+        self.meter.tally.queues[victim].evicted_stay += now - frame.born;
+        self.free(victim, frame.units as usize, now);
     }
 }

@@ -4,14 +4,14 @@ use std::collections::VecDeque;
 
 use sharebuf_spec::{Buffer, Scheduler};
 
-use super::convert::real;
+use super::convert::{copy_queue, real};
 
 /// A frame that has been offered.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Frame {
     /// When it began to enter the buffer.
     pub born: f64,
-    /// In bytes for `frames` and `capture`, and otherwise in units.
+    /// In units.
     pub length: f64,
     pub units: u32,
     /// The units that the output has taken so far.
@@ -49,15 +49,13 @@ pub(super) struct Output {
     on_port: Option<usize>,
     /// The class that was last given a turn.
     turn: usize,
-    /// Deficit scheduler: the units of its frame that this class has yet to pay for.
-    unpaid: u32,
 }
 
 impl Output {
     pub fn new(buffer: &Buffer) -> Self {
         let weight = |class| buffer.weights.get(class).map_or(1, |&weight: &usize| weight.max(1) as i64);
         let classes = (0..buffer.classes).map(|class| Class { weight: weight(class), ..Class::default() }).collect();
-        Self { scheduler: buffer.scheduler, classes, arrivals: 0, on_port: None, turn: buffer.classes - 1, unpaid: 0 }
+        Self { scheduler: buffer.scheduler, classes, arrivals: 0, on_port: None, turn: buffer.classes - 1 }
     }
 
     /// Appends a frame, and returns the number of frames in its class.
@@ -109,33 +107,25 @@ impl Output {
 
     /// Removes a class's oldest frame that has not begun to leave.
     pub fn evict(&mut self, class: usize) -> Option<Frame> {
-        self.remove(class, self.evictable(class)?)
+        let has_begun = self.on_port == Some(class) || self.classes[class].frames.front()?.1.sent > 0;
+        self.remove(class, usize::from(has_begun))
     }
 
-    /// The place of that frame, if there is one.
-    pub fn evictable(&self, class: usize) -> Option<usize> {
-        let frames = &self.classes[class].frames;
-        let begun = self.on_port == Some(class) || frames.front()?.1.sent > 0;
-        Some(usize::from(begun)).filter(|&place| place < frames.len())
+    pub fn follow(&mut self, other: &Self) {
+        for (class, other) in self.classes.iter_mut().zip(&other.classes) {
+            copy_queue(&mut class.frames, &other.frames);
+            class.credit = other.credit;
+        }
+        (self.arrivals, self.on_port, self.turn) = (other.arrivals, other.on_port, other.turn);
     }
 
-    /// Deficit scheduler: charges up to `units` more of the frame last chosen. The next choice charges the rest.
-    pub fn charge(&mut self, units: u32) {
-        let units = units.min(self.unpaid);
-        self.unpaid -= units;
-        self.classes[self.turn].credit -= i64::from(units);
-    }
-
-    /// Deficit scheduler: each class with a waiting frame gains its weight until one has credit. Returns the rounds.
-    pub fn refill(&mut self) -> u32 {
-        let on_port = self.on_port;
-        let waits = |number: usize, class: &Class| class.frames.len() > usize::from(on_port == Some(number));
-        let waiting = self.classes.iter().enumerate().filter(|(number, class)| waits(*number, class));
-        let rounds = waiting.map(|(_, class)| (class.weight - class.credit).max(0) / class.weight).min().unwrap_or(0);
-        for (_, class) in self.classes.iter_mut().enumerate().filter(|(number, class)| waits(*number, class)) {
+    /// Deficit scheduler: each class with a frame gains its weight until one has credit.
+    fn refill(&mut self) {
+        let waiting = self.classes.iter().filter(|class| !class.frames.is_empty());
+        let rounds = waiting.map(|class| (class.weight - class.credit).max(0) / class.weight).min().unwrap_or(0);
+        for class in self.classes.iter_mut().filter(|class| !class.frames.is_empty()) {
             class.credit += rounds * class.weight;
         }
-        rounds as u32
     }
 
     #[inline]
@@ -155,11 +145,9 @@ impl Output {
             }
             Scheduler::RoundRobin => self.pass_turn(|_| true),
             Scheduler::Deficit => {
-                self.charge(self.unpaid);
                 self.refill();
                 let class = self.pass_turn(|class| class.credit > 0)?;
-                self.unpaid = self.front(class).units;
-                self.charge(1);
+                self.classes[class].credit -= i64::from(self.front(class).units);
                 Some(class)
             }
         }

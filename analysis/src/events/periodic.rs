@@ -107,7 +107,7 @@ impl Run for PeriodicRun {
         self.node.meter.close(self.now as f64)
     }
 
-    fn reseed(&mut self, streams: impl Fn(usize) -> Generator) {
+    fn reseed(&mut self, mut streams: impl FnMut(usize) -> Generator) {
         self.source.reseed(streams(0));
     }
 }

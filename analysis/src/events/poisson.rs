@@ -4,10 +4,12 @@ use sharebuf_spec::{Design, Poisson};
 use sharebuf_traffic::{Generator, Step, Steps};
 
 use super::door::Door;
+use super::meter::Meter;
 use super::node::Node;
 use super::output::Frame;
-use super::run::Run;
+use super::run::{Fork, LONGEST_WAIT, Run};
 use super::tally::Tally;
+use crate::rare::Held;
 
 #[derive(Clone)]
 pub(super) struct PoissonRun {
@@ -17,12 +19,14 @@ pub(super) struct PoissonRun {
     now: f64,
     /// The steps of this stretch.
     effort: u64,
+    /// Whether a frame has been offered since this was last cleared.
+    has_grown: bool,
 }
 
 impl PoissonRun {
     pub fn new(design: &Design, traffic: &Poisson, generator: Generator) -> Self {
         let steps = Steps::new(traffic, generator);
-        Self { node: Node::new(design), door: Door::new(&design.buffer), steps, now: 0.0, effort: 0 }
+        Self { node: Node::new(design), door: Door::new(&design.buffer), steps, now: 0.0, effort: 0, has_grown: false }
     }
 
     /// Frames arrive all at once, so one is under way only while it leaves.
@@ -40,13 +44,14 @@ impl Run for PoissonRun {
         let output = match self.steps.draw() {
             Step::Arrival { queue, units } => {
                 self.door.offer(&mut self.node, queue, Frame::of_units(units, self.now));
+                self.has_grown = true;
                 self.node.output_of(queue)
             }
             Step::Service { output } => {
                 let Some((class, frame)) = self.node.outputs[output].finish() else { return true };
                 let queue = self.node.queue(output, class);
                 self.node.free(queue, frame.units as usize, self.now);
-                self.node.count_delivered(queue, &frame, self.now);
+                self.node.meter.count_delivered(queue, frame.length, self.now - frame.born);
                 output
             }
             Step::Idle => return true,
@@ -71,7 +76,40 @@ impl Run for PoissonRun {
         self.node.meter.close(self.now)
     }
 
-    fn reseed(&mut self, streams: impl Fn(usize) -> Generator) {
+    fn reseed(&mut self, mut streams: impl FnMut(usize) -> Generator) {
         self.steps.reseed(streams(0));
+    }
+}
+
+impl Fork for PoissonRun {
+    fn count_only_losses(&mut self) {
+        self.node.meter.turn_off();
+    }
+
+    #[inline]
+    fn advance(&mut self) -> bool {
+        // Where arrivals are few and far between, it must still come back.
+        let until = self.effort + LONGEST_WAIT;
+        self.has_grown = false;
+        while !self.has_grown && self.effort < until {
+            self.step();
+        }
+        true
+    }
+
+    #[inline]
+    fn held(&self) -> Held<'_> {
+        self.node.store.as_held(0)
+    }
+
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.node.meter
+    }
+
+    fn follow(&mut self, other: &Self) {
+        self.node.follow(&other.node);
+        self.door.follow(&other.door);
+        self.steps.follow(&other.steps);
+        self.now = other.now;
     }
 }

@@ -15,24 +15,9 @@ pub(super) struct Reporter<'a> {
 }
 
 impl Reporter<'_> {
-    /// The result for the latency that loses most, which holds the other. Each has one tally for each replication.
-    ///
     /// A single replication is a run without randomness, whose figures have no sampling error.
-    pub fn report(&self, latencies: &[Vec<Tally>], events: u64) -> Prediction {
-        let mut result = self.for_one_latency(&latencies[0]);
-        if let Some(replications) = latencies.get(1) {
-            let mut other = self.for_one_latency(replications);
-            if other.overall_blocking > result.overall_blocking {
-                std::mem::swap(&mut result, &mut other);
-            }
-            result.other_latency = Some(Box::new(other));
-        }
-        result.events = Some(events);
-        result
-    }
-
-    fn for_one_latency(&self, replications: &[Tally]) -> Prediction {
-        let mut result = self.measures(&Tally::sum(replications));
+    pub fn report(&self, replications: &[Tally], events: u64) -> Prediction {
+        let mut result = Prediction { events: Some(events), ..self.measures(&Tally::sum(replications)) };
         if replications.len() > 1 {
             self.add_intervals(&mut result, replications);
         }
@@ -148,7 +133,7 @@ impl Reporter<'_> {
     }
 
     /// Whether the traffic has nothing for `queue`.
-    fn is_idle(&self, queue: usize) -> bool {
+    pub fn is_idle(&self, queue: usize) -> bool {
         let unrouted = |rates: &[f64], routing: &[Vec<f64>], place: usize| {
             rates.iter().zip(routing).all(|(rate, shares)| rate * shares[place] == 0.0)
         };

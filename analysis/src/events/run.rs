@@ -2,7 +2,12 @@
 
 use sharebuf_traffic::Generator;
 
+use super::meter::Meter;
 use super::tally::Tally;
+use crate::rare::Held;
+
+/// [`Fork::advance`] may give up after this much effort.
+pub(super) const LONGEST_WAIT: u64 = 1 << 12;
 
 /// The whole state of one simulation. A clone taken between any two steps goes on exactly as the original does.
 pub(super) trait Run: Clone + Send {
@@ -19,8 +24,7 @@ pub(super) trait Run: Clone + Send {
     ///
     /// Frames that have begun to arrive stay as they are. All else that was drawn ahead is drawn again, given what has
     /// happened so far, so the run's distribution does not change. Traffic that is not random goes on as before.
-    #[cfg_attr(not(test), allow(dead_code, reason = "independent replications never fork"))]
-    fn reseed(&mut self, streams: impl Fn(usize) -> Generator);
+    fn reseed(&mut self, streams: impl FnMut(usize) -> Generator);
 
     /// Steps while `go_on` holds and the run is not over, and closes the stretch.
     #[inline]
@@ -28,4 +32,20 @@ pub(super) trait Run: Clone + Send {
         while go_on(self) && self.step() {}
         self.close()
     }
+}
+
+/// A run of random traffic, as splitting uses it.
+pub(super) trait Fork: Run {
+    /// Turns the meter off, and from here on leaves out whatever cannot change a loss.
+    fn count_only_losses(&mut self);
+
+    /// Steps until more units have been offered. Returns false if the run is over.
+    fn advance(&mut self) -> bool;
+
+    fn held(&self) -> Held<'_>;
+
+    fn meter(&mut self) -> &mut Meter;
+
+    /// Takes on the state of `other`, a run of the same design, but keeps its own meter. It allocates nothing.
+    fn follow(&mut self, other: &Self);
 }

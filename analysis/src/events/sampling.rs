@@ -5,7 +5,6 @@ use rayon::prelude::*;
 use super::run::Run;
 use super::tally::{Tally, ratio};
 use crate::ending::Ending;
-use crate::verdict::SAMPLED_REPLICATIONS;
 use crate::verdict::estimate::Reach;
 
 /// The least effort of a replication's first round, where the budget allows.
@@ -21,22 +20,10 @@ const WIDEST_SCATTER: f64 = 0.25;
 /// A run ends once its replications hold this many frames between them, since each frame takes memory.
 const MOST_FRAMES_HELD: usize = 1 << 23;
 
-/// One run of a design, which can be continued.
-pub(super) trait Replication: Send {
-    /// Goes on for about `effort` events, idle steps included. Returns their counts, for each latency that it covers.
-    fn advance(&mut self, effort: u64) -> Vec<Tally>;
-}
-
-impl<R: Run> Replication for R {
-    fn advance(&mut self, effort: u64) -> Vec<Tally> {
-        vec![self.run_while(|run| run.effort() < effort)]
-    }
-}
-
 /// What the replications have counted since their warm-up.
 pub(super) struct Sample {
-    /// For each latency, each replication's counts.
-    pub latencies: Vec<Vec<Tally>>,
+    /// Each replication's counts.
+    pub replications: Vec<Tally>,
     /// In all, warm-up included.
     pub events: u64,
     /// How the run would end if it stopped here.
@@ -45,25 +32,20 @@ pub(super) struct Sample {
     pub saturated: bool,
 }
 
-/// Each replication's counts, for each latency.
-type Round = Vec<Vec<Tally>>;
+/// Each replication's counts.
+type Round = Vec<Tally>;
 
 /// Runs until the sample is settled and `is_enough`, or `budget` is spent.
-pub(super) fn sample<R: Replication>(
-    start: impl Fn(u64) -> R,
-    budget: u64,
-    is_enough: impl Fn(&Sample) -> bool,
-) -> Sample {
-    let mut replications: Vec<R> = (0..SAMPLED_REPLICATIONS as u64).map(start).collect();
-    let each = (budget / SAMPLED_REPLICATIONS as u64).max(1 << KEPT_ROUNDS);
+pub(super) fn sample(replications: &mut [impl Run], budget: u64, is_enough: impl Fn(&Sample) -> bool) -> Sample {
+    let each = (budget / replications.len() as u64).max(1 << KEPT_ROUNDS);
     let mut doublings = (each / FIRST_ROUND).max(1 << KEPT_ROUNDS).ilog2();
     let mut rounds: Vec<Round> = Vec::new();
     let (mut spent, mut events) = (0, 0);
     loop {
         let effort = (each >> doublings) - spent;
-        let round: Round = replications.par_iter_mut().map(|replication| replication.advance(effort)).collect();
+        let round: Round = replications.par_iter_mut().map(|run| run.run_while(|run| run.effort() < effort)).collect();
         spent += effort;
-        events += round.iter().flatten().map(|tally| tally.events).sum::<u64>();
+        events += round.iter().map(|tally| tally.events).sum::<u64>();
         rounds.push(round);
         if rounds.len() > KEPT_ROUNDS {
             rounds.remove(0);
@@ -82,29 +64,27 @@ fn after_warm_up(rounds: &[Round], events: u64) -> Sample {
     let last = &rounds[rounds.len() - 1];
     let alike = rounds.iter().rev().skip(1).take_while(|round| !drifts(round, last)).count();
     let kept = &rounds[rounds.len() - 1 - alike..];
-    let pooled = |latency: usize| -> Vec<Tally> {
-        (0..last.len()).map(|replication| Tally::sum(kept.iter().map(|round| &round[replication][latency]))).collect()
-    };
-    let latencies: Vec<_> = (0..last[0].len()).map(pooled).collect();
+    let pooled = |replication: usize| Tally::sum(kept.iter().map(|round| &round[replication]));
+    let replications = Vec::from_iter((0..last.len()).map(pooled));
     let (mean, deviation) =
-        mean_and_deviation(latencies[0].iter().map(|tally| ratio(tally.overall().area, tally.time)));
+        mean_and_deviation(replications.iter().map(|tally| ratio(tally.overall().area, tally.time)));
     let held = |tally: &Tally| tally.peak.min(tally.queues.iter().map(|queue| queue.peak_frames).sum());
-    let ending = if last.iter().flatten().map(held).sum::<usize>() > MOST_FRAMES_HELD {
+    let ending = if last.iter().map(held).sum::<usize>() > MOST_FRAMES_HELD {
         Ending::Crowded
     } else if alike > 0 && deviation <= WIDEST_SCATTER * mean {
         Ending::Settled
     } else {
         Ending::Unsettled
     };
-    Sample { latencies, events, ending, saturated: last.iter().all(|replication| replication[0].saturated) }
+    Sample { replications, events, ending, saturated: last.iter().all(|tally| tally.saturated) }
 }
 
 /// Whether some queue's mean occupancy differs between two rounds, by a paired t test.
 fn drifts(earlier: &Round, later: &Round) -> bool {
-    let queues = later[0][0].queues.len();
+    let queues = later[0].queues.len();
     let reach = Reach::new(later.len(), FALSE_DRIFT / (2 * queues) as f64).plain;
     (0..queues).any(|queue| {
-        let occupancy = |latencies: &Vec<Tally>| ratio(latencies[0].queues[queue].area, latencies[0].time);
+        let occupancy = |tally: &Tally| ratio(tally.queues[queue].area, tally.time);
         let (level, _) = mean_and_deviation(later.iter().map(occupancy));
         let changes = earlier.iter().zip(later).map(|(before, after)| occupancy(after) - occupancy(before));
         let (change, deviation) = mean_and_deviation(changes);

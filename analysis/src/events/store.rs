@@ -2,12 +2,24 @@
 
 use sharebuf_spec::{Design, Limits, Occupancy};
 
+use crate::rare::Held;
+
+/// Units that have left their queues' counts, and not yet the buffer's: in all, and of those the shared ones.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Lagging {
+    pub total: usize,
+    pub shared: usize,
+}
+
 /// The queues' share of the memory. It leaves out `input_units`.
 #[derive(Clone, Debug)]
 pub(super) struct Store {
     limits: Vec<Limits>,
     units: usize,
     pool: usize,
+    /// 1 if the core leaves it to the other limits to keep the total within the size, as it does unless they can change.
+    /// Units that the total has yet to lose then keep no queue from its minimum. Otherwise 0.
+    unchecked: usize,
     held: Vec<usize>,
     total: usize,
     shared: usize,
@@ -21,22 +33,51 @@ impl Store {
             units => units.saturating_sub(design.buffer.input_units.unwrap_or(0)),
         };
         let (limits, pool) = (design.policy.limits.clone(), design.policy.pool(units));
-        Self { held: vec![0; limits.len()], limits, units, pool, total: 0, shared: 0 }
+        Self {
+            held: vec![0; limits.len()],
+            limits,
+            units,
+            pool,
+            unchecked: usize::from(!design.buffer.registers),
+            total: 0,
+            shared: 0,
+        }
     }
 
     /// Whether the rule grants `count` more units to `queue`, one after another.
-    ///
-    /// Every grant makes the next one harder, so the last unit decides.
     #[inline]
     pub fn grants(&self, queue: usize, count: usize) -> bool {
-        let earlier = count - 1;
-        let before_last = Occupancy {
-            queue: self.held[queue] + earlier,
-            total: self.total + earlier,
-            shared: self.shared + self.shared_by(queue, self.held[queue] + earlier)
+        self.grants_beside(queue, count, Lagging::default())
+    }
+
+    /// Every grant makes the next one harder, so the last unit decides.
+    #[inline]
+    pub fn grants_beside(&self, queue: usize, count: usize, lagging: Lagging) -> bool {
+        self.grants_at(queue, self.held[queue] + count - 1, lagging)
+    }
+
+    /// Whether the rule would grant `queue` its latest unit again.
+    #[inline]
+    pub fn would_have_granted(&self, queue: usize, lagging: Lagging) -> bool {
+        self.grants_at(queue, self.held[queue] - 1, lagging)
+    }
+
+    /// Whether it would grant `queue` a unit if that held `held`.
+    #[inline]
+    fn grants_at(&self, queue: usize, held: usize, lagging: Lagging) -> bool {
+        let before = Occupancy {
+            queue: held,
+            total: self.total + lagging.total + held - self.held[queue],
+            shared: self.shared + lagging.shared + self.shared_by(queue, held)
                 - self.shared_by(queue, self.held[queue]),
         };
-        self.limits[queue].grants(before_last, self.units, self.pool)
+        self.limits[queue].grants(before, self.units.saturating_add(self.unchecked * lagging.total), self.pool)
+    }
+
+    /// The total up to which no queue is refused a unit, whichever queues hold it.
+    pub fn safe_total(&self) -> usize {
+        let is_safe = |total: usize| (0..self.held.len()).all(|queue| self.ever_grants(queue, total));
+        (0..u32::BITS).rev().fold(0, |safe, bit| if is_safe(safe | 1 << bit) { safe | 1 << bit } else { safe })
     }
 
     /// Whether `queue` would be granted `count` units if the buffer were empty.
@@ -64,7 +105,7 @@ impl Store {
     }
 
     /// The lowest-numbered of the longest queues.
-    pub fn longest(&self) -> usize {
+    fn longest(&self) -> usize {
         (0..self.held.len()).rev().max_by_key(|&queue| self.held[queue]).unwrap_or(0)
     }
 
@@ -72,9 +113,36 @@ impl Store {
         self.total == 0
     }
 
-    /// The units by which the total is above the size.
-    pub fn overdraft(&self) -> usize {
-        self.total.saturating_sub(self.units)
+    #[inline]
+    pub fn held(&self) -> &[usize] {
+        &self.held
+    }
+
+    #[inline]
+    pub fn total(&self) -> usize {
+        self.total
+    }
+
+    #[inline]
+    pub fn shared(&self) -> usize {
+        self.shared
+    }
+
+    #[inline]
+    pub fn units(&self) -> usize {
+        self.units
+    }
+
+    /// With the units of `input_units` that are `arriving`.
+    #[inline]
+    pub fn as_held(&self, arriving: usize) -> Held<'_> {
+        Held { queues: &self.held, total: self.total, shared: self.shared, arriving }
+    }
+
+    #[inline]
+    pub fn follow(&mut self, other: &Self) {
+        self.held.copy_from_slice(&other.held);
+        (self.total, self.shared) = (other.total, other.shared);
     }
 
     #[inline]

@@ -4,6 +4,7 @@ mod forks;
 mod node_paper;
 mod own_ports;
 mod sampling;
+mod splitting;
 
 use sharebuf_spec::Design;
 

@@ -59,9 +59,6 @@ pub(super) enum Basis {
     Confirmation,
 }
 
-/// Per queue, a figure and, where it is sampled, its interval.
-type Measure<'a> = (&'a [f64], &'a [[f64; 2]]);
-
 /// A setting, with what is predicted for it.
 #[derive(Clone, Debug)]
 pub(super) struct Rating {
@@ -78,20 +75,15 @@ pub(super) struct Rating {
 
 impl Rating {
     pub fn new(setting: Setting, prediction: Prediction, bounds: &Bounds, aim: Aim, basis: Basis) -> Self {
-        // Each queue is judged at the end of the core's range of latencies that is worse for it.
-        let excess = |bounds: &[f64], measure: fn(&Prediction) -> Measure| -> Vec<f64> {
-            let figure = |queue: usize| {
-                let ends = std::iter::once(&prediction).chain(prediction.other_latency.as_deref()).map(measure);
-                let at_one_end = |(figures, intervals): Measure| match intervals.get(queue) {
-                    Some(&[_, high]) if basis != Basis::Glance => high,
-                    _ => figures.get(queue).copied().unwrap_or(f64::MAX),
-                };
-                ends.map(at_one_end).fold(0.0, f64::max)
+        let excess = |bounds: &[f64], figures: &[f64], intervals: &[[f64; 2]]| -> Vec<f64> {
+            let figure = |queue: usize| match intervals.get(queue) {
+                Some(&[_, high]) if basis != Basis::Glance => high,
+                _ => figures.get(queue).copied().unwrap_or(f64::MAX),
             };
             bounds.iter().enumerate().map(|(queue, &bound)| log_ratio(figure(queue), bound)).collect()
         };
-        let blocking_excess = excess(&bounds.blocking, |end| (&end.blocking, &end.blocking_interval));
-        let delay_excess = excess(&bounds.delay, |end| (&end.delay, &end.delay_interval));
+        let blocking_excess = excess(&bounds.blocking, &prediction.blocking, &prediction.blocking_interval);
+        let delay_excess = excess(&bounds.delay, &prediction.delay, &prediction.delay_interval);
         let mut rating = Self { setting, prediction, blocking_excess, delay_excess, basis, score: (0, 0) };
         rating.score = rating.score_for(aim);
         rating

@@ -3,7 +3,6 @@
 //! Work is counted in seconds that are estimated from counts of states and events, never read from a clock, so a
 //! search stops at the same place on every machine.
 
-use std::cell::Cell;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -11,8 +10,9 @@ use sharebuf_spec::{Design, Scheme, Traffic};
 
 use super::goal::{Aim, Basis, Rating};
 use super::problem::Problem;
+use super::progress::{Progress, STEPS_PER_SCHEME};
+use super::sampled::{RARE_RUNS, Sampled, Sampler};
 use super::setting::{Knob, Setting};
-use crate::events::Simulator;
 use crate::predict::{cost, run};
 use crate::{AnalysisError, Method, Options, Prediction};
 
@@ -24,16 +24,10 @@ const BASE_BUDGETS: f64 = 2.0;
 const BASE_REPLAYS: f64 = 3.5;
 /// What setting up a rating costs, for each queue.
 const SECONDS_PER_QUEUE: f64 = 3e-6;
-/// A model that needs more than this share of the budget gives way to simulation, where that can answer.
+/// A model that needs more than this share of the budget gives way to plain simulation, where that can answer.
 const QUICK_SHARE: f64 = 0.03;
-/// Where it cannot, a model may take this share.
+/// Where that takes splitting, a model may take this share.
 const SLOW_SHARE: f64 = 0.25;
-/// A run may stop once it shows blocking to be this many times above or below its bound.
-const CLEARLY: f64 = 2.0;
-/// Or once it knows blocking to within this fraction of the bound, or of itself if that is more.
-const PRECISION: f64 = 0.05;
-/// A confirmation may be this many times longer than a search's run.
-const CONFIRMATION_RUNS: u64 = 2;
 
 /// What got in a search's way.
 #[derive(Clone, Debug, Default)]
@@ -79,6 +73,8 @@ pub(super) struct Judge<'a> {
     spent: f64,
     /// The work at which the present step of the search must stop.
     allowed: f64,
+    /// The steps of progress that have been told.
+    told: u64,
     may_sample: bool,
     /// Whether a run may stop once it is clear which side of the bounds it is on.
     glances: bool,
@@ -102,7 +98,8 @@ impl<'a> Judge<'a> {
             budget,
             spent: 0.0,
             allowed: budget,
-            may_sample: problem.is_showable(),
+            told: 0,
+            may_sample: problem.splits() || problem.is_showable(),
             glances: false,
             seen: HashMap::new(),
             nearest: None,
@@ -114,11 +111,20 @@ impl<'a> Judge<'a> {
         Self { glances: true, ..self }
     }
 
-    /// Gives up simulation if `rival` does well enough with too few losses for a run to show anything better.
+    /// Without splitting, gives up simulation if `rival` does well enough with too few losses for a run to show anything better.
     pub fn must_beat(&mut self, rival: &Rating) {
         let blocking = rival.prediction.blocking.iter().enumerate();
         let is_rare = blocking.into_iter().all(|(queue, &blocking)| blocking <= self.problem.showable(queue));
-        self.may_sample &= !(is_rare && rival.meets());
+        self.may_sample &= self.problem.splits() || !(is_rare && rival.meets());
+    }
+
+    /// Tells the listener that this `share` of the search is done.
+    pub fn tell_progress(&mut self, share: f64) {
+        let steps = ((share.min(1.0) * STEPS_PER_SCHEME as f64) as u64).saturating_sub(self.told);
+        if steps > 0 {
+            self.told += steps;
+            (self.problem.listener)(Progress::Advanced(steps));
+        }
     }
 
     pub fn seconds_left(&self) -> f64 {
@@ -205,11 +211,12 @@ impl<'a> Judge<'a> {
         };
         match self.problem.request.method {
             _ if matches!(design.traffic, Some(Traffic::Periodic(_))) => by_events(),
-            Some(Method::Events) => by_events(),
+            Some(Method::Events | Method::Splitting) => by_events(),
             // A method that does not cover the design says why when it is run.
             Some(method) => Plan::Solve(method, cost(design, method).unwrap_or(0.0)),
             None => {
-                let most = self.budget * if self.may_sample { QUICK_SHARE } else { SLOW_SHARE };
+                let most =
+                    self.budget * if self.may_sample && self.problem.is_showable() { QUICK_SHARE } else { SLOW_SHARE };
                 let solve = |method, most| Some(Plan::Solve(method, cost(design, method).filter(|&it| it <= most)?));
                 let exact = solve(Method::ProductForm, self.budget).or_else(|| solve(Method::Chain, most));
                 exact.unwrap_or_else(by_events)
@@ -237,7 +244,7 @@ impl<'a> Judge<'a> {
             }
             Plan::Replay(_) => {
                 let options = Options { budget: problem.longest_run() / 64, ..Options::default() };
-                let replayed = problem.simulator.run(&design, &options, &|_| true);
+                let replayed = problem.simulator.run(&design, &options, &|_| true, None);
                 replayed.map(|prediction| solved(without_oversize(prediction, problem)))
             }
             Plan::Sample => {
@@ -247,49 +254,25 @@ impl<'a> Judge<'a> {
             }
         };
         let rating = Arc::new(rated.map_err(|error| self.trouble.error.get_or_insert(error)).ok()?);
-        self.spent += rating.prediction.events.unwrap_or(0) as f64 * problem.offered.seconds_per_event;
+        let discount = if rating.prediction.method == Method::Splitting { RARE_RUNS as f64 } else { 1.0 };
+        self.spent += rating.prediction.events.unwrap_or(0) as f64 * problem.offered.seconds_per_event / discount;
+        self.tell_progress(self.spent / self.budget);
+        if rating.meets() && self.nearest.as_ref().is_none_or(|nearest| rating.standing() < nearest.standing()) {
+            (problem.listener)(Progress::Found(self.scheme, design.buffer.units));
+        }
         self.nearest = self.nearest.take().into_iter().chain([rating.clone()]).min_by_key(|rating| rating.rank());
         Some(rating)
     }
 
     fn sample(&mut self, setting: &Setting, design: &Design, basis: Basis) -> Result<Rating, AnalysisError> {
         let (problem, confirms) = (self.problem, basis == Basis::Confirmation);
-        let mut simulator = Simulator::new(design)?;
-        // Only the latencies under which the buffer is fullest, so that the run can be twice as long.
-        simulator.both_latencies = false;
-        let options = Options {
-            seed: if confirms { !problem.request.seed } else { problem.request.seed },
-            budget: problem.longest_run() * if confirms { CONFIRMATION_RUNS } else { 1 },
-            ..Options::default()
-        };
-        let glances = self.glances && !confirms;
-        let precision = if confirms { PRECISION / 2.0 } else { PRECISION };
-        let bounds = &problem.bounds;
-        let misses = |result: &Prediction| {
-            glances
-                && result.blocking_interval.iter().zip(&bounds.blocking).any(|([low, _], bound)| *low > CLEARLY * bound)
-        };
-        let is_known = |intervals: &[[f64; 2]], bounds: &[f64]| {
-            intervals.iter().zip(bounds).all(|(&[low, high], &bound)| {
-                let is_clear = (glances || bound.is_infinite()) && high * CLEARLY < bound;
-                is_clear || (high - low) / 2.0 <= precision * high.max(bound)
-            })
-        };
-        let is_precise = |result: &Prediction| match self.aim {
-            Aim::LeastLoss => is_known(result.overall_blocking_interval.as_slice(), &[0.0]),
-            _ => {
-                is_known(&result.blocking_interval, &bounds.blocking) && is_known(&result.delay_interval, &bounds.delay)
-            }
-        };
-        // The simulator asks only once its runs are in a steady state.
-        let has_settled = Cell::new(false);
-        let result = simulator.run(design, &options, &|result| {
-            has_settled.set(true);
-            misses(result) || is_precise(result)
-        })?;
-        let basis = if misses(&result) { Basis::Glance } else { basis };
-        let rating = Rating::new(setting.clone(), result, bounds, self.aim, basis);
-        if confirms && !has_settled.get() {
+        let sampler = Sampler { problem, aim: self.aim, basis, glances: self.glances && !confirms };
+        let Sampled { result, basis, has_settled, has_stalled } = sampler.run(design)?;
+        // More room would show no more, so the search ends here.
+        self.may_sample &= !has_stalled;
+        self.trouble.too_rare |= has_stalled;
+        let rating = Rating::new(setting.clone(), result, &problem.bounds, self.aim, basis);
+        if confirms && !has_settled {
             self.trouble.unsettled = true;
             return Ok(rating.doubted(self.aim));
         }
@@ -311,6 +294,5 @@ fn without_oversize(mut prediction: Prediction, problem: &Problem) -> Prediction
         .iter_mut()
         .zip(counts())
         .for_each(|(blocking, counts)| *blocking = among_fitting(*blocking, counts));
-    prediction.other_latency = prediction.other_latency.take().map(|other| Box::new(without_oversize(*other, problem)));
     prediction
 }

@@ -108,10 +108,13 @@ pub(super) fn ease_to_showable(problem: &mut Problem) -> Option<String> {
         }
     }
     let effort = round_up(factor * problem.request.effort);
-    let cure = if Request::EFFORTS.contains(&effort) {
-        format!(". `--effort {effort}` would reach it")
+    let cure = if problem.splits() {
+        ". Splitting found no way to a loss, so the true figure may well be 0, or a higher `--effort` may find one"
+            .to_owned()
+    } else if Request::EFFORTS.contains(&effort) {
+        format!(". `--effort {effort}` would reach it, and so may `--method splitting`")
     } else {
-        String::new()
+        ". `--method splitting` may reach it".to_owned()
     };
     Some(format!(
         "a blocking of {bound:e} is too small for simulation to show, and no exact model is quick here; \
@@ -139,7 +142,7 @@ pub(super) fn cautions(problem: &Problem, chosen: Option<&Candidate>) -> Vec<Str
         cautions.push(format!("the chosen buffer is too small for a frame of max_frame_bytes = {most}"));
     }
     let is_narrow = |queue: usize| problem.bounds.blocking[queue] < NARROWLY * problem.showable(queue);
-    let is_sampled = chosen.is_some_and(|chosen| !chosen.prediction.blocking_interval.is_empty());
+    let is_sampled = chosen.is_some_and(|chosen| !chosen.prediction.blocking_interval.is_empty()) && !problem.splits();
     if is_sampled && (0..problem.queues()).any(is_narrow) {
         cautions.push(
             "the runs saw few losses, so the results err well on the safe side, and small differences between \

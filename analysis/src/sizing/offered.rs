@@ -210,15 +210,13 @@ impl Offered {
         let mut unlimited = design.clone();
         unlimited.buffer.units = MOST_UNITS;
         unlimited.policy = Setting::open(Scheme::Cs, MOST_UNITS, queues.len()).policy(Scheme::Cs);
-        let one_end = simulator.run(&unlimited, &Options::default(), &|_| true)?;
-        let ends = || std::iter::once(&one_end).chain(one_end.other_latency.as_deref());
-        let peak = |queue: usize| ends().filter_map(|end| end.peak_queue.get(queue).copied()).max().unwrap_or(0);
+        let result = simulator.run(&unlimited, &Options::default(), &|_| true, None)?;
         let replay = Replayed {
-            peaks: (0..queues.len()).map(peak).collect(),
-            overall_peak: ends().filter_map(|end| end.overall_peak_queue).max().unwrap_or(0),
+            peaks: result.peak_queue,
+            overall_peak: result.overall_peak_queue.unwrap_or(0),
             oversize,
             longest_bytes,
-            seconds: one_end.events.unwrap_or(0) as f64 * LINE_SECONDS,
+            seconds: result.events.unwrap_or(0) as f64 * LINE_SECONDS,
         };
         Ok(Self { replay: Some(replay), seconds_per_event: LINE_SECONDS, ..Self::new(queues, 1) })
     }

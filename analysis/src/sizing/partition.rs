@@ -41,7 +41,7 @@ fn bisect(judge: &mut Judge) -> Option<(Arc<Rating>, bool)> {
         let tried = next(&brackets);
         let Some(rating) = judge.rate(tried.clone()) else { return enough_for_all.map(|rating| (rating, false)) };
         for (group, bracket) in problem.alike.iter().zip(&mut brackets) {
-            bracket.learn(group.iter().any(|&queue| problem.wants_room(&rating, queue)), &rating);
+            bracket.learn(problem, group, &rating);
         }
         if next(&brackets) == tried {
             return Some((rating, brackets.iter().all(Bracket::is_edge)));

@@ -4,9 +4,11 @@ use sharebuf_spec::{Design, Rejection, Scheme, Traffic, WhenFull};
 
 use super::goal::{Aim, Basis, Bounds, Rating};
 use super::offered::{MOST_UNITS, Offered};
+use super::progress::Listener;
 use super::request::Request;
 use super::setting::{Knob, Setting};
-use crate::events::Simulator;
+use crate::Method;
+use crate::events::{NEGLIGIBLE, Simulator};
 
 /// The largest buffer that is tried for random traffic: four times what the core can be built for.
 const MOST_ROOM: usize = 1 << 18;
@@ -22,6 +24,7 @@ pub(super) struct Problem<'a> {
     pub request: &'a Request,
     pub offered: &'a Offered,
     pub simulator: &'a Simulator,
+    pub listener: Listener<'a>,
     /// The queues, in groups with the same traffic and bounds.
     pub alike: Vec<Vec<usize>>,
     /// Every queue must be able to hold this many units.
@@ -36,6 +39,7 @@ impl<'a> Problem<'a> {
         request: &'a Request,
         offered: &'a Offered,
         simulator: &'a Simulator,
+        listener: Listener<'a>,
     ) -> Self {
         let buffer = &design.buffer;
         // A capture's queues and an output's classes each have a life of their own, whatever their rates.
@@ -57,7 +61,7 @@ impl<'a> Problem<'a> {
         };
         let peak = offered.replay.as_ref().map_or(0, |replay| replay.overall_peak);
         let most_room = MOST_ROOM.max(peak).min(MOST_UNITS.saturating_sub(buffer.input_units.unwrap_or(0)));
-        Self { design, bounds, request, offered, simulator, alike, least_reach, most_room }
+        Self { design, bounds, request, offered, simulator, listener, alike, least_reach, most_room }
     }
 
     pub fn queues(&self) -> usize {
@@ -132,7 +136,17 @@ impl<'a> Problem<'a> {
         (RUN_SECONDS * self.request.effort / self.offered.seconds_per_event) as u64
     }
 
-    /// The least bound on `queue`'s blocking that the longest run can show to be met.
+    /// Whether a simulation may go on to splitting.
+    pub fn splits(&self) -> bool {
+        matches!(self.request.method, None | Some(Method::Splitting))
+    }
+
+    /// Without a target, smaller losses than this are not told apart.
+    pub fn least_loss(&self) -> f64 {
+        if self.splits() { NEGLIGIBLE } else { 0.0 }
+    }
+
+    /// The least bound on `queue`'s blocking that the longest plain run can show to be met.
     pub fn showable(&self, queue: usize) -> f64 {
         let (demands, demand) = (&self.offered.queues, self.offered.queues[queue]);
         if demand.rate == 0.0 {
@@ -143,7 +157,7 @@ impl<'a> Problem<'a> {
         (RUNS_TO_SHOW * demand.run / (frames * share)).min(1.0)
     }
 
-    /// Whether simulation can show every bound to be met.
+    /// Whether plain simulation can show every bound to be met.
     pub fn is_showable(&self) -> bool {
         (0..self.queues()).all(|queue| self.bounds.blocking[queue] >= self.showable(queue))
     }

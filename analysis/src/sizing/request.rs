@@ -10,9 +10,9 @@ use crate::{Method, Options};
 pub struct Request {
     /// `None` is every scheme.
     pub scheme: Option<Scheme>,
-    /// `None` rates each design by an exact method where one is quick, and otherwise by `events`.
+    /// `None` rates each design by an exact method where one is quick, and otherwise by `events` or `splitting`.
     pub method: Option<Method>,
-    /// Seeds `events`.
+    /// Seeds a simulation.
     pub seed: u64,
     /// Multiplies the work budget, and the length of each simulation. It is within [`Request::EFFORTS`].
     pub effort: f64,

@@ -21,7 +21,8 @@ pub(super) struct Found {
 }
 
 impl Found {
-    pub fn new(judge: Judge, best: Option<Arc<Rating>>, optimal: bool) -> Self {
+    pub fn new(mut judge: Judge, best: Option<Arc<Rating>>, optimal: bool) -> Self {
+        judge.tell_progress(1.0);
         Self { scheme: judge.scheme, optimal: optimal && best.is_some(), best, trouble: judge.trouble }
     }
 
@@ -46,11 +47,6 @@ pub(super) struct Findings(Vec<Found>);
 impl Findings {
     /// Searches `wanted`, each after the schemes that it builds on. A scheme's result does not depend on `wanted`.
     pub fn gather(wanted: &[Scheme], search: impl Fn(Scheme, &Findings) -> Found + Sync) -> Self {
-        let is_needed = |scheme: &Scheme| {
-            let builds_on = |other: &Scheme| *other != Scheme::Cp && *scheme == Scheme::Cs;
-            *scheme == Scheme::Cp
-                || wanted.iter().any(|other| other == scheme || builds_on(other) || contained(*other).contains(scheme))
-        };
         let waves: [&[Scheme]; 3] = [
             &[Scheme::Cp, Scheme::Cs],
             &[Scheme::Smxq, Scheme::Sma, Scheme::Pbs, Scheme::Dynamic],
@@ -61,12 +57,19 @@ impl Findings {
             let found: Vec<Found> = wave
                 .par_iter()
                 .copied()
-                .filter(is_needed)
+                .filter(|&scheme| Self::needs(wanted, scheme))
                 .map(|it| search(it, &findings).blamed_on(&findings))
                 .collect();
             findings.0.extend(found);
         }
         findings
+    }
+
+    /// Whether `scheme` must be searched to answer for those that are `wanted`.
+    pub fn needs(wanted: &[Scheme], scheme: Scheme) -> bool {
+        let builds_on =
+            |other: Scheme| other != Scheme::Cp && scheme == Scheme::Cs || contained(other).contains(&scheme);
+        scheme == Scheme::Cp || wanted.iter().any(|&other| other == scheme || builds_on(other))
     }
 
     pub fn of(&self, scheme: Scheme) -> Option<&Found> {

@@ -86,7 +86,7 @@ fn smallest_open(judge: &mut Judge, floor: usize, hint: Option<usize>) -> (Optio
     let mut enough = None;
     while let Some(rating) = judge.rate(Setting::open(judge.scheme, bracket.next, problem.queues())) {
         let tried = bracket.next;
-        bracket.learn((0..problem.queues()).any(|queue| problem.wants_room(&rating, queue)), &rating);
+        bracket.learn(problem, &problem.alike.concat(), &rating);
         if bracket.enough == Some(tried) {
             enough = Some(rating);
         }

@@ -9,6 +9,9 @@ use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 /// The chance, on each side, that a reported interval misses: 95% confidence.
 pub(crate) const REPORTED_TAIL: f64 = 0.025;
 
+/// Where fewer of splitting's excursions lost frames, the spread between them says too little of those that were missed.
+pub(crate) const TRUSTED_EXCURSIONS: f64 = 30.0;
+
 /// The skewness of a replication's mean that an interval allows for, beyond that of its gamma shape.
 const SKEWNESS: f64 = 1.0;
 
@@ -85,8 +88,22 @@ impl Share {
         Self { offered, lost, rarer: Total { sum, variance, unseen } }
     }
 
+    /// For losses that splitting has weighted. Their variance is at least `squares`, and an unseen run at least `unseen`.
+    pub fn weighted(replications: &[(f64, f64)], squares: f64, unseen: f64) -> Self {
+        let (lost, offered, variance) = pool(replications);
+        let (lost, variance) = (lost.min(offered), variance.unwrap_or(lost * lost).max(squares));
+        let sum = lost.min(offered - lost);
+        let unseen = if sum > 0.0 { unseen.max(variance / sum) } else { unseen };
+        Self { offered, lost, rarer: Total { sum, variance, unseen } }
+    }
+
     pub fn value(&self) -> f64 {
-        self.lost / self.offered.max(1.0)
+        if self.offered > 0.0 { self.lost / self.offered } else { 0.0 }
+    }
+
+    /// The losses that the interval allows for in one more run than was seen.
+    pub fn unseen(&self) -> f64 {
+        self.rarer.unseen
     }
 
     pub fn interval(&self, reach: Reach) -> [f64; 2] {

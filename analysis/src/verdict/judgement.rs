@@ -8,7 +8,7 @@ use serde::Serialize;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
-    /// Blocking and occupancy both match, and there were enough losses to tell.
+    /// Every figure matches, and there were enough losses to tell.
     Agree,
     /// Some figure differs by more than noise can explain.
     Disagree,
@@ -49,6 +49,8 @@ pub enum Measure {
     Buffers,
     /// `periodic`: the longest stay of a message.
     WorstResponse,
+    /// `frames` and `capture`: the mean stay of a delivered frame.
+    Delay,
 }
 
 /// A figure that differs by more than noise can explain.
@@ -84,6 +86,7 @@ impl Mismatch {
                 format!("{place}: mean occupancy is {measured:.3e}, not {predicted:.3e}")
             }
             Measure::MeanQueue => format!("{place}: mean occupancy is {measured:.4}, not {predicted:.4}"),
+            Measure::Delay => format!("{place}: mean delay is {measured:.3} cycles, not {predicted:.3}"),
             Measure::Overflow => format!("{place}: overflow is {measured:.3e}, not {predicted:.3e}"),
             Measure::Buffers => format!("{place}: the most messages held is {measured}, not {predicted}"),
             Measure::WorstResponse => format!("{place}: the worst response is {measured}, not {predicted}"),

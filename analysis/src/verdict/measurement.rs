@@ -1,9 +1,11 @@
 //! What independent replications measured, with intervals.
 
-use serde::Serialize;
-use sharebuf_spec::{Bursts, Design, Rejection, Size, Traffic};
+use std::ops::Range;
 
-use super::estimate::{Average, REPORTED_TAIL, Reach, Share};
+use serde::Serialize;
+use sharebuf_spec::{Bursts, Design, Port, Rejection, Size, Traffic};
+
+use super::estimate::{Average, REPORTED_TAIL, Reach, Share, TRUSTED_EXCURSIONS};
 
 /// What one replication saw of one queue, after its warm-up.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -21,6 +23,26 @@ pub struct Counts {
 pub(crate) struct Estimates {
     pub blocking: Share,
     pub mean_queue: Average,
+    /// Where it is judged, and a frame was delivered.
+    pub delay: Option<Average>,
+}
+
+/// What one replication of a split run saw of one queue, or of the whole buffer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Weighted {
+    offered: f64,
+    lost: f64,
+    excursions: u64,
+    squares: f64,
+}
+
+impl Weighted {
+    /// The frames `offered` to the original, and the weight of those `lost` in any copy. So many `excursions` from level
+    /// 0 lost any, and `squares` sums the square of what each did.
+    pub fn new(offered: u64, lost: f64, excursions: u64, squares: f64) -> Self {
+        Self { offered: offered as f64, lost, excursions, squares }
+    }
 }
 
 /// Blocking and mean occupancy with their 95% intervals, low end first.
@@ -59,6 +81,22 @@ pub struct Measurement {
     pub(crate) queues: Vec<Estimates>,
     #[serde(skip)]
     pub(crate) overall: Estimates,
+    /// The cycles by which a frame's stay may differ from its prediction, since no two clocks keep their phase.
+    #[serde(skip)]
+    pub(crate) slack: f64,
+    #[serde(skip)]
+    pub(crate) likeness: Likeness,
+}
+
+/// How like the frames of a measurement those of its prediction are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Likeness {
+    /// They are drawn independently.
+    Random,
+    /// They are one capture's, but a cycle's difference here and there can change which are lost.
+    Near,
+    /// They are one capture's, and meet the same fate.
+    Exact,
 }
 
 impl Measurement {
@@ -82,6 +120,65 @@ impl Measurement {
         self.overflow = Some(share.value());
         self.overflow_interval = Some(share.interval(Reach::new(self.replications, REPORTED_TAIL)));
         self.lost_units = Some(share);
+    }
+
+    /// Has delay judged too. Each replication gives the mean delay and the delivered frames of each queue of `design`.
+    #[doc(hidden)]
+    pub fn add_delays(&mut self, design: &Design, replications: &[Vec<(f64, u64)>]) {
+        let average = |queues: Range<usize>| {
+            let sums = |one: &Vec<(f64, u64)>| {
+                let delays = one[queues.clone()].iter().map(|&(mean, frames)| (mean * frames as f64, frames as f64));
+                delays.fold((0.0, 0.0), |sums, one| (sums.0 + one.0, sums.1 + one.1))
+            };
+            let sums = Vec::from_iter(replications.iter().map(sums));
+            let frames: f64 = sums.iter().map(|(_, frames)| frames).sum();
+            // A single run has no spread to go by, and all its frames may have been held up together.
+            (frames > 0.0).then(|| Average::new(&sums, frames, frames.sqrt()))
+        };
+        self.overall.delay = average(0..self.queues.len());
+        self.queues.iter_mut().enumerate().for_each(|(queue, own)| own.delay = average(queue..queue + 1));
+        let buffer = &design.buffer;
+        let sides = [buffer.input_ports(), buffer.output_ports()];
+        let crossing = |ports: &Vec<Port>| {
+            let own = ports.iter().filter(|port| port.clock_mhz.is_some());
+            own.map(|port| port.clock_period(buffer.clock_mhz).max(1.0)).fold(0.0, f64::max)
+        };
+        self.slack = sides.iter().map(crossing).sum();
+        // The evictor waits a cycle whenever an output frees a unit, which the prediction does not follow.
+        if let Some(Traffic::Capture(_)) = design.traffic {
+            self.likeness = if self.slack == 0.0 && !design.policy.push_out { Likeness::Exact } else { Likeness::Near };
+        }
+    }
+
+    /// The 95% interval of the mean delay of a queue, or for `None` of the whole buffer, where delay is judged.
+    #[doc(hidden)]
+    pub fn delay_interval(&self, queue: Option<usize>) -> Option<[f64; 2]> {
+        let delay = queue.map_or(self.overall.delay, |queue| self.queues.get(queue)?.delay)?;
+        Some(delay.interval(Reach::new(self.replications, REPORTED_TAIL)))
+    }
+
+    /// Takes blocking from a split run. Each replication has an entry per queue, and then one for the whole buffer.
+    ///
+    /// Returns the queues that lost too seldom to be trusted, which is all of them unless the run `is_whole`. Their upper
+    /// ends are those of plain simulation.
+    #[doc(hidden)]
+    pub fn split(&mut self, replications: &[Vec<Weighted>], is_whole: bool) -> Vec<usize> {
+        let (reach, mut doubted) = (Reach::new(self.replications, REPORTED_TAIL), Vec::new());
+        for (place, estimates) in self.queues.iter_mut().chain([&mut self.overall]).enumerate() {
+            let column = || replications.iter().map(|one| one[place]);
+            let losses = Vec::from_iter(column().map(|one| (one.lost, one.offered)));
+            let excursions: u64 = column().map(|one| one.excursions).sum();
+            let is_trusted = is_whole && excursions as f64 >= TRUSTED_EXCURSIONS;
+            doubted.extend((!is_trusted && estimates.blocking.offered > 0.0).then_some(place));
+            let unseen = if is_trusted { 0.0 } else { estimates.blocking.unseen() };
+            estimates.blocking = Share::weighted(&losses, column().map(|one| one.squares).sum(), unseen);
+        }
+        self.blocking = self.queues.iter().map(|queue| queue.blocking.value()).collect();
+        self.blocking_interval = self.queues.iter().map(|queue| queue.blocking.interval(reach)).collect();
+        self.overall_blocking = self.overall.blocking.value();
+        self.overall_blocking_interval = self.overall.blocking.interval(reach);
+        doubted.retain(|&place| place < self.queues.len());
+        doubted
     }
 
     /// As [`Self::new`], for replications that lasted for different `times`.
@@ -108,6 +205,8 @@ impl Measurement {
             replications: replications.len(),
             queues,
             overall,
+            slack: 0.0,
+            likeness: Likeness::Random,
         }
     }
 }
@@ -124,7 +223,7 @@ fn estimate(replications: &[Counts], times: &[f64], run: f64) -> Estimates {
     let losses: Vec<_> = replications.iter().map(|one| (one.lost as f64, one.offered as f64)).collect();
     let areas: Vec<_> = replications.iter().zip(times).map(|(one, &time)| (one.mean_queue * time, time)).collect();
     let blocking = Share::new(&losses, run);
-    Estimates { blocking, mean_queue: Average::new(&areas, blocking.offered - blocking.lost, run) }
+    Estimates { blocking, mean_queue: Average::new(&areas, blocking.offered - blocking.lost, run), delay: None }
 }
 
 /// For each queue, and then for the whole buffer, how many losses are likely to come together.

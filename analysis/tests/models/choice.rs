@@ -42,9 +42,9 @@ fn what_no_exact_method_answers_quickly_is_simulated() {
 }
 
 #[test]
-fn a_solver_that_gives_up_falls_back_to_events() {
+fn a_solver_that_gives_up_falls_back_to_simulation() {
     let found = attempt(&poisson(8, 2, "", "load = 0.9\nmean_on = 1e12\nmean_off = 1e12"), None).unwrap();
-    assert_eq!(found.method, Method::Events);
+    assert!(matches!(found.method, Method::Events | Method::Splitting));
     assert!(found.warnings.iter().any(|warning| warning.contains("`chain` gave up")));
 }
 

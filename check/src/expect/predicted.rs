@@ -46,7 +46,7 @@ pub fn warn(points: &[Point], predicted: &[PredictedPoint], watch: &Watch) {
 pub fn warn_before_judging(points: &[Point], predicted: &[PredictedPoint], watch: &Watch) {
     warn(points, predicted, watch);
     for PredictedPoint { prediction, .. } in predicted {
-        if !prediction.exact && prediction.method != Method::Events {
+        if !prediction.exact && !matches!(prediction.method, Method::Events | Method::Splitting) {
             watch.warn(format!("`{}` is approximate, so correct hardware may disagree", prediction.method));
         }
     }

@@ -22,6 +22,8 @@ pub struct Measured {
     pub has_long_bursts: bool,
     /// A capture runs once, and has no sampling error to show. Nor are `periodic` patterns a sample.
     pub(crate) is_sample: bool,
+    /// Whether it is a plain simulation that could have been split.
+    pub(crate) can_split: bool,
     /// Per queue, whether it was offered any frame.
     is_used: Vec<bool>,
 }
@@ -37,6 +39,7 @@ impl Measured {
             warnings,
             has_long_bursts: false,
             is_sample: replications.len() > 1,
+            can_split: false,
             is_used: (0..point.design.buffer.queues()).map(is_used).collect(),
         }
     }

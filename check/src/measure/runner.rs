@@ -8,6 +8,7 @@ use sharebuf_traffic::CaptureSummary;
 
 use super::measured::Measured;
 use super::simulated::{self, SimulatedPoint};
+use super::split::{self, SplitRun};
 use crate::error::{CheckError, Result};
 use crate::expect::worst_case;
 use crate::options::Options;
@@ -16,6 +17,8 @@ use crate::{capture, sweep};
 
 /// Past this much CPU time for each core that would be built, Verilator is worth its build.
 const LONG_SECONDS: f64 = 120.0;
+/// By default a split run of one point gets this many times the frames of a plain one. Up to half as many points share them.
+const RARE_FRAMES: u64 = 8;
 
 /// The points of a design, each known to be fit to run.
 pub struct Runner {
@@ -26,6 +29,7 @@ pub struct Runner {
     pub frames: Vec<u64>,
     /// A point stops as soon as it has reached this.
     pub precision: Option<f64>,
+    pub is_rare: bool,
     units_per_tick: u64,
     engine: Engine,
 }
@@ -39,14 +43,19 @@ impl Runner {
         if options.frames.is_some() && matches!(design.traffic, Some(Traffic::Capture(_))) {
             return Err(CheckError::CaptureRunsWhole);
         }
-        let default = |point: &Point| Simulation::default_frames(&point.design, points.len());
+        if options.rare {
+            split::accepts(design, options.engine)?;
+        }
+        let times = if options.rare { (RARE_FRAMES / points.len().max(1) as u64).max(2) } else { 1 };
+        let default = |point: &Point| Simulation::default_frames(&point.design, points.len()).saturating_mul(times);
         let is_sample = !matches!(design.traffic, Some(Traffic::Capture(_) | Traffic::Periodic(_)));
         let mut runner = Self {
             frames: points.iter().map(|point| options.frames.unwrap_or_else(|| default(point))).collect(),
             points,
             capture: None,
             seed: options.seed,
-            precision: options.precision.filter(|_| is_sample),
+            precision: options.precision.filter(|_| is_sample && !options.rare),
+            is_rare: options.rare,
             units_per_tick: worst_case::units_per_tick(design),
             engine: options.engine,
         };
@@ -86,7 +95,7 @@ impl Runner {
             frames = frames.saturating_add(own);
             seconds += own as f64 * simulation.seconds_per_frame(capture);
         }
-        if self.engine == Engine::BuiltIn && seconds > LONG_SECONDS * self.cores() as f64 {
+        if self.engine == Engine::BuiltIn && !self.is_rare && seconds > LONG_SECONDS * self.cores() as f64 {
             watch.tell(Event::LongRun);
         }
         let progress = |frames| watch.tell(Event::Advanced(frames));
@@ -103,11 +112,16 @@ impl Runner {
     }
 
     fn run_point(&self, part: Part, index: usize, progress: &(dyn Fn(u64) + Sync)) -> Result<Runs> {
-        let (point, simulation) = (&self.points[index], self.simulation(index)?);
-        let (numbers, mut warnings) = (self.replications(part, index, &simulation), simulation.warnings());
-        let tallies = match self.precision.filter(|_| !numbers.is_empty()) {
-            None => simulation.run_some(self.seed, &numbers, progress)?,
-            Some(wanted) => {
+        let (point, plain) = (&self.points[index], self.simulation(index)?);
+        let numbers = self.replications(part, index, &plain);
+        let split = self.is_rare && !numbers.is_empty();
+        let split = split.then(|| SplitRun::new(&point.design, &plain, self.frames[index], self.seed)).transpose()?;
+        let simulation = split.as_ref().map_or(&plain, |split| &split.simulation);
+        let mut warnings = simulation.warnings();
+        let tallies = match (&split, self.precision.filter(|_| !numbers.is_empty())) {
+            (Some(split), _) => split.run(&numbers, progress)?,
+            (None, None) => simulation.run_some(self.seed, &numbers, progress)?,
+            (None, Some(wanted)) => {
                 let can_lose = point.design.buffer.when_full == WhenFull::Drop;
                 let reached = |runs: &[Tally]| {
                     Measured::new(point, &simulated::counts(runs), true, Vec::new()).precision(can_lose)

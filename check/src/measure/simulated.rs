@@ -1,11 +1,13 @@
 //! What simulation found.
 
-use sharebuf_analysis::verdict::Counts;
-use sharebuf_sim::{QueueTally, Runs, Tally};
-use sharebuf_spec::{Point, Traffic};
+use sharebuf_analysis::queue_name;
+use sharebuf_analysis::verdict::{Counts, Weighted};
+use sharebuf_sim::{Engine, QueueTally, Runs, SplitLosses, Tally};
+use sharebuf_spec::{Design, Point, Traffic, WhenFull};
 use sharebuf_traffic::CaptureSummary;
 
 use super::measured::Measured;
+use super::split;
 use crate::sweep;
 use crate::watch::Watch;
 
@@ -58,6 +60,16 @@ impl SimulatedPoint {
         let in_cycles = matches!(design.traffic, Some(Traffic::Frames(_) | Traffic::Capture(_)));
         let cycle_seconds = in_cycles.then(|| 1e-6 / design.buffer.clock_mhz);
         let mut measured = Measured::new(point, &counts(&tallies), runs.settled, runs.warnings);
+        // Inputs that hold one another up build a backlog outside, which the warm-up does not allow for.
+        let backs_up = design.buffer.when_full == WhenFull::Wait && matches!(design.traffic, Some(Traffic::Frames(_)));
+        if in_cycles && !backs_up {
+            let delays = |run: &Tally| run.queues.iter().map(|it| (it.mean_delay(), it.delivered_frames)).collect();
+            measured.measurement.add_delays(design, &Vec::from_iter(tallies.iter().map(delays)));
+        }
+        measured.can_split = tally.split.is_none() && split::accepts(design, Engine::BuiltIn).is_ok();
+        if let Some(all) = &tally.split {
+            take_split_losses(&mut measured, design, &tallies, all.is_cut);
+        }
         let (mut buffers, mut worst_case_lost_frames) = (Vec::new(), Vec::new());
         match (&design.traffic, &tally.slots) {
             (Some(Traffic::Bursts(traffic)), Some(all)) => {
@@ -87,6 +99,22 @@ impl SimulatedPoint {
 impl AsRef<Measured> for SimulatedPoint {
     fn as_ref(&self) -> &Measured {
         &self.measured
+    }
+}
+
+/// Puts the losses of a split run's copies in place of its own.
+fn take_split_losses(measured: &mut Measured, design: &Design, tallies: &[Tally], is_cut: bool) {
+    let weighted = |it: &SplitLosses| Weighted::new(it.offered, it.lost, it.excursions, it.squares);
+    let runs = tallies.iter().filter_map(|run| Some(run.split.as_ref()?.losses.iter().map(weighted).collect()));
+    let doubted = measured.measurement.split(&Vec::from_iter(runs), !is_cut);
+    if let Some(&queue) = doubted.first() {
+        let others = if doubted.len() > 1 { format!(" and {} more", doubted.len() - 1) } else { String::new() };
+        let cause =
+            if is_cut { "the run was cut short among its copies" } else { "the copies reached a loss too seldom" };
+        measured.warnings.push(format!(
+            "{cause}, so for queue {}{others} the interval reaches up to what the run alone can show; raise --frames",
+            queue_name(&design.buffer, queue)
+        ));
     }
 }
 

@@ -20,6 +20,8 @@ pub struct Job {
     pub precision: Option<f64>,
     #[serde(rename = "run length")]
     pub frames: Vec<u64>,
+    #[serde(rename = "use of --rare", default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_rare: bool,
 }
 
 #[derive(Serialize, Deserialize)]

@@ -86,7 +86,12 @@ fn simulated(points: &[Point], runs: BTreeMap<usize, Runs>) -> Result<Vec<Simula
     let one = |(point, runs): (&Point, Runs)| {
         let design = &point.design;
         let in_slots = matches!(design.traffic, Some(Traffic::Bursts(_) | Traffic::Periodic(_)));
-        let fits = |tally: &Tally| tally.queues.len() == design.buffer.queues() && tally.slots.is_some() == in_slots;
+        let is_split = runs.tallies.values().any(|tally| tally.split.is_some());
+        let fits = |tally: &Tally| {
+            tally.queues.len() == design.buffer.queues()
+                && tally.slots.is_some() == in_slots
+                && tally.split.is_some() == is_split
+        };
         if !runs.tallies.values().all(fits) {
             return Err(changed("their counts are not of their design"));
         }

@@ -45,6 +45,7 @@ impl<'a> ShardRequest<'a> {
             seed: runner.seed,
             precision: runner.precision,
             frames: runner.frames.clone(),
+            is_rare: runner.is_rare,
         };
         let Value::Object(job) = stored(&job) else { unreachable!("a struct is an object") };
         let mut shard = Shard::new(self.part, job, runner.run_part(self.part, watch)?);

@@ -2,5 +2,7 @@
 
 mod board;
 mod designs;
+mod exactness;
+mod rare;
 mod refusals;
 mod simulation;

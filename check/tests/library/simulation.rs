@@ -98,3 +98,24 @@ fn a_watcher_is_told_of_each_stage_and_of_each_warning_once() {
     assert!(checked.warnings[0].starts_with("at 4096 units and load_scale 1: the run is too short"), "{checked:?}");
     assert_eq!(checked.warnings.len(), 2);
 }
+
+#[test]
+fn at_line_rate_a_check_tells_sixteen_units_from_fifteen_and_judges_delay() {
+    let design = |units: usize| {
+        let traffic = "[traffic]\nmodel = 'frames'\nload = 0.7\nframe_bytes = 64";
+        sharebuf_spec::Design::parse(&format!("[buffer]\noutputs = 4\nunits = {units}\n{traffic}")).unwrap()
+    };
+    let judge = |units: usize, expected: &sharebuf_analysis::Prediction| {
+        let (curves, mut options) = (saved(16, expected), frames(100_000));
+        options.expect = Some(curves.path().to_owned());
+        let checked = check(&design(units), &options).unwrap();
+        (checked.verdict, checked.points[0].mismatches.iter().map(|it| it.measure).collect::<Vec<_>>())
+    };
+    let mut expected = prediction(&design(16));
+    assert_eq!(judge(16, &expected), (Verdict::Agree, vec![]));
+    assert!(judge(15, &expected).1.contains(&Measure::Blocking));
+    expected.other_latency = None;
+    expected.overall_delay = expected.overall_delay.map(|cycles| cycles + 3.0);
+    expected.overall_delay_interval = expected.overall_delay_interval.map(|ends| ends.map(|cycles| cycles + 3.0));
+    assert_eq!(judge(16, &expected), (Verdict::Disagree, vec![Measure::Delay]));
+}

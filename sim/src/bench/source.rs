@@ -71,7 +71,7 @@ pub(super) struct Source {
     /// Frames not yet wholly accepted.
     pub waiting: VecDeque<Sent>,
     /// Bytes of the first that have been accepted.
-    offset: usize,
+    pub offset: usize,
     /// Beats of it that the port has taken in, which none in a reset is.
     beats: usize,
     harm: Harm,

@@ -7,6 +7,7 @@ use sharebuf_hdl::DropCause;
 
 use super::delays::Delays;
 use super::slots::SlotTally;
+use super::split::SplitTally;
 use super::timeline::Timeline;
 
 /// No run counts more of anything, and a sum of all that a point counts cannot overflow.
@@ -32,6 +33,10 @@ pub struct Tally {
     pub slots: Option<SlotTally>,
     /// Only for a capture.
     pub timeline: Option<Timeline>,
+    /// Only for a run that was split. The other counts leave its copies out.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub split: Option<SplitTally>,
 }
 
 /// The counts of a queue, or of the whole buffer.
@@ -77,6 +82,7 @@ impl Tally {
             sum.simulated_cycles += run.simulated_cycles;
         }
         sum.slots = SlotTally::sum(runs.iter().filter_map(|run| run.slots.clone()));
+        sum.split = SplitTally::sum(runs.iter().filter_map(|run| run.split.as_ref()));
         sum.timeline = runs.first().and_then(|run| run.timeline.clone());
         sum
     }
@@ -101,6 +107,7 @@ impl Tally {
             && self.cycles.max(self.simulated_cycles) <= MOST_COUNT
             && self.time >= 0.0
             && self.slots.as_ref().is_none_or(slots_fit)
+            && self.split.as_ref().is_none_or(|split| split.is_sound(queues, MOST_COUNT))
     }
 
     /// The mean number of units that `queue` held.

@@ -46,6 +46,45 @@ impl Replication {
         Ok(false)
     }
 
+    /// Steps until another frame has been offered. False if the run has ended instead.
+    ///
+    /// # Errors
+    /// As [`Self::step`].
+    pub fn advance(&mut self) -> Result<bool, RunError> {
+        let before = self.rig.frames_sent;
+        while self.rig.frames_sent == before {
+            if !self.step()? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether its traffic has ended.
+    pub fn is_closing(&self) -> bool {
+        self.is_closing
+    }
+
+    /// The counts so far, and the frames that have been offered with those of the warm-up.
+    pub fn so_far(&self) -> (&Tally, u64) {
+        (&self.rig.tally, self.rig.frames_sent)
+    }
+
+    /// Fills `queues` with the core's count for each, and the units that its arriving frames will yet need. Returns
+    /// about how many of `input_units` are taken.
+    pub fn held(&self, queues: &mut [usize]) -> usize {
+        let (bench, mut arriving) = (&self.rig.bench, 0);
+        let buffer = bench.buffer();
+        queues.iter_mut().enumerate().for_each(|(queue, held)| *held = bench.occupancy(queue));
+        for (frame, accepted) in bench.entering() {
+            let units = frame.bytes.min(buffer.longest_frame_bytes()).div_ceil(buffer.unit_bytes);
+            let taken = (accepted / buffer.unit_bytes).min(units);
+            queues[frame.queue] += if buffer.input_units.is_some() { units } else { units - taken };
+            arriving += units.min(taken + 1);
+        }
+        arriving
+    }
+
     /// A copy that gives what this gives, unless one of them is reseeded.
     ///
     /// # Errors

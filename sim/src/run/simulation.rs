@@ -26,6 +26,9 @@ const STREAM: u64 = u64::from_be_bytes(*b"hardware");
 /// The least and the most of a run that is warm-up.
 const WARM_UP_SHARES: [f64; 2] = [1.0 / 32.0, 1.0 / 3.0];
 
+/// A queue takes about a warm-up to climb this many levels of splitting and to fall back.
+const LEVELS_PER_WARM_UP: f64 = 12.0;
+
 /// A run that may stop early is made of rounds. The first has at least these frames, and this many times its warm-up.
 const LEAST_ROUND_FRAMES: f64 = 4096.0;
 const LEAST_ROUND_WARM_UPS: f64 = 8.0;
@@ -89,6 +92,18 @@ impl<'a> Simulation<'a> {
     #[must_use]
     pub fn on(self, engine: Engine) -> Self {
         Self { engine, ..self }
+    }
+
+    /// The run to split with levels of this `depth`, where each of its frames brings `work` in all. Gives with it the
+    /// time after its warm-up for which to split it, so that about the planned frames are simulated.
+    ///
+    /// It goes on for longer, so that the copies that are made last can reach a loss and fall back.
+    #[doc(hidden)]
+    pub fn to_split(&self, work: f64, depth: usize) -> (Self, f64) {
+        let (time, warm_up) = (self.length / work, self.warm_up * (1.0 + depth as f64 / LEVELS_PER_WARM_UP));
+        let length = ((time + 2.0 * warm_up) / (1.0 - WARM_UP_SHARES[0])).max(3.1 * warm_up).min(self.length);
+        let spare = length - 2.0 * warm_up.min(WARM_UP_SHARES[1] * length) - WARM_UP_SHARES[0] * length;
+        (Self { length, warm_up, ..self.clone() }, time.min(spare))
     }
 
     /// The frames for one of a sweep's `points` that make the whole sweep take under a minute of CPU time.

@@ -53,8 +53,9 @@ fn figures(view: &View, point: &Point, queue: Option<usize>) -> Vec<(String, Str
     let is_check = point.judged.is_some();
     let mut cells = Vec::new();
     let quantities = [Quantity::Blocking, Quantity::Overflow, Quantity::Buffers, Quantity::MeanQueue, Quantity::Delay];
-    // The verdict does not judge delay.
-    for quantity in quantities.into_iter().filter(|&quantity| !is_check || quantity != Quantity::Delay) {
+    for quantity in
+        quantities.into_iter().filter(|&quantity| !is_check || point.judges_delay() || quantity != Quantity::Delay)
+    {
         for (side, name) in [(point.predicted(), "predicted "), (point.measured(), "measured ")] {
             let Some(side) = side else { continue };
             let cell = match quantity {

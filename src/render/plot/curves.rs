@@ -103,9 +103,9 @@ fn figure(view: &View, measure: &Measure) -> Option<Figure> {
     }
     let has_values = Series::heights(&series).any(|height| height > 0.0);
     notes.splice(0..0, caption(view, &series, measure));
-    if let Some(target) = view.target().filter(|_| measure.quantity == Quantity::Blocking) {
+    if let Some((target, label)) = view.target().filter(|_| measure.quantity == Quantity::Blocking) {
         series.insert(0, Series::level(&x, target));
-        legend.push((Mark::Limit, INK, "target".to_owned()));
+        legend.push((Mark::Limit, INK, label.to_owned()));
     }
     let heights = Series::heights(&series);
     let y = if measure.is_share { Axis::log(measure.axis, heights)? } else { Axis::from_zero(measure.axis, heights) };

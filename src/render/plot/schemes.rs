@@ -37,9 +37,9 @@ pub fn figures(view: &View, search: &Search) -> Vec<Figure> {
     let blocking = || {
         let (mut series, mut labels) = series(answer, Mark::Dot, worst(Quantity::Blocking));
         Series::heights(&series).find(|&height| height > 0.0)?;
-        if let Some(target) = view.target() {
+        if let Some((target, label)) = view.target() {
             series.insert(0, Series::level(&x_axis(answer), target));
-            labels.insert(0, "target");
+            labels.insert(0, label);
         }
         let y = Axis::log("share of frames lost", Series::heights(&series))?;
         let caption = "A simulated figure has its 95% interval, or where nothing was lost a triangle at its upper \

@@ -15,7 +15,7 @@ const MOST_MISMATCHES: usize = 12;
 pub fn methods(view: &View) -> String {
     let mut names: Vec<String> = Vec::new();
     for prediction in view.points.iter().filter_map(|point| point.prediction) {
-        let kind = match prediction.other_latency {
+        let kind = match prediction.other_end() {
             Some(_) => ", at both ends of the core's range of latencies",
             None if prediction.exact => " (exact)",
             None => "",
@@ -28,7 +28,7 @@ pub fn methods(view: &View) -> String {
     format!("predicted by: {}", names.join("; "))
 }
 
-/// Blocking and occupancy side by side. The whole buffer's rows carry the points' verdicts.
+/// Blocking, occupancy and delay side by side. The whole buffer's rows carry the points' verdicts.
 pub fn table(view: &View) -> String {
     layout::curves(view, |index, queue| cells(&view.points[index], queue))
 }
@@ -43,6 +43,8 @@ fn cells(point: &Point, queue: Option<usize>) -> Cells {
         ("measured overflow", cell(bursts.and(point.measured()), Quantity::Overflow)),
         ("predicted queue", cell(point.predicted(), Quantity::MeanQueue)),
         ("measured queue", cell(point.measured(), Quantity::MeanQueue)),
+        ("predicted delay", cell(point.predicted().filter(|_| point.judges_delay()), Quantity::Delay)),
+        ("measured delay", cell(point.measured().filter(|_| point.judges_delay()), Quantity::Delay)),
         ("verdict", plain(point.verdict(queue))),
     ]
 }

@@ -33,6 +33,10 @@ fn cells(point: &SimulatedPoint, queue: Option<usize>) -> Cells {
     if point.tally.overall.pushed_out_frames > 0 {
         cells.push(("pushed out", counts.pushed_out_frames.to_string()));
     }
+    if let Some(split) = &point.tally.split {
+        let losses = split.losses[queue.unwrap_or(split.losses.len() - 1)];
+        cells.push(("lost in copies", losses.lost_frames.to_string()));
+    }
     cells.extend([
         ("blocking", side.cell(Quantity::Blocking, queue)),
         ("overflow", estimate(all.overflow.filter(|_| queue.is_none()), all.overflow_interval)),

@@ -33,6 +33,16 @@ fn merged_shards_are_the_unsharded_run_to_the_last_digit() {
 }
 
 #[test]
+fn a_split_run_merges_too_and_never_with_a_plain_one() {
+    let folder =
+        Folder::with("[buffer]\noutputs = 1\nunits = 6\nunit_bytes = 16\n[traffic]\nmodel = 'poisson'\nload = 0.2");
+    assert_merges_to_the_whole(&folder, "check a.toml --rare --frames 6000", 3, "--json");
+    assert_merges_to_the_whole(&folder, "simulate a.toml --rare --frames 6000", 2, "");
+    shards(&folder, "plain", "simulate a.toml --frames 6000", 2);
+    folder.run("merge s1.json plain2.json").assert_refused("use of --rare");
+}
+
+#[test]
 fn every_kind_of_traffic_merges() {
     for name in ["features/frames", "features/preemptive", "papers/khawatreh-khanfar", "papers/kim-un-whole"] {
         let budget = if name.starts_with("features") { "--budget 1e5" } else { "" };

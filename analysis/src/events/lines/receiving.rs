@@ -1,165 +1,209 @@
 //! The inputs' half of a [`LineRun`].
 
-use super::super::agenda::Event;
+use super::super::agenda::Agenda;
+use super::super::convert::later;
 use super::super::feed::{Feed, Offer};
-use super::super::output::Frame;
-use super::LineRun;
-use super::ports::Input;
+use super::super::meter::{Cause, Loss};
+use super::chooser::Stored;
+use super::input::{Arriving, Input, Stage};
+use super::{LineRun, Return};
 
-impl<S: Feed> LineRun<S> {
-    /// Puts the source's next frame on the line.
-    pub(super) fn next_frame(&mut self, input: usize) {
-        let line = &mut self.inputs[input];
-        let Some(offer) = line.source.offer() else { return };
-        line.was_free_at = line.free_at;
-        if let Some(inlet) = &mut line.inlet {
-            inlet.finish();
-        } else if self.waits {
-            line.had_entered_at = line.frame.born + line.catching_up.busy;
+impl<S: Feed> LineRun<'_, S> {
+    #[inline]
+    pub(super) fn receive(&mut self, input: usize) {
+        match self.inputs[input].frame.stage {
+            Stage::Begins => self.begin(input),
+            Stage::Claims => self.claim(input),
+            Stage::Ends => self.end(input),
+            Stage::AsksToStart | Stage::AsksToJoin => self.ask_for_room(input),
         }
-        self.put_on_line(input, offer);
     }
 
-    /// Draws a frame that has not begun to arrive again, given that it has not.
-    pub(super) fn redraw_frame(&mut self, input: usize) {
+    /// Puts the source's next frame on the line.
+    #[inline]
+    pub(super) fn next_frame(&mut self, input: usize) {
         let line = &mut self.inputs[input];
-        if !line.is_ahead_of(self.now) {
-            return;
-        }
-        // While the frame before is in the way, nothing shows whether this one is waiting behind it.
-        let is_hidden = line.was_free_at.max(line.had_entered_at) > self.now;
-        let Some(offer) = line.source.redraw(if is_hidden { f64::NEG_INFINITY } else { self.now }) else { return };
-        self.agenda.cancel(Event::Claim { input: input as u16 });
+        line.frame.was_free_at = line.frame.free_at;
+        let offer = line.source.offer();
         self.put_on_line(input, offer);
     }
 
     #[inline(always)]
-    fn put_on_line(&mut self, input: usize, Offer { time, queue, length }: Offer) {
-        let line = &mut self.inputs[input];
-        let begin = time.max(line.was_free_at);
-        line.begins = begin;
-        line.queue = queue;
-        line.starts = self.timing.align(begin);
-        line.span = self.timing.on_input(input, length);
-        let mut born = line.starts;
-        if let Some(inlet) = &mut line.inlet {
-            [line.starts, born] = inlet.begin(begin, length);
-        } else if self.waits {
-            born = born.max(line.had_entered_at);
-            line.catching_up = self.timing.catching_up(input, length);
+    pub(super) fn put_on_line(&mut self, input: usize, offer: Option<Offer>) {
+        let (Input { frame, inlet, .. }, wire) = (&mut self.inputs[input], &self.timing.inputs[input]);
+        (frame.offer, frame.stage) = (offer, Stage::Begins);
+        let mut first = Agenda::NEVER;
+        if let Some(Offer { time, queue, length }) = offer {
+            (frame.queue, frame.length, frame.begins) = (queue, length, later(time - self.leapt, frame.was_free_at));
+            [frame.born, first] = inlet.expect(self.timing, wire, frame.begins, length);
         }
-        self.node.meter.tally.note_lag(time, begin + (born - line.starts));
-        // On a port of its own, delay includes the time for which the source is stopped, as it does in simulation.
-        let born = if line.inlet.is_some() { line.starts } else { born };
-        line.frame = Frame { born, length, units: self.timing.units(length), ..Frame::default() };
-        line.taken = 0;
-        line.free_at = begin + line.span.busy;
-        let claim = line.claims(0, &self.timing);
-        self.agenda.add(claim.max(self.now), Event::Claim { input: input as u16 });
+        self.agenda.set(self.slots.inputs + input, later(first, self.now));
     }
 
-    pub(super) fn claim(&mut self, input: usize) {
-        let line = &self.inputs[input];
-        if line.taken == 0 {
-            self.frames_begun += 1;
-            self.node.count_offered(line.queue, &line.frame);
-            if line.frame.units == 0 {
-                return self.discard_arriving(input);
+    /// Draws again what the line has not shown yet: a frame that has not begun, or the rest of a message.
+    pub(super) fn redraw(&mut self, input: usize) {
+        let (Input { frame, source, inlet }, wire) = (&mut self.inputs[input], &self.timing.inputs[input]);
+        if frame.stage == Stage::Begins && frame.offer.is_some() && frame.begins > self.now {
+            // While the frame before is in the way, nothing shows whether this one is waiting behind it.
+            let after = if frame.was_free_at > self.now { f64::NEG_INFINITY } else { self.now + self.leapt };
+            if let Some(offer) = source.redraw(after) {
+                self.put_on_line(input, Some(offer));
             }
-            if self.waits {
-                return self.ask_for_room(input);
-            }
+        } else if matches!(frame.stage, Stage::Claims | Stage::Ends)
+            && !self.timing.waits
+            && inlet.ends() > self.now
+            && let Some(length) = source.lengthen((self.now - inlet.entered()) / wire.beat)
+        {
+            self.meter.tally.offered_length += length - frame.length;
+            frame.length = length;
+            inlet.enter(self.timing, wire, inlet.entered(), length);
+            self.measure(input);
+            self.plan_next(input);
         }
-        self.take_unit(input);
     }
 
-    pub(super) fn take_unit(&mut self, input: usize) {
-        match (self.input_pool, self.waits) {
-            (_, true) => {}
-            (None, false) if self.claim_unit(self.inputs[input].queue) => {}
-            (Some(free @ 1..), false) => {
-                self.input_pool = Some(free - 1);
-                self.node.meter.change_input(1, self.now);
-            }
-            (_, false) => return self.discard_arriving(input),
+    /// Works out what follows from the length of the frame that has begun.
+    #[inline]
+    fn measure(&mut self, input: usize) {
+        let (timing, frame) = (self.timing, &mut self.inputs[input].frame);
+        let wire = &timing.inputs[input];
+        frame.free_at = frame.begins + wire.busy(frame.length, wire.beats(frame.length));
+        frame.units =
+            if frame.length > timing.longest { timing.oversize_units(wire) } else { timing.units(frame.length) };
+    }
+
+    #[inline]
+    fn begin(&mut self, input: usize) {
+        self.measure(input);
+        let frame = &mut self.inputs[input].frame;
+        (frame.taken, frame.promised, frame.asked_at) = (0, 0, self.now);
+        self.meter.count_offered(frame.queue, frame.length);
+        self.has_grown = true;
+        if self.timing.waits && frame.units > 0 {
+            frame.stage = Stage::AsksToStart;
+            return self.ask_for_room(input);
         }
-        let line = &mut self.inputs[input];
-        line.taken += 1;
-        let (time, event) = if line.taken < line.frame.units.min(self.longest_units) {
-            (line.claims(line.taken, &self.timing), Event::Claim { input: input as u16 })
-        } else if line.frame.length > self.timing.longest || self.waits || self.input_pool.is_some() {
-            (line.ends(&self.timing), Event::End { input: input as u16 })
+        self.enter(input);
+        // The length of a message shows only as it arrives.
+        if !self.timing.is_ideal {
+            let frame = &mut self.inputs[input].frame;
+            frame.promised = frame.units;
+            self.counts.whole.take(frame.queue, frame.units as usize);
+        }
+        self.review_risk(input);
+        if self.is_exact && self.inputs[input].frame.units > 0 { self.claim(input) } else { self.plan_next(input) }
+    }
+
+    /// The frame's first row is taken now.
+    #[inline]
+    pub(super) fn enter(&mut self, input: usize) {
+        let Input { frame, inlet, .. } = &mut self.inputs[input];
+        inlet.enter(self.timing, &self.timing.inputs[input], self.now, frame.length);
+        frame.stage = Stage::Claims;
+        if self.timing.is_ideal {
+            frame.born = self.now;
+        }
+        if self.meter.is_on() {
+            let offered = frame.offer.map_or(0.0, |offer| offer.time);
+            self.meter.tally.note_lag(offered, self.now + self.leapt);
+        }
+    }
+
+    /// Puts the frame's next claim on the agenda, or its end if it needs none or none can be refused.
+    #[inline]
+    pub(super) fn plan_next(&mut self, input: usize) {
+        let Input { frame, inlet, .. } = &mut self.inputs[input];
+        let (stage, time) = if self.is_exact && frame.taken < frame.units {
+            (Stage::Claims, inlet.claims(self.timing, &self.timing.inputs[input], frame.taken))
         } else {
-            let last_word = line.starts + line.span.last;
-            return self.forward(input, last_word);
+            (Stage::Ends, inlet.ends())
         };
-        self.agenda.add(time.max(self.now), event);
+        frame.stage = stage;
+        self.agenda.set(self.slots.inputs + input, later(time, self.now));
     }
 
-    pub(super) fn end(&mut self, input: usize) {
-        let Input { queue, frame, taken, .. } = self.inputs[input];
-        if self.waits {
-            self.return_units(queue, self.longest_units - taken);
+    fn claim(&mut self, input: usize) {
+        let Arriving { queue, taken, promised, .. } = self.inputs[input].frame;
+        if taken == promised {
+            self.inputs[input].frame.promised += 1;
+            self.counts.whole.take(queue, 1);
+            self.has_grown = true;
         }
-        if frame.length > self.timing.longest {
-            self.discard_arriving(input);
-        } else if self.input_pool.is_none() || self.leave_input_pool(input) {
-            self.forward_ended(input);
-        } else if self.waits {
-            self.held.push_back((input, self.now));
+        let pool = self.input_pool;
+        match pool {
+            None if self.takes_unit(queue) => {}
+            None => return self.discard(input, Cause::Arriving),
+            Some(0) => return self.miss_input_pool(input),
+            Some(free) => {
+                self.input_pool = Some(free - 1);
+                self.meter.change_input(1, self.now);
+            }
+        }
+        self.inputs[input].frame.taken += 1;
+        self.plan_next(input);
+    }
+
+    /// The core asks the queue in the same turn as the pool, so a last row's frame may hold its queue's units briefly.
+    fn miss_input_pool(&mut self, input: usize) {
+        let (Arriving { queue, units, length, .. }, ends) = (self.inputs[input].frame, self.inputs[input].inlet.ends());
+        let asks = !self.timing.is_ideal && ends == self.now && length <= self.timing.longest;
+        if asks && self.counts.grants(queue, units as usize, self.now) {
+            self.hold(queue, units);
+            self.counts.whole.take(queue, units as usize);
+            self.give_back(Some(queue), units);
+        }
+        self.discard(input, Cause::Arriving);
+    }
+
+    #[inline]
+    fn end(&mut self, input: usize) {
+        let frame = &mut self.inputs[input].frame;
+        let Arriving { queue, units, taken, length, .. } = *frame;
+        frame.taken = units;
+        if self.timing.waits && units > 0 {
+            self.give_back(self.input_pool.is_none().then_some(queue), self.timing.longest_units() - units);
+        } else if taken < units {
+            self.counts.store.take(queue, (units - taken) as usize);
+        }
+        if length > self.timing.longest || units == 0 {
+            self.discard(input, Cause::Arriving);
+        } else if self.input_pool.is_none() {
+            self.forward(input);
+        } else if self.timing.waits {
+            (self.inputs[input].frame.stage, self.inputs[input].frame.asked_at) = (Stage::AsksToJoin, self.now);
+            self.ask_for_room(input);
         } else {
-            self.discard(input);
+            // The units are freed first, so that the peak never counts them twice.
+            self.give_back(None, units);
+            self.inputs[input].frame.taken = 0;
+            if self.takes_at_once(queue, units) { self.forward(input) } else { self.discard(input, Cause::Whole) }
         }
-    }
-
-    /// Moves a whole frame from `input_units` to its queue, if the rule allows.
-    pub(super) fn leave_input_pool(&mut self, input: usize) -> bool {
-        let Input { queue, taken, .. } = self.inputs[input];
-        // The units are freed first, so that the peak never counts them twice.
-        self.node.meter.change_input(-(taken as isize), self.now);
-        let moved = self.node.claim(queue, taken as usize, self.now);
-        match &mut self.input_pool {
-            Some(free) if moved => *free += taken as usize,
-            _ => self.node.meter.change_input(taken as isize, self.now),
-        }
-        moved
-    }
-
-    fn discard_arriving(&mut self, input: usize) {
-        self.node.meter.tally.lost_arriving += 1;
-        self.discard(input);
     }
 
     /// Loses the frame. What remains of it still occupies the line.
-    fn discard(&mut self, input: usize) {
-        let Input { queue, frame, taken: units, .. } = self.inputs[input];
-        self.node.count_lost(queue, &frame);
-        self.return_units(queue, units);
+    fn discard(&mut self, input: usize, cause: Cause) {
+        let Arriving { queue, length, promised, taken, .. } = self.inputs[input].frame;
+        self.meter.count_lost(Loss::of_frame(queue, length, cause, length > self.timing.longest));
+        let in_queue = if self.input_pool.is_none() { taken } else { 0 };
+        self.counts.whole.give_back(queue, promised.saturating_sub(in_queue) as usize);
+        self.give_back(self.input_pool.is_none().then_some(queue), taken);
         self.next_frame(input);
     }
 
-    /// Frees units that an arriving frame will not use.
-    fn return_units(&mut self, queue: usize, units: u32) {
-        if units > 0 {
-            let event = match self.input_pool {
-                Some(_) => Event::ReleaseInput { units },
-                None => Event::Release { queue: queue as u16, units },
-            };
-            self.agenda.add(self.now + self.timing.discard, event);
+    /// Frees units that an arriving frame will not use: those of a queue, or else of `input_units`.
+    pub(super) fn give_back(&mut self, queue: Option<usize>, units: u32) {
+        if queue.is_none() {
+            self.meter.change_input(-(units as isize), self.now);
         }
+        let lag = if queue.is_some() { self.timing.lags.release } else { self.timing.lags.pool };
+        self.plan_return(Return { time: self.now + lag, queue, units });
     }
 
-    /// Forwards a frame whose last row has been decided on just now.
-    pub(super) fn forward_ended(&mut self, input: usize) {
-        let span = self.inputs[input].span;
-        self.forward(input, self.now - self.timing.claim - (span.padded - span.last));
-    }
-
-    fn forward(&mut self, input: usize, last_word: f64) {
-        let line = &mut self.inputs[input];
-        line.forwarding.push_back((line.queue, line.frame));
-        let time = line.inlet.as_mut().map_or(last_word + self.timing.forward, |inlet| inlet.forwards());
-        self.agenda.add(time.max(self.now), Event::Forward { input: input as u16 });
+    /// Hands a frame whose last row has been decided on just now to its output.
+    #[inline]
+    pub(super) fn forward(&mut self, input: usize) {
+        let Arriving { queue, born, length, units, .. } = self.inputs[input].frame;
+        self.join(queue, Stored { born, length, joined: self.now + self.timing.lags.join, units, sent: 0 });
         self.next_frame(input);
     }
 }

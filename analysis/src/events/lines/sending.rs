@@ -1,82 +1,125 @@
 //! The outputs' half of a [`LineRun`].
 
-use sharebuf_spec::{Release, Scheduler};
+use sharebuf_spec::Scheduler;
 
-use super::super::agenda::Event;
+use super::super::agenda::Agenda;
+use super::super::convert::{earlier, later};
 use super::LineRun;
+use super::chooser::Stored;
+use super::outlet::Leaves;
+use super::sender::Leaving;
+use super::wire::{Link, after};
 
-impl<S> LineRun<S> {
-    pub(super) fn reach_output(&mut self, input: usize) {
-        let Some((queue, frame)) = self.inputs[input].forwarding.pop_front() else { return };
-        self.node.enqueue(queue, frame);
-        let output = self.node.output_of(queue);
-        if self.scheduler == Some(Scheduler::Deficit) {
-            self.charge(output, 0);
-        }
-        if !self.ports[output].sending {
-            self.send(output);
-        }
+impl<S> LineRun<'_, S> {
+    /// Puts a whole frame in `queue`. Where nothing can overtake or evict it, that settles when it leaves.
+    #[inline]
+    pub(super) fn join(&mut self, queue: usize, frame: Stored) {
+        let (output, class) = self.timing.places[queue];
+        let frames = if let Some(chooser) = self.choosers.get_mut(output) {
+            let frames = chooser.push(class, frame);
+            if !self.agenda.is_set(self.slots.choices + output) {
+                self.plan_choice(output, self.now);
+            }
+            self.wake_evictor();
+            frames
+        } else {
+            let (wire, outlet) = (&self.timing.outputs[output], &mut self.senders[output].outlet);
+            let turn = later(wire.turn_from(frame.joined), outlet.free_turn);
+            let leaves = outlet.send((self.timing, wire), turn, (frame.length, Some(frame.length)), None);
+            self.meter.count_delivered(queue, frame.length, leaves.last - frame.born);
+            self.plan_release(queue, frame.units, leaves);
+            self.senders[output].leaving.len()
+        };
+        self.meter.count_waiting(queue, frames);
     }
 
-    /// The core charges a frame's units as it fetches them, and refills as soon as no waiting class has credit.
-    pub(super) fn charge(&mut self, output: usize, units: u32) {
-        let (port, scheduler) = (&mut self.ports[output], &mut self.node.outputs[output]);
-        scheduler.charge(units);
-        if port.fetcher.as_ref().is_some_and(|fetcher| self.now >= fetcher.held_until()) {
-            port.refilled_at = port.refilled_at.max(self.now) + f64::from(scheduler.refill());
-        }
+    /// Puts the output's next choice on the agenda, no earlier than the whole cycle `from`.
+    fn plan_choice(&mut self, output: usize, from: f64) {
+        let (ready, wire) = (self.choosers[output].ready(self.timing), &self.timing.outputs[output]);
+        let turn = if ready < Agenda::NEVER {
+            self.senders[output].outlet.starts_from(wire, later(ready, from))
+        } else {
+            ready
+        };
+        self.agenda.set(self.slots.choices + output, turn);
     }
 
     /// Commits an output to its next frame, or to its next unit if frames can be preempted.
-    pub(super) fn send(&mut self, output: usize) {
-        let (port, scheduler) = (&mut self.ports[output], &mut self.node.outputs[output]);
-        let ready = port.outlet().map_or(port.refilled_at, |outlet| outlet.turn_from(port.refilled_at.max(self.now)));
-        if ready > self.now {
-            port.sending = true;
-            return self.agenda.add(ready, Event::Send { output: output as u16 });
+    pub(super) fn choose(&mut self, output: usize) {
+        let (timing, now, wire) = (self.timing, self.now, &self.timing.outputs[output]);
+        let (chooser, outlet) = (&mut self.choosers[output], &mut self.senders[output].outlet);
+        let chosen = if chooser.yields == now { None } else { chooser.choose(timing, (wire, outlet), now) };
+        if let Some((class, mut frame)) = chosen {
+            let units = if timing.scheduler == Some(Scheduler::Preemptive) { 1 } else { frame.units };
+            let left = frame.length - f64::from(frame.sent) * timing.unit_length;
+            frame.sent += units;
+            let is_last = frame.sent == frame.units;
+            let piece = (earlier(left, f64::from(units) * timing.unit_length), is_last.then_some(frame.length));
+            let mut charge = |turn| chooser.charge(turn);
+            let on_unit = (timing.scheduler == Some(Scheduler::Deficit)).then_some(&mut charge as &mut dyn FnMut(f64));
+            let (queue, leaves) = (output * timing.classes + class, outlet.send((timing, wire), now, piece, on_unit));
+            if is_last {
+                self.meter.count_delivered(queue, frame.length, leaves.last - frame.born);
+            } else {
+                chooser.resume(frame);
+            }
+            if is_last || !timing.releases_frames {
+                self.plan_release(queue, if timing.releases_frames { frame.units } else { units }, leaves);
+            }
         }
-        if scheduler.on_port().is_some_and(|class| scheduler.front(class).unsent() == 0) {
-            scheduler.finish();
-        }
-        let chosen = scheduler.choose();
-        port.sending = chosen.is_some();
-        let Some(class) = chosen else { return };
-        let frame = scheduler.front(class);
-        let already = frame.sent;
-        frame.sent = if self.scheduler == Some(Scheduler::Preemptive) { already + 1 } else { frame.units };
-        let frame = *frame;
+        self.plan_choice(output, if timing.is_ideal { now } else { after(now) });
+    }
 
-        let queue = self.node.queue(output, class);
-        let span = self.timing.on_output(output, frame.length);
-        let outlet = port.outlet();
-        let begins = port.free_at.max(outlet.map_or(self.now, |outlet| self.now + outlet.lead));
-        // When the frame would have started, had it never been interrupted.
-        let start = begins - f64::from(already) * span.unit;
-        let mut release = |units, after: f64| {
-            let left = outlet.map_or(start + after, |outlet| outlet.hears(start + after));
-            let time = (left + self.timing.release).max(self.now);
-            self.agenda.add(time, Event::Release { queue: queue as u16, units });
+    #[inline]
+    fn plan_release(&mut self, queue: usize, units: u32, Leaves { due, last }: Leaves) {
+        let (output, _) = self.timing.places[queue];
+        let freed = self.timing.outputs[output].at_core(last) + self.timing.lags.release;
+        self.senders[output].leaving.push_back(Leaving { due, freed, queue: queue as u32, units });
+        if self.is_exact && self.senders[output].leaving.len() == 1 {
+            self.release(output);
+        }
+    }
+
+    /// Frees the units that have left the output by now, and puts the next on the agenda.
+    #[inline]
+    pub(super) fn release(&mut self, output: usize) {
+        if !self.is_exact {
+            return self.agenda.set(self.slots.releases + output, Agenda::NEVER);
+        }
+        let next = loop {
+            let sender = &mut self.senders[output];
+            let Some(&piece) = sender.leaving.front() else { break Agenda::NEVER };
+            let (queue, left) = (piece.queue as usize, piece.units - sender.freed);
+            let (units, time) = if left == 1 || self.timing.releases_frames {
+                (left, piece.freed)
+            } else {
+                let wire = &self.timing.outputs[output];
+                let beats = f64::from(sender.freed + 1) * wire.unit_beats - f64::from(wire.link != Link::Ideal);
+                (1, wire.at_core(wire.takes(piece.due + beats * wire.beat)) + self.timing.lags.release)
+            };
+            if time > self.now {
+                break time;
+            }
+            sender.freed += units;
+            if units == left {
+                sender.leaving.pop_front();
+                sender.freed = 0;
+            }
+            self.free(queue, units, time);
         };
-        match self.node.release {
-            Release::Unit => (already..frame.sent).for_each(|unit| release(1, span.end_of(unit + 1))),
-            Release::Frame if frame.unsent() == 0 => release(frame.units, span.last),
-            Release::Frame => {}
-        }
-        port.free_at = begins + span.unit;
-        if frame.unsent() == 0 {
-            self.node.count_delivered(queue, &frame, start + span.last);
-            port.free_at = (start + span.busy).max(begins);
-        }
+        self.agenda.set(self.slots.releases + output, next);
+    }
 
-        let next = port.fetcher.as_mut().map_or(port.free_at, |fetcher| {
-            fetcher.start(frame.length, already..frame.sent, [self.now, begins], span.word)
-        });
-        self.agenda.add(next, Event::Send { output: output as u16 });
-        if let (Some(Scheduler::Deficit), Some(fetcher)) = (self.scheduler, &port.fetcher) {
-            let mut charge = |time, units| self.agenda.add(time, Event::Charge { output: output as u16, units });
-            charge(fetcher.held_until(), 0);
-            // A unit is charged once the one before it has been fetched.
-            (1..frame.units).for_each(|units| charge(fetcher.units_fetched(units), 1));
+    /// While no claim can be refused, releases wait for this. It frees the pieces that every count would know to be gone.
+    #[inline]
+    pub(super) fn release_in_bulk(&mut self) {
+        let long_ago = self.now - self.timing.lags.total;
+        for sender in &mut self.senders {
+            while let Some(piece) = sender.leaving.front().filter(|piece| piece.freed <= long_ago) {
+                self.counts.free_long_ago(piece.queue as usize, (piece.units - sender.freed) as usize);
+                sender.leaving.pop_front();
+                sender.freed = 0;
+            }
         }
     }
 }

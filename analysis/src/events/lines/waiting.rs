@@ -1,80 +1,83 @@
 //! The inputs that wait mode holds. Of those that have room, the one that has waited longest goes first.
 
-use super::super::agenda::Event;
+use super::super::agenda::Agenda;
+use super::super::convert::round_up;
 use super::super::feed::Feed;
 use super::LineRun;
+use super::input::{Arriving, Stage};
+use super::seniority::Answer;
 
-impl<S: Feed> LineRun<S> {
-    /// A frame's first row is complete. It takes room at once only if no other input is held.
+impl<S: Feed> LineRun<'_, S> {
+    /// A held input has its turn.
     pub(super) fn ask_for_room(&mut self, input: usize) {
-        self.held.push_back((input, self.now));
-        if self.held.len() == 1 && self.has_room(input) { self.resume(0) } else { self.plan_retry(1.0) }
-    }
-
-    /// Units have been freed.
-    pub(super) fn announce_room(&mut self) {
-        self.plan_retry(if self.first_with_room() == Some(0) { 1.0 } else { 2.0 });
-    }
-
-    pub(super) fn retry(&mut self) {
-        self.retrying = false;
-        if let Some(place) = self.first_with_room() {
-            self.resume(place);
-            self.plan_retry(1.0);
+        let (is_ideal, has_room) = (self.timing.is_ideal, self.has_room(input));
+        self.seniority.catch_up(if is_ideal { Agenda::NEVER } else { self.now });
+        let is_first = match is_ideal {
+            true => !self.seniority.seniors(input).any(|senior| self.has_room(senior)),
+            false => self.seniority.is_cleared(input),
+        };
+        let answer = match (has_room, is_first) {
+            (false, _) => Answer::Refused,
+            (true, false) => Answer::Could,
+            (true, true) => Answer::Started,
+        };
+        self.seniority.note(input, answer, self.now);
+        if answer == Answer::Started {
+            self.resume(input);
+            return self.wake_held();
         }
-    }
-
-    fn plan_retry(&mut self, turns: f64) {
-        if !self.retrying
-            && let Some(place) = self.first_with_room()
-        {
-            // Those that have waited longer must each have had a turn.
-            let own =
-                self.held.range(..=place).filter_map(|&(input, _)| Some(self.inputs[input].inlet.as_ref()?.retry));
-            self.retrying = true;
-            self.agenda.add(self.now + turns * own.reduce(f64::max).unwrap_or(self.timing.retry), Event::Retry);
+        // Until units are freed, it would only get the same answer again.
+        let asks_again = !is_ideal && (has_room || self.counts.lagging(self.now).total > 0);
+        let time = if asks_again { self.timing.inputs[input].turn_after(self.now) } else { Agenda::NEVER };
+        self.agenda.set(self.slots.inputs + input, time);
+        if !asks_again {
+            self.asleep.push(input);
         }
-    }
-
-    fn first_with_room(&self) -> Option<usize> {
-        self.held.iter().position(|&(input, _)| self.has_room(input))
     }
 
     /// An input does not know a frame's length when it starts, so it needs room for the longest.
     fn has_room(&self, input: usize) -> bool {
-        let (line, longest) = (&self.inputs[input], self.longest_units as usize);
-        match (line.taken, self.input_pool) {
-            (0, Some(free)) => free >= longest,
-            (0, None) => self.node.store.grants(line.queue, longest),
-            (taken, _) => self.node.store.grants(line.queue, taken as usize),
+        let (frame, longest) = (&self.inputs[input].frame, self.timing.longest_units() as usize);
+        match (frame.stage, self.input_pool) {
+            (Stage::AsksToJoin, _) => self.counts.grants(frame.queue, frame.units as usize, self.now),
+            (_, Some(free)) => free >= longest,
+            (_, None) => self.counts.grants(frame.queue, longest, self.now),
         }
     }
 
-    /// Lets the input at this place in `held` go on. It has room.
-    fn resume(&mut self, place: usize) {
-        let Some((input, since)) = self.held.remove(place) else { return };
-        let (line, wait) = (&mut self.inputs[input], self.now - since);
-        if let Some(inlet) = &mut line.inlet {
-            inlet.hold(wait);
+    /// Lets a held input go on. It has room.
+    fn resume(&mut self, input: usize) {
+        let (Arriving { queue, units, stage, asked_at, .. }, longest) =
+            (self.inputs[input].frame, self.timing.longest_units());
+        if stage == Stage::AsksToJoin {
+            self.give_back(None, units);
+            self.hold(queue, units);
+            self.counts.whole.take(queue, units as usize);
+            self.inputs[input].inlet.hold_until(&self.timing.inputs[input], self.now);
+            return self.forward(input);
         }
-        if line.taken > 0 {
-            line.catching_up.busy += wait;
-            self.leave_input_pool(input);
-            return self.forward_ended(input);
+        self.meter.tally.wait.record(self.now - asked_at);
+        if let Some(free) = &mut self.input_pool {
+            *free -= longest as usize;
+            self.meter.change_input(longest as isize, self.now);
+        } else {
+            self.hold(queue, longest);
+            self.counts.whole.take(queue, longest as usize);
         }
-        if wait > 0.0 && line.inlet.is_none() {
-            let first_row = self.timing.claim + line.catching_up.first_row_of(0);
-            line.frame.born = line.frame.born.max(self.now - first_row);
+        self.enter(input);
+        self.inputs[input].frame.taken = units;
+        self.plan_next(input);
+    }
+}
+
+impl<S> LineRun<'_, S> {
+    /// Something has changed, so each held input asks in its next turn.
+    #[inline]
+    pub(super) fn wake_held(&mut self) {
+        while let Some(input) = self.asleep.pop() {
+            let turn =
+                if self.timing.is_ideal { self.now } else { self.timing.inputs[input].turn_from(round_up(self.now)) };
+            self.agenda.set(self.slots.inputs + input, turn);
         }
-        self.node.meter.tally.wait.record(wait);
-        let longest = self.longest_units as usize;
-        match &mut self.input_pool {
-            Some(free) => {
-                *free -= longest;
-                self.node.meter.change_input(longest as isize, self.now);
-            }
-            None => self.node.hold(line.queue, longest, self.now),
-        }
-        self.take_unit(input);
     }
 }

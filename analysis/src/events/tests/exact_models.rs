@@ -131,6 +131,7 @@ fn equal_frames_from_many_inputs_wait_nearly_as_in_m_d_1() {
     let result = simulate(&design, 2_000_000);
     // The whole wait is that of M/D/1 at load 0.5. A frame spends part of it outside, queueing for its own line.
     let wait = |load: f64| 1024.0 * load / (2.0 * (1.0 - load));
-    let through = 2.0 * 1023.0 + sharebuf_spec::Datasheet::of(&design.buffer).worst.forward as f64;
+    // On average it waits half a round of 32 cycles for its input's turn, and as long for its output's.
+    let through = 2.0 * 1023.0 + sharebuf_spec::Datasheet::of(&design.buffer).best.forward as f64 + 31.0;
     assert_within("delay", result.delay[0], result.delay_interval[0], through + wait(0.5) - wait(0.015625));
 }

@@ -96,14 +96,11 @@ fn a_queue_without_traffic_does_not_keep_the_run_going() {
 }
 
 #[test]
-fn the_worse_latency_is_the_result_and_the_better_is_kept() {
+fn frames_give_one_figure_and_keep_the_field_for_another() {
     let design = design("outputs = 4; units = 24", "", "model = 'frames'; load = 0.8; frame_bytes = 64");
-    let result = simulate(&design, 2_000_000);
-    let other = result.other_latency.as_deref().unwrap();
-    assert!(other.overall_blocking_interval.unwrap()[1] < result.overall_blocking_interval.unwrap()[0]);
-    let offered = |result: &Prediction| result.throughput[0] / (1.0 - result.blocking[0]);
-    assert_near("frames offered", offered(other), offered(&result), 1e-3);
-    assert_eq!(saved_and_read(&result), result);
+    let result = simulate(&design, 200_000);
+    assert_eq!(result.other_latency.as_deref(), Some(&Prediction { other_latency: None, ..result.clone() }));
+    assert_eq!((result.other_end(), saved_and_read(&result)), (None, result.clone()));
 }
 
 #[test]

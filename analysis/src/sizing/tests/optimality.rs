@@ -178,14 +178,15 @@ fn a_search_too_large_to_prove_says_so_and_still_finds_the_least() {
 fn sixteen_unequal_queues_meet_one_in_a_billion_without_simulation() {
     let loads: Vec<f64> = (0..16).map(|queue| 0.3 + 0.04 * f64::from(queue)).collect();
     let base = poisson("outputs = 16", &format!("load = {loads:?}"), "blocking = 1e-9");
-    let answer = size(&base, &Request { effort: 0.1, ..Request::default() }).unwrap();
+    let answer =
+        size(&base, &Request { effort: 0.1, method: Some(Method::ProductForm), ..Request::default() }).unwrap();
     assert_no_scheme_needs_more_than_one_it_contains(&answer);
     for result in answer.results.iter().filter(|result| result.scheme != Scheme::PushOut) {
         assert!(result.feasible && worst_ratio(&best(result).design) <= 1.0, "{}", result.scheme);
         assert_eq!(result.optimal, matches!(result.scheme, Scheme::Cp | Scheme::Cs));
     }
     assert!(best(of(&answer, Scheme::Cs)).saving > Some(0.7));
-    assert!(of(&answer, Scheme::Dynamic).note.as_ref().unwrap().contains("simulation"));
+    assert!(of(&answer, Scheme::Dynamic).note.as_ref().unwrap().contains("cannot answer"));
     assert!(of(&answer, Scheme::PushOut).best.is_none());
 }
 

@@ -3,7 +3,7 @@
 use sharebuf_spec::Scheme;
 
 use super::*;
-use crate::sizing::{size, tune};
+use crate::sizing::{Progress, size, size_watched, tune};
 use crate::{AnalysisError, Method};
 
 /// The reason that `size` gives, and the best that it offers.
@@ -64,10 +64,10 @@ fn frames_longer_than_the_limit_are_named() {
 }
 
 #[test]
-fn a_target_too_small_to_simulate_is_said_to_be() {
+fn a_target_too_small_for_plain_simulation_is_said_to_be() {
     let base = design("outputs = 2", "model = 'frames'; load = 0.5; frame_bytes = 64", "blocking = 1e-9");
-    let (reason, best) = refused(&base, &Request { effort: 0.02, ..only(Scheme::Smxq) });
-    assert!(reason.contains("too small for simulation to show"), "{reason}");
+    let (reason, best) = refused(&base, &Request { effort: 0.02, method: Some(Method::Events), ..only(Scheme::Smxq) });
+    assert!(reason.contains("too small for simulation to show") && reason.contains("splitting"), "{reason}");
     assert!(best.prediction.blocking_interval.iter().all(|&[_, high]| 1e-9 < high && high < 1e-2));
 }
 
@@ -93,4 +93,34 @@ fn a_buffer_with_fewer_units_than_queues_has_no_partition() {
     let answer = tune(&poisson("outputs = 3; units = 2", "load = 0.5", ""), &Request::default()).unwrap();
     assert!(of(&answer, Scheme::Cp).best.is_none());
     assert!(of(&answer, Scheme::Smqma).optimal);
+}
+
+/// Two unequal queues, whose chain gives the truth.
+#[test]
+fn splitting_finds_nearly_the_size_that_an_exact_model_does() {
+    let base = poisson("outputs = 2", "load = [0.3, 0.6]", "blocking = [1e-12, 1e-5]");
+    for scheme in [Scheme::Dynamic, Scheme::PushOut, Scheme::Pbs] {
+        let exact = size(&base, &only(scheme)).unwrap();
+        let split = size(&base, &Request { method: Some(Method::Splitting), effort: 0.1, ..only(scheme) }).unwrap();
+        let (least, found) = (units(&exact.results[0]), units(&split.results[0]));
+        let truth = crate::predict(&best(&split.results[0]).design, &Default::default()).unwrap();
+        assert!(
+            truth.exact && truth.blocking[0] <= 1e-12 && truth.blocking[1] <= 1e-5,
+            "{scheme}: {:?}",
+            truth.blocking
+        );
+        assert!(
+            split.results[0].feasible && (least..=least + least / 6).contains(&found),
+            "{scheme}: {found}, not {least}"
+        );
+    }
+}
+
+#[test]
+fn a_search_tells_of_its_progress_to_the_last_step() {
+    let (base, news) = (poisson("outputs = 2", "load = 0.6", "blocking = 1e-3"), std::sync::Mutex::new(Vec::new()));
+    size_watched(&base, &only(Scheme::Smxq), &|it| news.lock().unwrap().push(it)).unwrap();
+    let news = news.into_inner().unwrap();
+    let steps = news.iter().map(|it| if let Progress::Advanced(steps) = it { *steps } else { 0 }).sum();
+    assert!(news[0] == Progress::Started(steps) && news.contains(&Progress::Found(Scheme::Smxq, 16)), "{news:?}");
 }

@@ -57,7 +57,7 @@ fn one_seed_gives_one_answer_on_any_number_of_threads() {
 #[test]
 fn a_search_that_its_budget_cuts_short_says_so() {
     let base = design("outputs = 4", "model = 'frames'; load = 0.7; frame_bytes = 64", "blocking = 5e-3");
-    let result = &size(&base, &Request { effort: 0.03, ..only(Scheme::Smxq) }).unwrap().results[0];
+    let result = &size(&base, &Request { effort: 0.01, ..only(Scheme::Smxq) }).unwrap().results[0];
     assert!(result.feasible && result.budget_ran_out);
 }
 

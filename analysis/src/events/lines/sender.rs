@@ -1,0 +1,38 @@
+//! An output, with the units that it has yet to free.
+
+use std::collections::VecDeque;
+
+use super::super::convert::copy_queue;
+use super::outlet::Outlet;
+
+/// Units that an output has fetched, or is sure to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Leaving {
+    /// When its first beat is due, and when its last unit stops counting against its queue.
+    pub due: f64,
+    pub freed: f64,
+    pub queue: u32,
+    pub units: u32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Sender {
+    pub outlet: Outlet,
+    pub leaving: VecDeque<Leaving>,
+    /// The units of the first of those that have been freed.
+    pub freed: u32,
+}
+
+impl Sender {
+    #[inline]
+    pub fn follow(&mut self, other: &Self) {
+        self.outlet.follow(&other.outlet);
+        copy_queue(&mut self.leaving, &other.leaving);
+        self.freed = other.freed;
+    }
+
+    #[cfg(test)]
+    pub fn is_sending(&self, now: f64) -> bool {
+        self.leaving.front().is_some_and(|piece| piece.due < now)
+    }
+}

@@ -1,0 +1,137 @@
+//! Puts what splitting counted in place of a plain result's losses.
+
+use super::super::report::Reporter;
+use super::super::sampling::Sample;
+use super::super::tally::{Tally, ratio};
+use super::group::Group;
+use super::ledger::Ledger;
+use super::lengths::Lengths;
+use crate::rare::Survey;
+use crate::verdict::estimate::{REPORTED_TAIL, Reach, Share};
+use crate::{Method, Prediction, queue_name};
+
+/// The factor by which the chance of a high score may have been underestimated.
+const MARGIN: f64 = 4.0;
+
+pub(super) struct Figures<'a> {
+    reporter: &'a Reporter<'a>,
+    plain: Prediction,
+    tally: Tally,
+    lengths: Lengths,
+    reach: Reach,
+}
+
+impl<'a> Figures<'a> {
+    pub fn new(reporter: &'a Reporter<'a>, sample: &Sample, plain: Prediction) -> Self {
+        let (lengths, tally) = (Lengths::of(reporter.design, reporter.traffic), Tally::sum(&sample.replications));
+        Self { reporter, plain, tally, lengths, reach: Reach::new(sample.replications.len(), REPORTED_TAIL) }
+    }
+
+    /// The share of all frames that is offered to `group`.
+    pub fn share_of(&self, group: &Group) -> f64 {
+        ratio(self.offered_to(group).max(1.0), self.tally.overall().offered as f64)
+    }
+
+    fn offered_to(&self, group: &Group) -> f64 {
+        group.queues.iter().map(|&queue| self.tally.queues[queue].offered as f64).sum()
+    }
+
+    pub fn report(&self, groups: &[Group], survey: &Survey, events: u64) -> Prediction {
+        let mut result = Prediction { method: Method::Splitting, events: Some(events), ..self.plain.clone() };
+        let (oversize, seldom) = (self.lengths.oversize, self.lengths.seldom_seen(self.frames(groups)));
+        let in_all = |blocking: f64| (blocking + oversize).min(1.0);
+        let mut unexplored = 0.0;
+        for group in groups {
+            let ([low, high], total) = (group.share().interval(self.reach), group.total());
+            let most = if group.is_trusted() { high } else { high.max(self.bound(group, survey)) };
+            unexplored += self.share_of(group) * (most - high);
+            for &queue in &group.queues {
+                result.blocking[queue] = in_all(group.blocking());
+                result.blocking_interval[queue] = [low, most + seldom].map(in_all);
+                if self.reporter.design.policy.push_out {
+                    result.pushed_out[queue] = ratio(total.evicted, total.offered).min(1.0);
+                    result.rejected[queue] = (result.blocking[queue] - result.pushed_out[queue]).max(0.0);
+                }
+            }
+        }
+        let overall = self.overall(groups);
+        let [low, high] = overall.interval(self.reach);
+        result.overall_blocking = Some(in_all(overall.value()));
+        result.overall_blocking_interval = Some([low, high + unexplored + seldom].map(in_all));
+        self.add_measures_of_model(&mut result, groups);
+        result
+    }
+
+    /// The most frames that any group's originals have been offered, counting those for the other queues.
+    fn frames(&self, groups: &[Group]) -> f64 {
+        groups.iter().map(|group| group.total().offered / self.share_of(group)).fold(0.0, f64::max)
+    }
+
+    /// Groups are counted for different times, so each is scaled to its share of one frame.
+    fn overall(&self, groups: &[Group]) -> Share {
+        let count = groups.first().map_or(0, |group| group.ledgers.len());
+        let (mut replications, mut squares) = (vec![(0.0, 0.0); count], 0.0);
+        for group in groups {
+            let scale = ratio(self.share_of(group), group.total().offered);
+            for (sums, ledger) in replications.iter_mut().zip(&group.ledgers) {
+                *sums = (sums.0 + scale * ledger.lost, sums.1 + scale * ledger.offered);
+            }
+            squares += scale * scale * group.total().squares;
+        }
+        Share::weighted(&replications, squares, 0.0)
+    }
+
+    /// The most that `group` can lose, going by how seldom it is near a limit and how seldom it lost there.
+    fn bound(&self, group: &Group, survey: &Survey) -> f64 {
+        let plain = group.queues.iter().map(|&queue| self.plain.blocking_interval[queue][1]).fold(0.0, f64::max);
+        // What the plain run's interval allows for in losses that it did not see.
+        let unseen = |&queue: &usize| {
+            (self.plain.blocking_interval[queue][1] - self.plain.blocking[queue])
+                * self.tally.queues[queue].offered as f64
+        };
+        let losses = group.queues.iter().map(unseen).sum::<f64>() + group.ever.seen;
+        let by_term = |&term: &usize| {
+            let (chance, samples) = survey.tail_with_room(term, self.lengths.unseen_units);
+            MARGIN * chance * (losses / samples).min(1.0) / self.share_of(group)
+        };
+        survey.score.terms_of(group.queues[0]).iter().map(by_term).sum::<f64>().min(plain)
+    }
+
+    fn add_measures_of_model(&self, result: &mut Prediction, groups: &[Group]) {
+        let per_frame = |part: fn(&Ledger) -> f64| -> f64 {
+            groups.iter().map(|it| self.share_of(it) * ratio(part(&it.total()), it.total().offered)).sum()
+        };
+        let Lengths { oversize, oversize_data, .. } = self.lengths;
+        let frames = self.tally.overall().offered as f64;
+        let replace = |figure: &mut Option<f64>, value: f64| *figure = figure.map(|_| value.clamp(0.0, 1.0));
+        let data = ratio(per_frame(|it| it.length) * frames, self.tally.offered_length) + oversize_data;
+        replace(&mut result.bit_loss, data);
+        replace(&mut result.overflow, data);
+        let bursts = self.tally.burst_loss.count as f64;
+        replace(&mut result.burst_loss, ratio(per_frame(|it| it.bursts) * frames, bursts) + oversize);
+        let arriving = per_frame(|it| it.arriving) + oversize;
+        replace(&mut result.input_blocking, arriving);
+        replace(&mut result.output_blocking, ratio(per_frame(|it| it.lost - it.arriving), 1.0 - arriving));
+    }
+
+    /// Warnings about the queues that were wanted better, and whose figures are not to be relied on.
+    pub fn doubts(&self, groups: &[Group]) -> Vec<String> {
+        let doubted = groups.iter().filter(|group| group.is_in_doubt());
+        let queues = Vec::from_iter(doubted.flat_map(|group| &group.queues));
+        let few = queues.first().map(|&&queue| {
+            let others = if queues.len() > 1 { format!(" and {} more", queues.len() - 1) } else { String::new() };
+            format!(
+                "splitting reached a loss too seldom to be trusted for queue {}{others}; go by the upper end of the \
+                 interval, or raise the budget",
+                queue_name(&self.reporter.design.buffer, queue)
+            )
+        });
+        let seldom = Some(self.lengths.seldom_seen(self.frames(groups))).filter(|&share| share > 0.0).map(|share| {
+            format!(
+                "the longest frames are {share:.1e} of the traffic, too few to have been tried, so the upper end of each \
+                 interval counts them all as lost"
+            )
+        });
+        few.into_iter().chain(seldom).collect()
+    }
+}

@@ -1,0 +1,201 @@
+//! A capture has no randomness, so its prediction must give the core's very counts.
+
+use std::fs;
+use std::ops::Range;
+use std::path::Path;
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+use rayon::prelude::*;
+use sharebuf_check::{Options, Verdict, check};
+use sharebuf_sim::QueueTally;
+use sharebuf_spec::Design;
+use sharebuf_traffic::{Generator, generator};
+
+const FRAMES: u32 = 250;
+
+struct Dice(Generator);
+
+impl Dice {
+    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
+        *choices.choose(&mut self.0).unwrap()
+    }
+
+    fn line(&mut self, width: u32, mhz: f64) -> String {
+        let share = self.pick(&[1.0, 1.0, 0.9, 0.5, 0.37, 0.25]);
+        let (rate, overhead) = ((1e3 * f64::from(width) * mhz * share).floor(), self.pick(&[0, 0, 4, 20]));
+        format!("data_width = {width}; line_rate = '{rate} kbit/s'; frame_overhead_bytes = {overhead}")
+    }
+
+    fn ports(&mut self, kind: Ports, waits: bool) -> String {
+        if kind == Ports::InStep {
+            let [inputs, outputs] = [(); 2].map(|()| self.pick(&[1, 2, 2, 3, 4, 4, 5, 8, 11, 16, 32]));
+            let width = self.pick(&[8, 16, 32, 32, 64, 128, 512]);
+            return format!("inputs = {inputs}; outputs = {outputs}; {}", self.line(width, 100.0));
+        }
+        let groups = 0..self.0.random_range(1..=3);
+        let group = |_| {
+            let mhz = Some(self.pick(&[100.0, 50.0, 125.0, 156.25, 31.7])).filter(|_| kind == Ports::OwnClocks);
+            let clock = mhz.map_or(String::new(), |mhz| format!("clock_mhz = {mhz}; "));
+            let (width, count) = (self.pick(&[8, 16, 32, 64]), self.pick(&[1, 1, 2]));
+            let (line, stoppable) = (self.line(width, mhz.unwrap_or(100.0)), waits || self.0.random_bool(0.5));
+            format!("[[port]]; count = {count}; {clock}{line}; stoppable = {stoppable}; min_frame_bytes = 60")
+        };
+        Vec::from_iter(groups.map(group)).join("; ")
+    }
+
+    fn design(&mut self, kind: Ports, pushes_out: bool) -> String {
+        let mode = if pushes_out {
+            "push_out"
+        } else {
+            self.pick(&["", "", "", "when_full = 'wait'", "input_units", "last", "both"])
+        };
+        let unit_bytes = self.pick(&[32, 64, 64, 96, 128, 256]);
+        let units = self.0.random_range(if unit_bytes > 64 { 4..14 } else { 10..32 });
+        let scheduler = self.pick(&["priority", "preemptive", "round-robin", "deficit", "arrival-order"]);
+        let classes = self.pick(&[1, 1, 2, 3]);
+        let weights = if scheduler == "deficit" { format!("weights = {:?}", &[3, 1, 2][..classes]) } else { "".into() };
+        let pool = format!("input_units = {}", units / 2);
+        let (keys, limits) = match mode {
+            "push_out" => (String::new(), "push_out = true"),
+            "input_units" => (pool, self.pick(&["", "alpha = 2"])),
+            "last" => (format!("{pool}; route_on = 'last'"), ""),
+            "both" => (format!("{pool}; when_full = 'wait'"), ""),
+            _ => (
+                mode.to_owned(),
+                self.pick(&[
+                    "",
+                    "",
+                    "alpha = 1",
+                    "min = 1; alpha = 4",
+                    "max = 9",
+                    "threshold = 11",
+                    "min = 2",
+                    "min = 1; threshold = 4",
+                    "min = 2; max = 3",
+                ]),
+            ),
+        };
+        format!(
+            "[buffer]; clock_mhz = 100; unit_bytes = {unit_bytes}; units = {units}; max_frame_bytes = {}; \
+             classes = {classes}; scheduler = '{scheduler}'; {weights}; release = '{}'; {keys}; {}; {}; [policy]; {limits}",
+            self.pick(&[150, 192, 230]),
+            self.pick(&["unit", "unit", "frame"]),
+            self.pick(&["", "", "meta_bits = 9; source_tag = true", "registers = true", "line_buffer_bytes = 256"]),
+            self.ports(kind, keys.contains("wait")),
+        )
+    }
+
+    /// Raw IPv4 frames of every priority. Some are oversize, and some come together.
+    fn capture(&mut self, bytes: Range<u32>) -> Vec<u8> {
+        let mut file = [0xa1b2_c3d4, 0x0004_0002, 0, 0, 65_535, 101].map(u32::to_le_bytes).concat();
+        let mut microseconds = 0;
+        for _ in 0..FRAMES {
+            microseconds += if self.0.random_bool(0.3) { 1 } else { self.0.random_range(1..1000) };
+            let (priority, from, to): (u8, u8, u8) = self.0.random();
+            file.extend([0, microseconds, 20, self.0.random_range(bytes.clone())].map(u32::to_le_bytes).concat());
+            file.extend([0x45, priority, 0, 20, 0, 0, 0, 0, 64, 253, 0, 0, 10, 0, 0, from, 10, 0, 0, to]);
+        }
+        file
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Ports {
+    InStep,
+    OwnPace,
+    OwnClocks,
+}
+
+/// The design with this number, and its keys.
+fn draw(kind: Ports, pushes_out: bool, seed: u64, file: &Path) -> (String, Design) {
+    let mut dice = Dice(generator(seed, &[kind as u64]));
+    let bytes = if kind == Ports::InStep { 1..200 } else { 60..151 };
+    fs::write(file, dice.capture(bytes)).unwrap();
+    let one = |_| {
+        let (keys, load) = (dice.design(kind, pushes_out), dice.pick(&[0.5, 0.8, 1.0, 1.3]));
+        let text = format!("{keys}; [traffic]; model = 'capture'; load = {load}; file = '{}'", file.display());
+        let design = Design::parse(&text.replace("; ", "\n")).ok().filter(|design| design.buildable().is_ok());
+        Some((text, design?))
+    };
+    (0..1000).find_map(one).unwrap()
+}
+
+/// Per queue, what was predicted and what was measured: the frames lost, the sum of the delays, and that of occupancy.
+type Figures = Vec<[[f64; 2]; 3]>;
+
+fn compare(kind: Ports, pushes_out: bool, seed: u64) -> (String, Figures) {
+    let folder = tempfile::tempdir().unwrap();
+    let (keys, design) = draw(kind, pushes_out, seed, &folder.path().join("x.pcap"));
+    let checked = check(&design, &Options::default()).unwrap_or_else(|error| panic!("{error}: {keys}"));
+    assert!(checked.verdict != Verdict::Disagree, "{seed}: {}: {keys}", checked.points[0].mismatches[0]);
+    let (predicted, measured) = (&checked.points[0].predicted.prediction, &checked.points[0].measured.tally);
+    // The two may stop watching a few cycles apart, so their means are over different times.
+    let time =
+        predicted.blocking.iter().zip(&measured.queues).map(|(it, queue)| (1.0 - it) * queue.offered_frames as f64);
+    let time = time.sum::<f64>() / predicted.throughput.iter().sum::<f64>();
+    let of_queue = |(queue, counts): (usize, &QueueTally)| {
+        [
+            [predicted.blocking[queue] * counts.offered_frames as f64, counts.lost_frames() as f64],
+            [
+                predicted.delay[queue] * predicted.throughput[queue] * time,
+                counts.mean_delay() * counts.delivered_frames as f64,
+            ],
+            [predicted.mean_queue[queue] * time, measured.mean_units(queue) * measured.time],
+        ]
+    };
+    (format!("{seed}: {keys}"), measured.queues.iter().enumerate().map(of_queue).collect())
+}
+
+fn compare_all(kind: Ports, pushes_out: bool, seeds: Range<u64>) -> Vec<(String, Figures)> {
+    let results: Vec<_> = seeds.into_par_iter().map(|seed| compare(kind, pushes_out, seed)).collect();
+    let lossy = results.iter().filter(|(_, queues)| queues.iter().map(|[[_, lost], ..]| lost).sum::<f64>() > 10.0);
+    assert!(lossy.count() > results.len() / 3);
+    results
+}
+
+fn assert_exact(kind: Ports, seeds: Range<u64>) {
+    let differs = |[told, met]: &[f64; 2]| (told - met).abs() > 1e-6 * met;
+    let results = compare_all(kind, false, seeds);
+    let wrong =
+        results.iter().filter_map(|(keys, all)| Some((keys, all.iter().find(|queue| queue.iter().any(differs))?)));
+    assert_eq!(Vec::from_iter(wrong), []);
+}
+
+/// A cycle's difference can change which frames are lost after it, so the designs are taken together.
+fn assert_near(kind: Ports, pushes_out: bool, seeds: Range<u64>) {
+    let results = compare_all(kind, pushes_out, seeds);
+    for figure in 0..3 {
+        let sums = |(_, all): &(String, Figures)| [0, 1].map(|side| all.iter().map(|it| it[figure][side]).sum::<f64>());
+        let gaps: f64 = results.iter().map(sums).map(|[told, met]| (told - met).abs()).sum();
+        let whole: f64 = results.iter().map(|result| sums(result)[1]).sum();
+        println!("{kind:?}, figure {figure}: {:.5}", gaps / whole);
+        assert!(gaps < 0.02 * whole, "figure {figure} is off by {gaps} in {whole}");
+    }
+}
+
+#[test]
+fn ports_on_one_clock_give_the_predicted_losses_delay_and_occupancy_to_the_cycle() {
+    assert_exact(Ports::InStep, 0..120);
+    assert_exact(Ports::OwnPace, 0..40);
+}
+
+#[test]
+fn push_out_and_ports_on_their_own_clocks_come_within_two_percent() {
+    assert_near(Ports::InStep, true, 0..30);
+    assert_near(Ports::OwnClocks, false, 0..20);
+}
+
+mod long {
+    use super::*;
+
+    #[test]
+    #[ignore = "takes minutes"]
+    fn so_do_thousands_of_designs() {
+        assert_exact(Ports::InStep, 1000..3000);
+        assert_exact(Ports::OwnPace, 1000..1700);
+        assert_near(Ports::InStep, true, 1000..1300);
+        assert_near(Ports::OwnPace, true, 1000..1100);
+        assert_near(Ports::OwnClocks, false, 1000..1200);
+    }
+}
