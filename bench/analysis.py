@@ -8,6 +8,7 @@ import argparse
 import json
 import math
 import os
+import statistics
 import subprocess
 import tempfile
 from collections.abc import Sequence
@@ -18,12 +19,29 @@ from typing import Any
 import peers
 from timing import least
 
+PRECISION = 0.2
+SEEDS = range(1, 6)
+
 
 def poisson_design(units: int, loads: Sequence[float], tables: str = "") -> str:
     return (
         f"[buffer]\noutputs = {len(loads)}\nunits = {units}\n"
         f'[traffic]\nmodel = "poisson"\nload = {list(loads)}\n{tables}\n'
     )
+
+
+def imix_design(buffer: str, tables: str = "") -> str:
+    """Four gigabit ports at a load of 0.8."""
+    return (
+        f'[buffer]\noutputs = 4\nclock_mhz = 125\nline_rate = "1 Gbit/s"\nframe_overhead_bytes = 20\n{buffer}\n'
+        f'[traffic]\nmodel = "frames"\nload = 0.8\n{tables}\n'
+    )
+
+
+def half_width(point: dict[str, Any]) -> float:
+    """Half the interval of the whole buffer's blocking, as a fraction of it."""
+    low, high = point["overall_blocking_interval"]
+    return float((high - low) / 2 / point["overall_blocking"])
 
 
 def require_close(what: str, found: float, expected: float, tolerance: float) -> None:
@@ -88,9 +106,48 @@ class Bench:
         each = ", ".join(f"{scheme} {seconds:.2f}" for scheme, seconds in times.items())
         return f"size, 16 queues at 1e-9: {sum(times.values()):.2f} s ({each})"
 
+    def splitting(self) -> str:
+        """Plain simulation is timed where it sees losses. Its time for a precision grows as the loss shrinks."""
+        lines = []
+        for name, policy, sizes in ("cs", "", (260, 690, 910)), ("alpha 1", "[policy]\nalpha = 1", (440, 1190, 1590)):
+            common, *rare = (imix_design(f"units = {units}", policy) for units in sizes)
+            plain_seconds, answer = self.sharebuf(common, "predict", "--method", "events", "--budget", "2e8")
+            plain = answer["points"][0]
+            plain_cost = plain_seconds * (half_width(plain) / PRECISION) ** 2 * plain["overall_blocking"]
+            for design in rare:
+                flags = "--precision", str(PRECISION), "--budget", "1e10", "--method", "splitting"
+                results = [self.sharebuf(design, "predict", *flags, "--seed", str(seed)) for seed in SEEDS]
+                seconds = statistics.median(seconds for seconds, _ in results)
+                blocking = statistics.mean(answer["points"][0]["overall_blocking"] for _, answer in results)
+                gain = plain_cost / blocking / seconds
+                lines.append(f"splitting, {name}, {blocking:.1e} to 20%: {seconds:.1f} s; gain {gain:.1e}")
+        return "\n".join(lines)
+
+    def rare_size(self) -> str:
+        seconds, answer = self.sharebuf(imix_design("", "[target]\nblocking = 1e-9"), "size", "--scheme", "dynamic")
+        return f"size --scheme dynamic, 4 x 4 IMIX at 1e-9: {seconds:.0f} s for {answer['results'][0]['units']} units"
+
+    def rare_check(self) -> str:
+        seconds, answer = self.sharebuf(poisson_design(28, [0.5]), "check", "--rare")
+        plain_seconds, plain = self.sharebuf(poisson_design(8, [0.5]), "simulate")
+        point, common = answer["points"][0]["measured"], plain["points"][0]
+        plain_cost = plain_seconds * (half_width(common) / half_width(point)) ** 2 * common["overall_blocking"]
+        return (
+            f"check --rare, M/M/1/28: {answer['verdict']}, {point['overall_blocking']:.2e} to {half_width(point):.0%}, "
+            f"{seconds:.0f} s; gain {plain_cost / point['overall_blocking'] / seconds:.1e}"
+        )
+
 
 def main() -> None:
-    items = {"chain": Bench.chain, "product-form": Bench.product_form, "events": Bench.events, "size": Bench.size}
+    items = {
+        "chain": Bench.chain,
+        "product-form": Bench.product_form,
+        "events": Bench.events,
+        "size": Bench.size,
+        "splitting": Bench.splitting,
+        "rare-size": Bench.rare_size,
+        "rare-check": Bench.rare_check,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path, help="the sharebuf command")
     parser.add_argument("--only", choices=items, action="append", help="run this item alone; may be repeated")
