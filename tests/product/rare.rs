@@ -75,11 +75,16 @@ mod long {
     #[test]
     #[ignore = "takes minutes"]
     fn a_size_for_1e_12_meets_it_under_every_scheme() {
-        let folder = Folder::with(&switch(2, GIGABIT, "", "load = [0.7, 0.5]\n[target]\nblocking = 1e-12"));
-        for result in folder.run("size a.toml --json").json()["results"].as_array().unwrap() {
+        let traffic = "load = 0.6\nrouting = [3, 2]\n[target]\nblocking = 1e-12";
+        let sized = Folder::with(&switch(2, GIGABIT, "", traffic)).run("size a.toml --json").json();
+        for result in sized["results"].as_array().unwrap() {
             let scheme = result["scheme"].as_str().unwrap();
-            folder.run(&format!("size a.toml --scheme {scheme} --write b.toml")).text();
-            let json = folder.run("predict b.toml --seed 9 --precision 0.1 --budget 1e9 --json").json();
+            let limits = ["min", "max", "threshold", "alpha"].into_iter().filter(|&key| result[key].is_array());
+            let limits =
+                String::from_iter(limits.map(|key| format!("{key} = {}\n", result[key]).replace("null", "inf")));
+            let policy = if scheme == "push-out" { "push_out = true" } else { &limits };
+            let design = switch(2, &format!("units = {}\n{GIGABIT}", result["units"]), policy, traffic);
+            let json = Folder::with(&design).run("predict a.toml --seed 9 --budget 1e8 --json").json();
             let worst =
                 json["points"][0]["blocking"].as_array().unwrap().iter().filter_map(Value::as_f64).fold(0.0, f64::max);
             println!("{scheme}: {} units lose {worst:.2e}", result["units"]);
