@@ -22,6 +22,10 @@ for (genvar j = 0; j < OUTPUTS; j++) begin : reader
 
     `LEMMA(is_within_its_frame, busy ? last_byte < MAX_BYTES && row <= last_byte / ROW_BYTES : row == 0)
     `LEMMA(is_followed_by_the_pacer, !`READ_STAGE(j, 0) || in_mid_frame[j] == busy)
+`ifdef EVICTOR
+    // Only the spare units are enough for four rows to wait ahead of a frame that has been taken and not begun.
+    `LEMMA(reads_a_first_row_at_once, !`READ_STAGE(j, 0) || !busy || row != 0)
+`endif
     `LEMMA(is_at_the_right_row,
            !(busy && `READ_STAGE(j, 2)) || (tag[read_unit] == tag_of(READING, j, 0, row / UNIT_ROWS)
                                             && read_place == row % UNIT_ROWS && read_last_byte == last_byte - row * ROW_BYTES))
