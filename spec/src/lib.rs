@@ -3,6 +3,7 @@
 mod bounds;
 mod buffer;
 mod calendar;
+mod capture;
 mod carried;
 mod datasheet;
 mod design;
@@ -26,6 +27,7 @@ mod write;
 
 pub use buffer::{Buffer, LineBuffer, Release, Scheduler, WhenFull};
 pub use calendar::{Calendar, Turns};
+pub use capture::{Capture, HostPorts};
 pub use datasheet::{Datasheet, Latency};
 pub use design::{Design, Point, Sweep, Target};
 pub use error::DesignError;
@@ -36,4 +38,4 @@ pub use port_rate::PortRate;
 #[doc(hidden)]
 pub use read::decode_text;
 pub use schema::json_schema;
-pub use traffic::{Bursts, Capture, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic};
+pub use traffic::{Bursts, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic};

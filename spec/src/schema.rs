@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use crate::bounds::{self, LARGEST_REAL, SMALLEST_REAL};
 use crate::word::Word;
-use crate::{Buffer, Capture, Direction, ReadOn, Rejection, Release, Scheduler, Scheme, WhenFull};
+use crate::{Buffer, Capture, Direction, HostPorts, ReadOn, Rejection, Release, Scheduler, Scheme, WhenFull};
 
 /// A JSON Schema (draft 7) of the design file, as JSON text, for an editor to complete keys and check values with.
 ///
@@ -151,12 +151,6 @@ fn traffic() -> Value {
         ("routing", "A weight per output or per queue, or a list of those per input. Default: even.", routing),
         ("mean_burst_length", "Mean frames sent back to back to one queue.", or(1, burst_length)),
     ];
-    let load = real(*Capture::LOADS.start(), *Capture::LOADS.end());
-    let capture = [
-        ("file", "A pcap or pcapng file, gzipped or not, relative to the design file.", text(["traffic.pcap"])),
-        ("load", "Stretches time to give the busiest output this load. Default: the capture's own timing.", load),
-        ("speed", "Then runs it this many times faster.", or(1, real(1e-9, 1e9))),
-    ];
     let models = [
         model("poisson", "Poisson or on/off arrivals, and exponential service.", &[], poisson),
         model("bursts", "Bursts of geometric length, in slots.", &["burst_rate", "mean_burst_length"], bursts),
@@ -168,9 +162,28 @@ fn traffic() -> Value {
             messages,
         ),
         model("frames", "Frames in bytes, at line rate.", &["load"], frames),
-        model("capture", "A packet capture.", &["file"], capture),
+        model("capture", "A packet capture, a table of frames, or a simulation's waveform.", &["file"], capture()),
     ];
     json!({"type": "object", "required": ["model"], "oneOf": models})
+}
+
+fn capture() -> [Key; 7] {
+    let per_input = |example| any_of([text([example]), list(text([example]), bounds::PORTS)]);
+    let hosts = json!({"type": "object", "examples": [{"10.0.0.1": 0, "02:00:00:00:00:07": "uplink"}]});
+    let (load, mtu) = (Capture::LOADS, Capture::MTUS);
+    [
+        ("file", "A pcap, pcapng, CSV or VCD file, or one per input, relative to the design.", per_input("a.pcap")),
+        ("stream", "A VCD's streams, one per input, by the start of their signals' names.", per_input("s00_axis")),
+        ("hosts", "For an address, the name or number of its port.", hosts),
+        ("ports", "How the other hosts get their ports.", word(HostPorts::InOrder)),
+        ("mtu", "Longer IP packets were offloaded, and are split. Default: found.", whole(*mtu.start(), *mtu.end())),
+        (
+            "load",
+            "Stretches time to give the busiest output this load. Default: the capture's own timing.",
+            real(*load.start(), *load.end()),
+        ),
+        ("speed", "Then runs it this many times faster.", or(1, real(1e-9, 1e9))),
+    ]
 }
 
 fn sweep() -> Value {

@@ -1,7 +1,6 @@
 //! The `[traffic]` table. Rates are in the model's own unit of time.
 
-use std::ops::RangeInclusive;
-use std::path::PathBuf;
+use crate::capture::Capture;
 
 /// A traffic model with its parameters.
 #[derive(Clone, Debug, PartialEq)]
@@ -127,27 +126,4 @@ pub struct Frames {
     pub routing: Vec<Vec<f64>>,
     /// Mean frames in a burst, which goes back to back to one queue; at least 1.
     pub mean_burst_length: f64,
-}
-
-/// `model = "capture"`.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Capture {
-    /// A pcap or pcapng file, gzipped or not.
-    pub file: PathBuf,
-    /// Time is scaled to give the busiest output this load. `None` keeps the capture's own timing.
-    pub load: Option<f64>,
-    /// Time then runs this many times faster. A sweep's `load_scale` sets it.
-    pub speed: f64,
-}
-
-impl Capture {
-    /// The values that `load` may have.
-    #[doc(hidden)]
-    pub const LOADS: RangeInclusive<f64> = 1e-6..=1000.0;
-
-    /// The capture in `file`, at its own timing.
-    pub fn new(file: PathBuf) -> Self {
-        Self { file, load: None, speed: 1.0 }
-    }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{DesignError, Direction, ReadOn, Rejection, Release, Scheduler, Scheme, WhenFull};
+use crate::{DesignError, Direction, HostPorts, ReadOn, Rejection, Release, Scheduler, Scheme, WhenFull};
 
 /// A setting that is chosen by name.
 pub(crate) trait Word: Copy + PartialEq + 'static {
@@ -48,6 +48,12 @@ impl Word for ReadOn {
 impl Word for Direction {
     fn words() -> Vec<(&'static str, Self)> {
         vec![("both", Self::Both), ("in", Self::In), ("out", Self::Out)]
+    }
+}
+
+impl Word for HostPorts {
+    fn words() -> Vec<(&'static str, Self)> {
+        vec![("in-order", Self::InOrder), ("hash", Self::Hash)]
     }
 }
 

@@ -6,7 +6,9 @@ use toml::Value;
 
 use crate::recipe::Recipe;
 use crate::word::Word;
-use crate::{Buffer, Design, Direction, Port, PortGroup, ReadOn, Release, Scheduler, Size, Traffic, WhenFull};
+use crate::{
+    Buffer, Capture, Design, Direction, HostPorts, Port, PortGroup, ReadOn, Release, Scheduler, Size, Traffic, WhenFull,
+};
 
 impl Design {
     /// A design file that reads back as this design. A capture's path is absolute, so the text may be saved anywhere.
@@ -160,13 +162,27 @@ impl Text {
                 self.routing(&frames.routing);
                 self.key_if(frames.mean_burst_length != 1.0, "mean_burst_length", real(&frames.mean_burst_length));
             }
-            Traffic::Capture(capture) => {
-                let absolute = || std::path::absolute(&capture.file).unwrap_or_else(|_| capture.file.clone());
-                let path = file.and_then(|file| relative(&capture.file, file)).unwrap_or_else(absolute);
-                self.key("file", quoted(&path.to_string_lossy()));
-                self.optional("load", capture.load.as_ref().map(real));
-                self.key_if(capture.speed != 1.0, "speed", real(&capture.speed));
-            }
+            Traffic::Capture(capture) => self.capture(capture, file),
+        }
+    }
+
+    fn capture(&mut self, capture: &Capture, file: Option<&Path>) {
+        let path = |path: &Path| {
+            let absolute = || std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+            quoted(&file.and_then(|file| relative(path, file)).unwrap_or_else(absolute).to_string_lossy())
+        };
+        let is_one = capture.more_files.is_empty();
+        self.key("file", if is_one { path(&capture.file) } else { list(capture.files().map(path)) });
+        self.key_if(!capture.streams.is_empty(), "stream", list(capture.streams.iter().map(|it| quoted(it))));
+        self.key_if(capture.ports != HostPorts::InOrder, "ports", quoted(capture.ports.word()));
+        self.optional("mtu", capture.mtu);
+        self.optional("load", capture.load.as_ref().map(real));
+        self.key_if(capture.speed != 1.0, "speed", real(&capture.speed));
+        if !capture.hosts.is_empty() {
+            let port = |port: &String| port.parse::<i64>().map_or_else(|_| Value::from(port.as_str()), Value::from);
+            let hosts: toml::Table = capture.hosts.iter().map(|(address, it)| (address.clone(), port(it))).collect();
+            self.table("traffic.hosts");
+            self.0 += &hosts.to_string();
         }
     }
 

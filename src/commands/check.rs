@@ -10,7 +10,7 @@ use super::show::ReportArgs;
 use super::watch::{warn_if_slow, watcher};
 use crate::failure::{Outcome, Result};
 use crate::output;
-use crate::render::describe;
+use crate::render::capture;
 use crate::render::findings::Findings;
 
 /// Predict, simulate the hardware, and say whether the two agree
@@ -43,7 +43,7 @@ impl Check {
         let plan = Plan::new(&design, &options, &on_event)?;
         warn_if_slow(&design.buffer);
         if let Some(part) = self.hardware.shard {
-            output::print(plan.run_part(&ShardRequest::new(part, file, describe::capture))?)?;
+            output::print(plan.run_part(&ShardRequest::new(part, file, capture::lines))?)?;
             return Ok(Outcome::Success);
         }
         self.report.show(&design, &Findings::Checked(plan.run()?), self.run)

@@ -42,7 +42,7 @@ impl ReportArgs {
         let outputs = [other, self.report.as_deref(), self.plot.as_deref(), self.csv.as_deref()];
         let mut inputs = inputs.to_vec();
         if let Some(Traffic::Capture(capture)) = &design.traffic {
-            inputs.push(&capture.file);
+            inputs.extend(capture.files());
         }
         files::check_outputs(&outputs.into_iter().flatten().collect::<Vec<_>>(), &inputs)
     }

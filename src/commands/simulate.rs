@@ -11,7 +11,7 @@ use super::args::{DesignArgs, HardwareArgs, PRECISIONS, RunArgs, within};
 use super::show::ReportArgs;
 use super::watch::{warn_if_slow, watcher};
 use crate::failure::{Outcome, Result};
-use crate::render::describe;
+use crate::render::capture;
 use crate::render::findings::Findings;
 use crate::{files, output};
 
@@ -49,7 +49,7 @@ impl Simulate {
         let plan = SimulationPlan::new(&design, &options, &on_event)?;
         warn_if_slow(&design.buffer);
         if let Some(part) = self.hardware.shard {
-            output::print(plan.run_part(&ShardRequest::new(part, file, describe::capture))?)?;
+            output::print(plan.run_part(&ShardRequest::new(part, file, capture::lines))?)?;
             return Ok(Outcome::Success);
         }
         if let Some(path) = &self.vcd {

@@ -2,10 +2,9 @@
 
 use sharebuf_analysis::Prediction;
 use sharebuf_spec::{Design, Traffic};
-use sharebuf_traffic::CaptureSummary;
 
 use super::ports;
-use super::table::{self, number};
+use super::table;
 
 /// The design's shape and traffic, and the unit of its times.
 pub fn design(design: &Design) -> String {
@@ -82,10 +81,4 @@ pub fn method(prediction: &Prediction) -> String {
         (false, None) => "approximate",
     };
     format!("{} ({kind})", prediction.method)
-}
-
-/// A capture's totals.
-pub fn capture(summary: &CaptureSummary) -> String {
-    let load = summary.load.map(|load| format!("; load {} on the busiest output", number(load))).unwrap_or_default();
-    format!("capture: {} frames, {} bytes, {} s{load}", summary.frames, summary.bytes, number(summary.seconds))
 }

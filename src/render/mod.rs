@@ -6,9 +6,10 @@
 //! | `view`, `side` | The findings of any command as a list of points, each with a predicted and a measured side |
 //! | `text`, `json`, `csv`, `html`, `plot` | The formats |
 //! | `boards`, `export` | The list of boards, and the accounts of a build and of an export, which have only text and JSON |
-//! | `describe`, `table`, `tallies`, `scheme` | What several formats say alike |
+//! | `describe`, `capture`, `table`, `tallies`, `scheme` | What several formats say alike |
 
 pub mod boards;
+pub mod capture;
 pub mod csv;
 pub mod describe;
 pub mod export;

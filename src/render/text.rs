@@ -11,13 +11,13 @@ use sharebuf_bsp::Totals;
 use sharebuf_spec::PortRate;
 use sharebuf_spec::{Design, Traffic};
 
-use super::describe;
 use super::findings::{Findings, LineRate, Link};
 use super::view::{Point, View};
+use super::{capture, describe};
 
 /// The lines that say what was worked on and how, and then the tables.
 pub fn tables(view: &View) -> String {
-    let (design, capture) = (view.design, view.findings.capture().map(describe::capture));
+    let (design, capture) = (view.design, view.findings.capture().map(capture::lines));
     let of_run = || [Some(describe::design(design)), capture.clone(), Some(simulation(view))];
     let (heading, body): (Vec<Option<String>>, _) = match view.findings {
         Findings::Predicted(predicted) => (

@@ -69,6 +69,8 @@ fn summary<'de, D: Deserializer<'de>>(input: D) -> Result<CaptureSummary, D::Err
         empty_records: u64,
         cut_off: bool,
         warnings: Vec<String>,
+        #[serde(default)]
+        doubts: Vec<String>,
     }
     #[derive(Deserialize)]
     struct Timestamps {
@@ -81,7 +83,7 @@ fn summary<'de, D: Deserializer<'de>>(input: D) -> Result<CaptureSummary, D::Err
     (it.frames, it.bytes, it.largest_frame_bytes) = (stored.frames, stored.bytes, stored.largest_frame_bytes);
     (it.seconds, it.cycles, it.load) = (stored.seconds, stored.cycles, stored.load);
     (it.unaddressed_frames, it.empty_records) = (stored.unaddressed_frames, stored.empty_records);
-    (it.cut_off, it.warnings) = (stored.cut_off, stored.warnings);
+    (it.cut_off, it.warnings, it.doubts) = (stored.cut_off, stored.warnings, stored.doubts);
     let (Timestamps { equal, missing, out_of_order, clock_steps }, odd) = (stored.timestamps, &mut it.timestamps);
     (odd.equal, odd.missing, odd.out_of_order, odd.clock_steps) = (equal, missing, out_of_order, clock_steps);
     Ok(it)

@@ -55,7 +55,7 @@ pub const BURSTS: Model = ("bursts", &["burst_rate", "mean_burst_length", "rejec
 pub const PERIODIC: Model = ("periodic", &["periods", "costs", "preemption_delay"]);
 pub const MESSAGES: Model = ("messages", &["arrival_rates", "input_rates", "output_rates", "mean_length", "routing"]);
 pub const FRAMES: Model = ("frames", &["load", "frame_bytes", "frame_weights", "routing", "mean_burst_length"]);
-pub const CAPTURE: Model = ("capture", &["file", "load", "speed"]);
+pub const CAPTURE: Model = ("capture", &["file", "stream", "hosts", "ports", "mtu", "load", "speed"]);
 pub const MODELS: [Model; 6] = [POISSON, BURSTS, PERIODIC, MESSAGES, FRAMES, CAPTURE];
 
 /// The models that have this key.

@@ -1,6 +1,7 @@
 //! From a design file's bytes to a checked [`Design`].
 
 mod buffer;
+mod capture;
 mod keys;
 mod place;
 mod policy;

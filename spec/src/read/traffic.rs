@@ -1,14 +1,13 @@
 //! Reads the `[traffic]` table.
 
-use std::path::PathBuf;
-
+use super::capture;
 use super::keys::{self, Model, models_with};
 use super::place::Place;
 use super::table::Table;
 use super::value::{Value, count};
 use crate::error::Result;
 use crate::{
-    Buffer, Bursts, Capture, DesignError, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic, bounds,
+    Buffer, Bursts, DesignError, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic, bounds,
 };
 
 type Reader = fn(&Table, &Buffer, &Place) -> Result<Traffic>;
@@ -20,7 +19,7 @@ const MODELS: [(Model, Reader); 6] = [
     (keys::PERIODIC, periodic),
     (keys::MESSAGES, messages),
     (keys::FRAMES, frames),
-    (keys::CAPTURE, capture),
+    (keys::CAPTURE, capture::read),
 ];
 
 /// The simple Internet mix of Ethernet frames: bytes and weights.
@@ -126,43 +125,6 @@ fn frames(table: &Table, buffer: &Buffer, _: &Place) -> Result<Traffic> {
         routing: routing(table, buffer, buffer.classes)?,
         mean_burst_length: table.optional("mean_burst_length", burst_length)?.unwrap_or(1.0),
     }))
-}
-
-fn capture(table: &Table, _: &Buffer, place: &Place) -> Result<Traffic> {
-    Ok(Traffic::Capture(Capture {
-        file: path(table.required("file", "\"traffic.pcap\"")?, place)?,
-        load: table.optional("load", |value| value.real(Capture::LOADS))?,
-        speed: table.optional("speed", |value| value.real(1e-9..=1e9))?.unwrap_or(1.0),
-    }))
-}
-
-fn path(value: Value, place: &Place) -> Result<PathBuf> {
-    let text = value.string()?;
-    let unusable = |cause: &str, fix: &str| Err(value.error("`file` is not a usable path", cause, fix));
-    if text.is_empty() {
-        return unusable("it is empty", "name a pcap or pcapng file");
-    }
-    if text.contains(char::is_control) {
-        return unusable(
-            "a backslash between double quotes starts an escape",
-            "write it with / or between single quotes",
-        );
-    }
-    let mut path = place.folder.join(text);
-    // A design written on Windows should find its capture elsewhere too.
-    if !path.exists() {
-        path = place.folder.join(text.replace('\\', "/"));
-    }
-    if text.starts_with(['~', '$', '%']) && !path.exists() {
-        return unusable("`~` and variables are a shell's, and mean nothing here", "write the path in full");
-    }
-    if place.code_page && !text.is_ascii() && !path.exists() {
-        return unusable(
-            "the design is in a code page, and read as Windows-1252 this names no file",
-            "save it as UTF-8",
-        );
-    }
-    Ok(std::path::absolute(&path).unwrap_or(path))
 }
 
 fn burst_length(value: Value) -> Result<f64> {

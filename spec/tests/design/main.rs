@@ -1,6 +1,7 @@
 //! Design files, from outside the crate.
 
 mod as_saved;
+mod captures;
 mod hardware;
 mod keys;
 mod mistakes;

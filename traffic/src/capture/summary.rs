@@ -28,6 +28,8 @@ pub struct CaptureSummary {
     pub cut_off: bool,
     /// The oddities above, in words.
     pub warnings: Vec<String>,
+    /// Why a size found from this capture cannot be trusted, in whole sentences. Empty where it can.
+    pub doubts: Vec<String>,
 }
 
 /// Counts of the frames whose timestamps do not simply rise.
