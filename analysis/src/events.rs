@@ -22,13 +22,16 @@ mod report;
 mod run;
 mod sampling;
 mod splitting;
+mod spread;
 mod store;
 mod tally;
 #[cfg(test)]
 mod tests;
 
-use sharebuf_spec::{Design, Traffic, WhenFull};
-use sharebuf_traffic::{CaptureError, Replay, Steps, Trace, generator};
+use std::sync::OnceLock;
+
+use sharebuf_spec::{Blend, Design, Frames, Traffic, WhenFull};
+use sharebuf_traffic::{CaptureError, Pattern, Phases, Replay, Steps, Trace, generator};
 
 use self::bursts::BurstRun;
 use self::lines::{LineRun, Timing};
@@ -36,7 +39,7 @@ use self::periodic::PeriodicRun;
 use self::poisson::PoissonRun;
 pub(crate) use self::precision::NEGLIGIBLE;
 use self::precision::{has_had_its_turn, is_known, is_too_rare, least_precise};
-use self::report::Reporter;
+use self::report::{Reporter, idle_queues};
 use self::run::Fork;
 use self::sampling::Sample;
 pub(crate) use self::splitting::Wanted;
@@ -45,7 +48,7 @@ use crate::ending::{Ending, FALLS_BEHIND};
 use crate::rare::Ladder;
 use crate::unmodelled::refuse_overruns;
 use crate::verdict::SAMPLED_REPLICATIONS;
-use crate::{AnalysisError, Method, Options, Prediction, queue_name};
+use crate::{AnalysisError, Method, Options, Prediction, WorstCase, queue_name};
 
 /// Keep these streams apart from those of a hardware simulation with the same seed, which must be independent.
 const STREAM: u64 = u64::from_be_bytes(*b"  events");
@@ -88,7 +91,8 @@ fn run_for_levels(
     let (budget, most) = (options.budget, options.budget.saturating_mul(MOST_BUDGETS));
     let wanted = Wanted { is_due: &is_due, is_known: &|result, queue| is_known(result, queue, options), budget, most };
     let wanted = Some(wanted).filter(|_| method != Some(Method::Events));
-    let (mut result, ladder) = Simulator::new(design)?.explore(design, options, &is_enough, wanted)?;
+    let (mut result, ladder) =
+        Simulator::new(design)?.explore((design, &Phases::Drifting), options, &is_enough, wanted)?;
     if result.ending != Ending::Crowded {
         result.warnings.extend(least_precise(&result, &design.buffer, options));
     }
@@ -99,52 +103,96 @@ fn run_for_levels(
 pub(crate) fn can_split(design: &Design) -> bool {
     design.buffer.when_full != WhenFull::Wait
         && !matches!(design.traffic, Some(Traffic::Capture(_) | Traffic::Periodic(_)))
+        && !design.frames().is_some_and(Frames::is_periodic)
+}
+
+/// What one play of periodic flows came to.
+pub(crate) struct Played {
+    /// The most units held at once: by all queues, and by each.
+    pub peak: usize,
+    pub peaks: Vec<usize>,
+    pub longest_delays: Vec<f64>,
+    pub frames: u64,
+    pub events: u64,
+}
+
+/// Gives a function that plays a pattern of `traffic`, which is that of `design`.
+pub(crate) fn player<'a>(design: &'a Design, traffic: &'a Frames) -> impl Fn(&Pattern) -> Played + 'a {
+    let timing = Timing::core(design);
+    move |pattern| {
+        let phases = Phases::Fixed(pattern.clone());
+        let tally = LineRun::of_flows((design, traffic), &timing, &phases, |_| generator(0, &[])).drain();
+        Played {
+            peak: tally.peak_in_queues,
+            peaks: tally.queues.iter().map(|queue| queue.peak).collect(),
+            longest_delays: tally.queues.iter().map(|queue| queue.longest_delay).collect(),
+            frames: tally.overall().offered,
+            events: tally.events,
+        }
+    }
 }
 
 /// Simulates many designs that differ only in their size and limits. A capture is read once.
 ///
 /// One seed offers the same arrivals to all of them.
+#[derive(Default)]
 pub(crate) struct Simulator {
-    trace: Trace,
+    pub trace: Trace,
     /// What was odd about the capture.
     trace_warnings: Vec<String>,
+    /// Whether the capture has a fault that makes a size for it untrustworthy.
+    pub is_in_doubt: bool,
+    /// Without push-out and with it, which makes an output put off its choices.
+    worst_cases: [OnceLock<Option<WorstCase>>; 2],
 }
 
 impl Simulator {
     /// Prepares `design`'s traffic.
     pub(crate) fn new(design: &Design) -> Result<Self, AnalysisError> {
-        let mut simulator = Self { trace: Trace::default(), trace_warnings: Vec::new() };
+        let mut simulator = Self::default();
         if let Some(Traffic::Capture(capture)) = &design.traffic {
             let invalid = |error: CaptureError| AnalysisError::Invalid(error.to_string());
             let mut replay = Replay::open(capture, &design.buffer).map_err(invalid)?;
             simulator.trace = Trace::read(&mut replay).map_err(invalid)?;
-            simulator.trace_warnings = replay.summary().warnings;
+            let summary = replay.summary();
+            (simulator.trace_warnings, simulator.is_in_doubt) = (summary.warnings, !summary.doubts.is_empty());
             let trace = &simulator.trace;
             refuse_overruns(&design.buffer, |input| {
                 trace.inputs().nth(input).into_iter().flatten().map(|it| it.bytes)
             })?;
         }
         if let Some(Traffic::Frames(frames)) = &design.traffic {
-            let sizes = |input: usize| frames.frame_bytes.iter().filter(move |it| it.share * frames.load[input] > 0.0);
-            refuse_overruns(&design.buffer, |input| sizes(input).map(|size| size.length))?;
+            let sources = frames.sources(&design.buffer);
+            let lengths = |input| Vec::from_iter(Blend::of_input(&sources, input).sizes().map(|size| size.length));
+            refuse_overruns(&design.buffer, |input| lengths(input).into_iter())?;
         }
         Ok(simulator)
+    }
+
+    /// The worst case of `design`, whatever its size and limits.
+    pub(crate) fn worst_case(&self, design: &Design) -> Option<&WorstCase> {
+        self.worst_cases[usize::from(design.policy.push_out)].get_or_init(|| WorstCase::of(design)).as_ref()
+    }
+
+    /// For designs with another `max_frame_bytes`, which can change the calendar.
+    pub(crate) fn forget_worst_cases(&mut self) {
+        self.worst_cases = Default::default();
     }
 
     /// Runs until a settled result `is_enough`, or `options.budget` is spent. A capture always runs to its end.
     pub(crate) fn run(
         &self,
-        design: &Design,
+        subject: (&Design, &Phases),
         options: &Options,
         is_enough: &dyn Fn(&Prediction) -> bool,
         splitting: Option<Wanted>,
     ) -> Result<Prediction, AnalysisError> {
-        Ok(self.explore(design, options, is_enough, splitting)?.0)
+        Ok(self.explore(subject, options, is_enough, splitting)?.0)
     }
 
     fn explore(
         &self,
-        design: &Design,
+        (design, phases): (&Design, &Phases),
         options: &Options,
         is_enough: &dyn Fn(&Prediction) -> bool,
         splitting: Option<Wanted>,
@@ -153,10 +201,14 @@ impl Simulator {
         check(design, traffic, options)?;
         let buffer = &design.buffer;
         let stream = |replication, input: usize| generator(options.seed, &[STREAM, replication, input as u64]);
-        let reporter = Reporter { design, traffic, time_scale: 1.0 };
+        let (mut spared, worst_case) = (idle_queues(design), self.worst_case(design));
+        for (queue, is_spared) in spared.iter_mut().enumerate().filter(|_| design.frames().is_some()) {
+            *is_spared |= worst_case.is_some_and(|worst| worst.spares(design, queue));
+        }
+        let reporter = Reporter { design, traffic, time_scale: 1.0, spared: &spared };
         let sampler =
             |reporter| Sampler { reporter, options, is_enough, splitting: splitting.filter(|_| can_split(design)) };
-        Ok(match traffic {
+        let (result, ladder) = match traffic {
             Traffic::Poisson(poisson) => {
                 let time_scale = Steps::new(poisson, stream(0, 0)).rate();
                 sampler(Reporter { time_scale, ..reporter }).run(|n| PoissonRun::new(design, poisson, stream(n, 0)))
@@ -167,13 +219,17 @@ impl Simulator {
                 let feeds = |n| feed::messages(messages, buffer, |input| stream(n, input));
                 sampler(reporter).run(|n| LineRun::new(design, &timing, feeds(n)))
             }
+            Traffic::Frames(frames) if !frames.is_plain() => {
+                let timing = Timing::core(design);
+                sampler(reporter).run(|n| LineRun::of_flows((design, frames), &timing, phases, |it| stream(n, it)))
+            }
             Traffic::Frames(frames) => {
                 let timing = Timing::core(design);
                 let feeds = |n| feed::frames(frames, buffer, |input| stream(n, input));
                 sampler(reporter).run(|n| LineRun::new(design, &timing, feeds(n)))
             }
             Traffic::Capture(_) => {
-                let tally = LineRun::new(design, &Timing::core(design), self.trace.inputs()).drain();
+                let tally = LineRun::new(design, &Timing::core(design), Vec::from_iter(self.trace.inputs())).drain();
                 let events = tally.events;
                 (Prediction { warnings: self.trace_warnings.clone(), ..reporter.report(&[tally], events) }, None)
             }
@@ -188,7 +244,8 @@ impl Simulator {
                 }
                 (result, None)
             }
-        })
+        };
+        Ok((Prediction { worst_case: worst_case.map(|worst| worst.for_limits_of(design)), ..result }, ladder))
     }
 }
 
@@ -206,13 +263,16 @@ impl Sampler<'_> {
         let report = |sample: &Sample| self.reporter.report(&sample.replications, sample.events);
         let due = |result: &Prediction| self.splitting.filter(|wanted| (wanted.is_due)(result));
         let mut runs = Vec::from_iter((0..SAMPLED_REPLICATIONS as u64).map(start));
-        let sample = sampling::sample(&mut runs, budget, |sample| {
+        let design = self.reporter.design;
+        let horizon = design.frames().map_or(0.0, |traffic| traffic.horizon(&design.buffer));
+        let sample = sampling::sample(&mut runs, (budget, horizon), |sample| {
             let result = report(sample);
             // In a short run one long burst looks like an overload of the inputs.
             let may_be_overloaded = sample.saturated && sample.events < budget / 4;
             (self.is_enough)(&result) || due(&result).is_some() && !may_be_overloaded
         });
         let mut result = Prediction { ending: sample.ending, falls_behind: sample.saturated, ..report(&sample) };
+        result.backlog_grows = sample.saturated || sample.delay_grows && design.buffer.when_full == WhenFull::Wait;
         let warnings = [sample.ending.warning(), sample.saturated.then_some(FALLS_BEHIND)];
         result.warnings.extend(warnings.into_iter().flatten().map(str::to_owned));
         let may_go_on = sample.ending == Ending::Settled && !(self.is_enough)(&result);

@@ -1,5 +1,6 @@
 //! Expected loss and delay of a shared buffer, its sizing, and the statistics that judge a measurement.
 
+mod bound;
 mod ending;
 mod error;
 mod events;
@@ -15,7 +16,10 @@ pub mod rare;
 pub mod sizing;
 mod unmodelled;
 pub mod verdict;
+mod witness;
+mod worst_case;
 
+pub use bound::WorstCase;
 pub use error::AnalysisError;
 #[doc(hidden)]
 pub use events::levels;
@@ -25,3 +29,5 @@ pub use names::queue_name;
 pub use options::Options;
 pub use predict::predict;
 pub use prediction::Prediction;
+#[doc(hidden)]
+pub use witness::{Witness, witnesses};

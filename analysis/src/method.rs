@@ -26,6 +26,8 @@ pub enum Method {
     Events,
     /// The same simulation, copied as it nears a loss, for losses too rare for `events` to see.
     Splitting,
+    /// A bound for every phase of periodic flows and stalls, on the core.
+    WorstCase,
 }
 
 impl Method {
@@ -39,6 +41,7 @@ impl Method {
         Self::Published,
         Self::Events,
         Self::Splitting,
+        Self::WorstCase,
     ];
 
     /// The name in flags and JSON.
@@ -52,6 +55,7 @@ impl Method {
             Self::Published => "published",
             Self::Events => "events",
             Self::Splitting => "splitting",
+            Self::WorstCase => "worst-case",
         }
     }
 }

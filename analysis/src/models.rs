@@ -15,7 +15,7 @@ use sharebuf_spec::{Design, Traffic};
 
 pub(crate) use self::model::Refusal;
 use self::model::{MAX_SECONDS, Model, refuse, require};
-use crate::Method;
+use crate::{Method, Prediction};
 
 /// Sets `method` up for `design`, whose traffic is `traffic`.
 pub(crate) fn model<'a>(
@@ -40,7 +40,18 @@ pub(crate) fn model<'a>(
         (Method::Weighted, _) => return refuse("it is for `messages` traffic"),
         (Method::Published, _) => return refuse("it is for `periodic` and `messages` traffic"),
         (Method::Events | Method::Splitting, _) => return refuse("it is a simulation"),
+        (Method::WorstCase, _) => {
+            return refuse(
+                "it is for periodic flows and stalls, in a buffer that drops and whose ports can carry them",
+            );
+        }
     };
     require(model.seconds() <= MAX_SECONDS, "a design this large would take it many minutes")?;
     Ok(model)
+}
+
+/// The worst case of `design`'s `periodic` traffic by the paper's model, if that has one.
+pub(crate) fn busy_period(design: &Design) -> Option<Prediction> {
+    let solved = model(design, design.traffic.as_ref()?, Method::BusyPeriod).and_then(|model| model.solve());
+    solved.ok().filter(|paper| paper.bounded == Some(true))
 }

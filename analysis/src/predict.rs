@@ -1,10 +1,10 @@
 //! Chooses a method for a design, and runs it.
 
-use sharebuf_spec::{Design, Traffic};
+use sharebuf_spec::{Design, Frames, Scheduler, Traffic};
 
 use crate::models::{self, Refusal};
 use crate::unmodelled::refuse_unequal_outputs;
-use crate::{AnalysisError, Method, Options, Prediction};
+use crate::{AnalysisError, Method, Options, Prediction, WorstCase, queue_name};
 
 /// An exact method is the default while its estimated time is below this, in seconds.
 const QUICK: f64 = 10.0;
@@ -28,10 +28,32 @@ pub fn predict(design: &Design, options: &Options) -> Result<Prediction, Analysi
             result => result,
         },
     }?;
+    result.worst_case = result.worst_case.or_else(|| WorstCase::of(design));
+    result.warnings.extend(too_small(design, &result));
     if matches!(design.traffic, Some(Traffic::Frames(_) | Traffic::Capture(_))) {
         result.other_latency = Some(Box::new(result.clone()));
     }
     Ok(result)
+}
+
+/// The warning for periodic traffic in a buffer that its worst case does not fit.
+fn too_small(design: &Design, result: &Prediction) -> Option<String> {
+    let worst = result.worst_case.as_ref().filter(|worst| design.buffer.units > 0 && !worst.guaranteed)?;
+    let (units, has) = (worst.units?, design.buffer.queue_units());
+    let queue = (0..design.buffer.queues()).find(|&queue| !worst.spares(design, queue))?;
+    let cause = match (worst.input_units, design.buffer.input_units) {
+        _ if worst.has_oversize(design, queue) => "some are longer than max_frame_bytes".to_owned(),
+        (Some(needed), Some(has)) if needed > has => {
+            format!("input_units = {has} is too small, and {needed} are needed")
+        }
+        _ if units > has => format!("the buffer is too small, with {has} units for queues that can need {units}"),
+        _ => format!(
+            "the limits are too tight for queue {}, which can need {} units",
+            queue_name(&design.buffer, queue),
+            worst.queue_units[queue]?
+        ),
+    };
+    Some(format!("the core may lose frames at some phases: {cause}; `sharebuf size` finds what loses none"))
 }
 
 /// The method that [`predict`] tries when none is asked for. Approximations are never chosen.
@@ -40,7 +62,11 @@ pub(crate) fn default_method(design: &Design) -> Result<Method, AnalysisError> {
         Traffic::Poisson(_) => &[Method::ProductForm, Method::Chain],
         Traffic::Bursts(_) => &[Method::Chain],
         // With no size there is nothing to simulate.
-        Traffic::Periodic(_) if design.buffer.units == 0 => return Ok(Method::BusyPeriod),
+        Traffic::Periodic(_) if design.buffer.units == 0 => {
+            let is_papers = design.buffer.classes == 1 || design.buffer.scheduler == Scheduler::Preemptive;
+            return Ok(if is_papers { Method::BusyPeriod } else { Method::WorstCase });
+        }
+        Traffic::Frames(_) if design.buffer.units == 0 => return Ok(Method::WorstCase),
         Traffic::Periodic(_) => &[Method::BusyPeriod],
         Traffic::Messages(_) | Traffic::Frames(_) | Traffic::Capture(_) => &[],
     };
@@ -61,6 +87,9 @@ pub(crate) fn run(design: &Design, method: Method, options: &Options) -> Result<
     if matches!(method, Method::Events | Method::Splitting) {
         return crate::events::run(design, Some(method), options);
     }
+    if let Some(worst) = (method == Method::WorstCase).then(|| WorstCase::of(design)).flatten() {
+        return Ok(Prediction { worst_case: Some(worst), ..Prediction::new(method, false) });
+    }
     models::model(design, traffic, method).and_then(|model| model.solve()).map_err(|Refusal(reason)| {
         let instead = default_method(design).ok().filter(|&default| default != method).unwrap_or(Method::Events);
         if instead == Method::Events && design.buffer.units == 0 {
@@ -77,6 +106,7 @@ fn traffic(design: &Design) -> Result<&Traffic, AnalysisError> {
     match &design.traffic {
         None => Err(AnalysisError::NoTraffic),
         Some(traffic) if design.buffer.units > 0 || matches!(traffic, Traffic::Periodic(_)) => Ok(traffic),
+        Some(traffic) if design.frames().is_some_and(Frames::is_periodic) => Ok(traffic),
         Some(_) => Err(AnalysisError::NoSize),
     }
 }

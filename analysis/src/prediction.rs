@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Deserializer, Serialize};
 
+use crate::bound::WorstCase;
 use crate::ending::{Ending, FALLS_BEHIND};
 use crate::method::Method;
 
@@ -41,6 +42,9 @@ with_reader! {
         /// Likewise. Delay then grows for as long as a run lasts.
         #[serde(skip)]
         pub(crate) falls_behind: bool,
+        /// Whether the time that frames spend outside was still growing, however slowly.
+        #[serde(skip)]
+        pub(crate) backlog_grows: bool,
 
         /// Per queue, the share of offered frames that is lost. For an idle queue, what a frame would meet.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -69,6 +73,19 @@ with_reader! {
         /// The mean share of the buffer's units that is held.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub buffer_utilization: Option<f64>,
+
+        /// `frames` and `capture`: per queue, the cycles within which `tail_percentile` of the delivered frames leave.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub tail_delay: Vec<f64>,
+        /// In per cent.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub tail_percentile: Option<f64>,
+        /// For each flow that sends `together`, the share of its rounds that lose any frame.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub damaged_rounds: Vec<f64>,
+        /// Periodic flows and stalls, and `periodic` traffic: what the core needs at their worst phases.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub worst_case: Option<WorstCase>,
 
         /// The frame lengths, in units, of `blocking_by_length`.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -134,6 +151,12 @@ with_reader! {
         /// Likewise for `delay`.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub delay_interval: Vec<[f64; 2]>,
+        /// Likewise for `tail_delay`. The high end is `f64::MAX` where too few frames were seen to give one.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub tail_delay_interval: Vec<[f64; 2]>,
+        /// Likewise for `damaged_rounds`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub damaged_rounds_interval: Vec<[f64; 2]>,
         /// Likewise for `overall_blocking`.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub overall_blocking_interval: Option<[f64; 2]>,
@@ -197,6 +220,13 @@ impl Prediction {
             warnings: Vec::new(),
             ending: Ending::default(),
             falls_behind: false,
+            backlog_grows: false,
+            tail_delay: Vec::new(),
+            tail_percentile: None,
+            damaged_rounds: Vec::new(),
+            worst_case: None,
+            tail_delay_interval: Vec::new(),
+            damaged_rounds_interval: Vec::new(),
             blocking: Vec::new(),
             throughput: Vec::new(),
             mean_queue: Vec::new(),

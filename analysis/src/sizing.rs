@@ -17,13 +17,15 @@ mod answer;
 mod bracket;
 mod exhaustive;
 mod goal;
+mod growth;
+mod guarantee;
 mod improve;
 mod judge;
+mod lens;
 mod memory;
 mod obstacle;
 mod offered;
 mod partition;
-mod periodic;
 mod problem;
 mod progress;
 mod request;
@@ -37,13 +39,16 @@ mod tuning;
 
 use std::sync::Arc;
 
-use sharebuf_spec::{Design, Scheme, Traffic, WhenFull};
+use sharebuf_spec::{Design, Frames, Scheme, Traffic, WhenFull};
 
 pub use self::answer::{Answer, Candidate, SchemeResult};
-use self::goal::Bounds;
+use self::goal::{Bounds, Rating};
+#[doc(hidden)]
+pub use self::growth::grow;
+use self::guarantee::Guarantee;
+use self::lens::{ANY_DELAY, Lens};
 pub use self::memory::BLOCK_RAM_KIBIT;
 use self::offered::Offered;
-use self::periodic::Guarantee;
 use self::problem::Problem;
 #[doc(hidden)]
 pub use self::progress::Progress;
@@ -56,7 +61,7 @@ use crate::unmodelled::refuse_unequal_outputs;
 
 /// The smallest buffer, with its limits, that meets `design`'s target under each scheme.
 ///
-/// The design's own size, limits and sweep are ignored. A capture or `periodic` traffic with no target may lose nothing.
+/// The design's own size, limits and sweep are ignored. A capture or periodic traffic with no target may lose nothing.
 pub fn size(design: &Design, request: &Request) -> Result<Answer, AnalysisError> {
     size_watched(design, request, &|_| {})
 }
@@ -97,35 +102,48 @@ fn solve(design: &Design, request: &Request, job: Job, listener: Listener) -> Re
     refuse_unequal_outputs(design)?;
     let mut design = design.clone();
     design.sweep.units.clear();
-    let simulator = Simulator::new(&design)?;
+    let mut simulator = Simulator::new(&design)?;
     let mut offered = Offered::of(&design, &simulator)?;
-    let mut obstacles = Vec::new();
-    if let Some(obstacle) = obstacle::all_oversize(&mut design, &offered) {
+    let mut obstacles = Vec::from_iter(obstacle::all_oversize(&mut design, &offered));
+    if obstacles.is_empty() {
+        let bounds = bounds_of(&design, &offered, job)?;
+        obstacles.extend(obstacle::oversize(&mut design, &bounds, &offered));
+    }
+    if !obstacles.is_empty() {
+        offered = Offered::of(&design, &simulator)?;
+        simulator.forget_worst_cases();
+    }
+    let mut bounds = bounds_of(&design, &offered, job)?;
+    obstacles.extend(obstacle::ease(&design, &mut bounds, &offered));
+
+    let problem = Problem::new(design.clone(), bounds.clone(), request, &offered, &simulator, listener);
+    Guarantee::fits(&problem)?;
+    obstacles.extend(obstacle::uncarried(&problem).filter(|_| obstacles.is_empty()));
+    if let Some((enough, obstacle)) = obstacle::input_pool(&problem) {
+        let room = design.buffer.queue_units();
+        (design.buffer.units, design.buffer.input_units) = (room + enough, Some(enough));
         obstacles.push(obstacle);
         offered = Offered::of(&design, &simulator)?;
     }
-    let mut bounds = bounds_of(&design, &offered, job)?;
-    obstacles.extend(obstacle::ease(&mut design, &mut bounds, &offered));
-
     let mut problem = Problem::new(design, bounds, request, &offered, &simulator, listener);
     let wanted: Vec<Scheme> =
         Scheme::ALL.into_iter().filter(|&it| request.scheme.is_none_or(|one| one == it)).collect();
-    let mut findings = search(&problem, &wanted, job)?;
+    let mut findings = search(&problem, &wanted, job);
     let is_unshown = |&scheme: &Scheme| findings.of(scheme).is_some_and(|it| it.trouble.too_rare && !it.meets());
     if wanted.iter().all(is_unshown)
         && let Some(obstacle) = obstacle::ease_to_showable(&mut problem)
     {
         obstacles.push(obstacle);
-        findings = search(&problem, &wanted, job)?;
+        findings = search(&problem, &wanted, job);
     }
     answer(&problem, &findings, &wanted, job, obstacles.into_iter().reduce(|first, then| format!("{first}; {then}")))
 }
 
 fn bounds_of(design: &Design, offered: &Offered, job: Job) -> Result<Bounds, AnalysisError> {
     let queues = design.buffer.queues();
-    let given = design.target.as_ref().map(|it| Bounds { blocking: it.blocking.clone(), delay: it.delay.clone() });
-    let may_be_lossless = matches!(design.traffic, Some(Traffic::Capture(_) | Traffic::Periodic(_)));
-    let mut bounds = match given.filter(|given| !given.is_none()) {
+    let is_periodic = design.frames().is_some_and(Frames::is_periodic);
+    let may_be_lossless = is_periodic || matches!(design.traffic, Some(Traffic::Capture(_) | Traffic::Periodic(_)));
+    let mut bounds = match Some(Lens::of(design).bounds()).filter(|given| !given.is_none()) {
         Some(given) => given,
         None if job == Job::Tune => Bounds::none(queues),
         None if may_be_lossless => Bounds { blocking: vec![0.0; queues], ..Bounds::none(queues) },
@@ -135,37 +153,38 @@ fn bounds_of(design: &Design, offered: &Offered, job: Job) -> Result<Bounds, Ana
         }
     };
     for (queue, demand) in offered.queues.iter().enumerate() {
-        if demand.rate == 0.0 || design.buffer.when_full == WhenFull::Wait {
-            bounds.blocking[queue] = f64::INFINITY;
-        }
         if demand.rate == 0.0 {
-            bounds.delay[queue] = f64::INFINITY;
+            (bounds.blocking[queue], bounds.delay[queue]) = (f64::INFINITY, f64::INFINITY);
+        } else if design.buffer.when_full == WhenFull::Wait {
+            // It loses only what is oversize, and must keep up.
+            bounds.blocking[queue] = if offered.oversize[queue] > 0.0 { bounds.blocking[queue] } else { f64::INFINITY };
+            bounds.delay[queue] = bounds.delay[queue].min(ANY_DELAY);
         }
     }
     Ok(bounds)
 }
 
-fn search(problem: &Problem, wanted: &[Scheme], job: Job) -> Result<Findings, AnalysisError> {
+fn search(problem: &Problem, wanted: &[Scheme], job: Job) -> Findings {
     let room = problem.design.buffer.queue_units();
-    let guarantee = Guarantee::of(problem)?;
     let schemes = Scheme::ALL.into_iter().filter(|&scheme| Findings::needs(wanted, scheme));
     (problem.listener)(Progress::Started(schemes.count() as u64 * STEPS_PER_SCHEME));
-    Ok(Findings::gather(wanted, |scheme, known| match (job, &guarantee) {
+    Findings::gather(wanted, |scheme, known| match (job, Guarantee::of(problem, scheme)) {
         (Job::Size, None) => smallest::smallest(problem, scheme, known),
-        (Job::Size, Some(sure)) => sure.found(problem, scheme, sure.room(scheme)),
+        (Job::Size, Some(sure)) => sure.found(sure.room, known),
         (Job::Tune, None) => tuning::best_limits(problem, scheme, known),
-        (Job::Tune, Some(sure)) if sure.room(scheme) <= room => {
-            let found = sure.found(problem, scheme, room);
+        (Job::Tune, Some(sure)) if sure.room <= room => {
+            let found = sure.found(room, known);
             Found { optimal: found.meets(), ..found }
         }
-        // One spacing of the sources was simulated, and another may lose more.
         (Job::Tune, Some(sure)) => {
             let mut found = tuning::best_limits(problem, scheme, known);
-            found.trouble.short_of = Some(sure.room(scheme));
-            let best = found.best.map(|best| Arc::new((*best).clone().doubted(problem.aim())));
+            found.trouble.short_of = Some(sure.room);
+            // `periodic` traffic was simulated at one spacing, without the core's latencies.
+            let doubted = |best: Arc<Rating>| Arc::new((*best).clone().doubted(problem.aim()));
+            let best = if problem.design.frames().is_some() { found.best } else { found.best.map(doubted) };
             Found { best, optimal: false, ..found }
         }
-    }))
+    })
 }
 
 fn answer(

@@ -7,17 +7,20 @@ mod bound;
 pub(crate) mod estimate;
 mod judgement;
 mod measurement;
+mod target;
 #[cfg(test)]
 mod tests;
 
 #[doc(hidden)]
 pub use self::bound::{Bound, Extremes};
-use self::estimate::{Average, REPORTED_TAIL, Reach};
+use self::estimate::{Average, REPORTED_TAIL, Reach, Share};
 pub use self::judgement::{Judgement, Measure, Mismatch, PointJudgement, Verdict};
 #[doc(hidden)]
 pub use self::measurement::Weighted;
 pub use self::measurement::{Counts, Measurement};
 use self::measurement::{Estimates, Likeness};
+#[doc(hidden)]
+pub use self::target::{Late, shortfalls};
 use crate::{AnalysisError, Prediction};
 
 /// The nominal chance that a correct design disagrees anywhere in a check.
@@ -53,7 +56,7 @@ pub fn judge(points: &[(&Prediction, &Measurement)]) -> Result<Judgement, Analys
     // Two or three measures for each queue and for the whole buffer, each of which can be too high or too low.
     let figures = |measured: &Measurement| {
         let measures = 2 + usize::from(measured.overall.delay.is_some());
-        measures * (measured.queues.len() + 1) + usize::from(measured.overflow.is_some())
+        measures * (measured.queues.len() + 1) + usize::from(measured.overflow.is_some()) + measured.rounds.len()
     };
     let sides: usize = points.iter().map(|(_, measurement)| 2 * figures(measurement)).sum();
     let tail = FALSE_ALARM / sides as f64;
@@ -74,12 +77,16 @@ fn judge_point(prediction: &Prediction, measurement: &Measurement, tail: f64) ->
     let queues = measurement.queues.iter().enumerate();
     let queue_verdicts: Vec<_> = queues.map(|(queue, measured)| judge.verdict(Some(queue), measured)).collect();
     let mut overall = judge.verdict(None, &measurement.overall);
-    if let Some(share) = &measurement.lost_units {
-        let known = judge.mismatches.len();
-        judge.compare(Measure::Overflow, None, Figure { value: share.value(), interval: share.interval(judge.reach) });
-        if judge.mismatches.len() > known {
-            overall = Verdict::Disagree;
-        }
+    let (known, reach) = (judge.mismatches.len(), judge.reach);
+    let figure = |share: &Share| Figure { value: share.value(), interval: share.interval(reach) };
+    measurement.lost_units.iter().for_each(|share| judge.compare(Measure::Overflow, None, figure(share)));
+    let rounds = prediction.damaged_rounds.iter().zip(&prediction.damaged_rounds_interval).zip(&measurement.rounds);
+    for ((&value, &interval), share) in rounds {
+        let expected = Figure { value, interval };
+        judge.hold_to(Range { low: expected, high: expected }, (Measure::DamagedRounds, None), figure(share));
+    }
+    if judge.mismatches.len() > known {
+        overall = Verdict::Disagree;
     }
     // A queue that cannot lose says nothing about the losses of the others.
     let lossless = |queue| judge.expected(Measure::Blocking, Some(queue)).is_some_and(|range| range.is_zero());
@@ -147,7 +154,7 @@ struct Judge<'a> {
 
 impl Judge<'_> {
     fn verdict(&mut self, queue: Option<usize>, measured: &Estimates) -> Verdict {
-        let Estimates { blocking, mean_queue, delay } = measured;
+        let Estimates { blocking, mean_queue, delay, .. } = measured;
         let (known, is_exact) = (self.mismatches.len(), self.likeness == Likeness::Exact);
         let figure = |reach| Figure { value: blocking.value(), interval: blocking.interval(reach) };
         let narrowed =
@@ -177,7 +184,13 @@ impl Judge<'_> {
     }
 
     fn compare(&mut self, measure: Measure, queue: Option<usize>, measured: Figure) {
-        let Some(range @ Range { low, high }) = self.expected(measure, queue) else { return };
+        if let Some(range) = self.expected(measure, queue) {
+            self.hold_to(range, (measure, queue), measured);
+        }
+    }
+
+    fn hold_to(&mut self, range: Range, (measure, queue): (Measure, Option<usize>), measured: Figure) {
+        let Range { low, high } = range;
         // The two errors are independent, so they add in quadrature.
         let exceeds =
             |gap: f64, own: f64, theirs: f64| gap > own.hypot(theirs * self.widening) + ROUNDING * measured.value;
@@ -223,7 +236,7 @@ fn predicted(prediction: &Prediction, measure: Measure, queue: Option<usize>) ->
         (Measure::Delay, None) => (prediction.overall_delay, prediction.overall_delay_interval),
         // A sampled overflow comes with no interval to judge it by.
         (Measure::Overflow, None) => (prediction.overflow.filter(|_| prediction.exact), None),
-        (Measure::Overflow | Measure::Buffers | Measure::WorstResponse, _) => (None, None),
+        _ => (None, None),
     };
     // A sample in which no frame was admitted has no spread to go by, so it cannot show that none ever is.
     let is_blank = measure != Measure::Blocking && interval == Some([0.0; 2]);

@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::expect::PredictedPoint;
 use crate::expect::worst_case::{self, WorstCases};
 use crate::measure::{Measured, SimulatedPoint};
+use crate::phases::WorstPhases;
 use crate::sweep;
 use crate::watch::Watch;
 
@@ -46,6 +47,8 @@ pub struct CheckedPoint<M = SimulatedPoint> {
     /// `periodic`: the predicted worst case, with the core's preemption delay.
     #[doc(hidden)]
     pub bound: Option<Bound>,
+    /// Periodic flows, and `periodic` traffic with a size: what the core did at line rate, at their worst phases.
+    pub worst_phases: Option<WorstPhases>,
 }
 
 impl<M: AsRef<Measured>> Checked<M> {
@@ -60,10 +63,15 @@ impl<M: AsRef<Measured>> Checked<M> {
         let mut checked = unresolved(points, predicted, measured, watch);
         let settled = checked.iter().filter(|point| point.is_settled());
         let pairs: Vec<_> = settled.map(|point| (&point.predicted.prediction, point.measurement())).collect();
-        let verdict::Judgement { verdict, points: judged, .. } = verdict::judge(&pairs)?;
+        let judged = verdict::judge(&pairs)?.points;
         checked.iter_mut().filter(|point| point.is_settled()).zip(judged).for_each(|(point, it)| point.take(it));
 
-        let mut advice = Vec::new();
+        let has_flows = |point: &Point| point.design.frames().is_some_and(|traffic| traffic.is_periodic());
+        let play = |_, point: &Point| if has_flows(point) { WorstPhases::of(&point.design, 1.0) } else { Ok(None) };
+        let played = checked.iter_mut().zip(sweep::across_cores(points, play)?);
+        let advice = Vec::from_iter(played.map(|(point, played)| point.add(played)));
+        let mut advice = sweep::located(points, &advice);
+        let verdict = Verdict::of_all(checked.iter().map(|point| point.verdict));
         if verdict == Verdict::Unresolved {
             let can_split = |point: &CheckedPoint<M>| point.measured.as_ref().can_split;
             let fix = match checked.iter().all(can_split) {
@@ -81,18 +89,19 @@ impl Checked {
     /// Holds `periodic` traffic to no loss at all, and to its bounds.
     pub(crate) fn against_worst_cases(
         design: &Design,
-        WorstCases { points, predicted, bounds }: WorstCases,
+        WorstCases { points, predicted, bounds, played }: WorstCases,
         measured: Vec<SimulatedPoint>,
         watch: &Watch,
     ) -> Self {
         let mut checked = unresolved(&points, predicted, measured, watch);
         let mut advice = Vec::new();
-        for (point, bound) in checked.iter_mut().zip(bounds) {
+        for ((point, bound), played) in checked.iter_mut().zip(bounds).zip(played) {
             point.take(bound.judge(&extremes(&point.measured)));
             let is_too_small = !worst_case::needs_size(design) && point.measured.tally.overall.lost_frames() > 0;
             let fix =
                 || format!("messages were lost; the classes of each output need room for {:?} units", bound.units);
-            advice.push(Vec::from_iter(is_too_small.then(fix)));
+            let of_core = point.add(played);
+            advice.push(if of_core.is_empty() { Vec::from_iter(is_too_small.then(fix)) } else { of_core });
             point.bound = Some(bound);
         }
         let agrees = checked.iter().all(|point| point.verdict == Verdict::Agree);
@@ -117,6 +126,30 @@ impl<M: AsRef<Measured>> CheckedPoint<M> {
         self.measured.as_ref().settled && self.predicted.prediction.is_settled()
     }
 
+    /// Takes in what was `played` at the worst phases, and gives advice if frames were lost. It needs no statistics.
+    fn add(&mut self, played: Option<WorstPhases>) -> Vec<String> {
+        self.worst_phases = played;
+        let Some(played) = &self.worst_phases else { return Vec::new() };
+        if played.patterns == 0 {
+            return vec!["the worst phases would take too long to play on the core, and were left out".to_owned()];
+        }
+        let of_queues = self.queue_verdicts.iter_mut().enumerate().map(|(queue, verdict)| (Some(queue), verdict));
+        for (queue, verdict) in of_queues.chain([(None, &mut self.verdict)]) {
+            if played.mismatches.iter().any(|mismatch| queue.is_none() || mismatch.queue == queue) {
+                *verdict = Verdict::Disagree;
+            } else if *verdict == Verdict::Unresolved && played.lost_frames == 0 && played.bound.guaranteed {
+                *verdict = Verdict::Agree;
+            }
+        }
+        self.mismatches.extend(&played.mismatches);
+        let fix = |units| {
+            format!(
+                "frames were lost at the worst phases; `sharebuf size` gives limits for {units} units that lose none"
+            )
+        };
+        Vec::from_iter(played.bound.units.filter(|_| played.lost_frames > 0).map(fix))
+    }
+
     fn take(&mut self, judged: PointJudgement) {
         (self.verdict, self.queue_verdicts, self.mismatches) =
             (judged.verdict, judged.queue_verdicts, judged.mismatches);
@@ -139,6 +172,7 @@ fn unresolved<M: AsRef<Measured>>(
         queue_verdicts: vec![Verdict::Unresolved; point.design.buffer.queues()],
         mismatches: Vec::new(),
         bound: None,
+        worst_phases: None,
     };
     points.iter().zip(predicted.into_iter().zip(measured)).map(pair).collect()
 }

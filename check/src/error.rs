@@ -63,10 +63,10 @@ pub enum CheckError {
          published"
     )]
     OnlyWorstCase,
-    /// `periodic` traffic has several classes, and no preemption.
+    /// `periodic` traffic has several classes, no preemption and no size.
     #[error(
-        "the worst case of `periodic` traffic is known only for scheduler = \"preemptive\"; use that, or \
-         {SIMULATE_INSTEAD}"
+        "the paper gives `periodic` traffic its sizes only for scheduler = \"preemptive\"; use that, or give the \
+         buffer a size with `sharebuf size --write`"
     )]
     NotPreemptive,
     /// `periodic` traffic brings more work than an output can do.

@@ -37,10 +37,12 @@
 mod board;
 mod capture;
 mod checked;
+mod confirm;
 mod error;
 mod expect;
 mod measure;
 mod options;
+mod phases;
 mod plan;
 mod predict;
 mod setting;
@@ -56,6 +58,7 @@ pub use error::CheckError;
 pub use expect::PredictedPoint;
 pub use measure::{Measured, SimulatedPoint};
 pub use options::Options;
+pub use phases::{Smaller, WorstPhases};
 pub use plan::{Plan, check};
 pub use setting::Setting;
 pub use sharebuf_analysis::verdict::{Counts, Verdict};
@@ -63,6 +66,7 @@ pub use watch::{Event, Stage};
 #[doc(hidden)]
 pub use {
     capture::survey,
+    confirm::{Confirmation, Evidence, confirm},
     expect::refuse_unsized,
     measure::Simulated,
     predict::{Predicted, predict},

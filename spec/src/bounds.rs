@@ -27,6 +27,14 @@ pub const MIX_ENTRIES: usize = 1 << 19;
 pub const TICKS: usize = 1_000_000_000_000_000_000;
 pub const BURSTS_PER_SLOT: f64 = 100.0;
 pub const MEAN_LENGTH: f64 = 1e6;
+pub const FLOWS: usize = 1024;
+/// Each input of each flow, since a simulation keeps them all apart.
+pub const FLOW_INPUTS: usize = 4096;
+pub const STALLS: usize = 64;
+pub const BURST_FRAMES: usize = 1_000_000;
+/// Periods and stalls. A run must be able to hold many of the longest without losing count of its cycles.
+pub const PERIOD_CYCLES: RangeInclusive<f64> = 1.0..=1e11;
+pub const PERCENTILES: RangeInclusive<f64> = 50.0..=99.9999;
 pub const SWEEP_POINTS: usize = 1000;
 /// Points × inputs × queues, or × lengths, since every point has its own routing matrix and mix.
 pub const SWEEP_ROUTES: usize = 1 << 24;

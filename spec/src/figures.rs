@@ -26,6 +26,17 @@ pub fn bit_rate(rate: f64) -> String {
     format!("{} {prefix}bit/s", number(rate / size))
 }
 
+/// The largest unit of time that `seconds` fills, and its length in seconds.
+pub fn time_unit(seconds: f64) -> (&'static str, f64) {
+    [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)].into_iter().find(|&(_, size)| seconds >= size).unwrap_or(("ns", 1e-9))
+}
+
+/// `seconds` in that unit.
+pub fn time(seconds: f64) -> String {
+    let (unit, size) = time_unit(seconds);
+    format!("{} {unit}", number(seconds / size))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

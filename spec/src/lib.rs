@@ -10,6 +10,7 @@ mod design;
 mod error;
 #[doc(hidden)]
 pub mod figures;
+mod flow;
 mod hardware;
 mod name;
 mod origin;
@@ -19,6 +20,8 @@ mod port_rate;
 mod read;
 mod recipe;
 mod schema;
+mod size;
+mod source;
 mod sweep;
 mod traffic;
 mod validate;
@@ -31,6 +34,7 @@ pub use capture::{Capture, HostPorts};
 pub use datasheet::{Datasheet, Latency};
 pub use design::{Design, Point, Sweep, Target};
 pub use error::DesignError;
+pub use flow::{Flow, Rate, Spacing, Stall};
 pub use policy::{Limits, Occupancy, Policy, Scheme};
 pub use port::{Direction, Port, PortGroup, ReadOn};
 #[doc(hidden)]
@@ -38,4 +42,7 @@ pub use port_rate::PortRate;
 #[doc(hidden)]
 pub use read::decode_text;
 pub use schema::json_schema;
-pub use traffic::{Bursts, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic};
+pub use size::Size;
+#[doc(hidden)]
+pub use source::{Blend, Source};
+pub use traffic::{Bursts, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Traffic};

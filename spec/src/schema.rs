@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use crate::bounds::{self, LARGEST_REAL, SMALLEST_REAL};
 use crate::word::Word;
-use crate::{Buffer, Capture, Direction, HostPorts, ReadOn, Rejection, Release, Scheduler, Scheme, WhenFull};
+use crate::{Buffer, Capture, Direction, HostPorts, ReadOn, Rejection, Release, Scheduler, Scheme, Target, WhenFull};
 
 /// A JSON Schema (draft 7) of the design file, as JSON text, for an editor to complete keys and check values with.
 ///
@@ -116,7 +116,6 @@ fn traffic() -> Value {
     let frame_weights = ("frame_weights", "How often each length comes. Default: equally.", weights.clone());
     let routing = any_of([weights.clone(), list(weights, bounds::PORTS)]);
     let burst_length = real(1.0, bounds::MEAN_LENGTH);
-    let lengths = |longest| any_of([whole(1, longest), list(whole(1, longest), bounds::MIX_LENGTHS)]);
     let poisson = [
         ("load", "Per queue: frames, as a share of its output's service rate.", per(amount(LARGEST_REAL))),
         ("arrival_rates", "Per queue: frames per unit of time, in place of `load`.", per(amount(LARGEST_REAL))),
@@ -143,13 +142,14 @@ fn traffic() -> Value {
         ("mean_length", "In units; lengths are exponential.", real(0.001, bounds::MEAN_LENGTH)),
         ("routing", "A weight per output, or a list of those per input. Default: even.", routing.clone()),
     ];
-    let frame_bytes = or("imix", any_of([lengths(bounds::FRAME_BYTES), json!({"type": "string", "enum": ["imix"]})]));
     let frames = [
         ("load", "Per input: the share of the time that its line is busy, overhead included.", per(amount(1.0))),
-        ("frame_bytes", "Frame lengths. `imix` is 64, 570 and 1,518 bytes, 7 : 4 : 1.", frame_bytes),
+        ("frame_bytes", "Frame lengths. `imix` is 64, 570 and 1,518 bytes, 7 : 4 : 1.", or("imix", frame_bytes())),
         frame_weights,
         ("routing", "A weight per output or per queue, or a list of those per input. Default: even.", routing),
         ("mean_burst_length", "Mean frames sent back to back to one queue.", or(1, burst_length)),
+        ("flow", "Who sends what to whom. With flows, `load` may be left out.", list(flow(), bounds::FLOWS)),
+        ("stall", "Outputs that stop now and then.", list(stall(), bounds::STALLS)),
     ];
     let models = [
         model("poisson", "Poisson or on/off arrivals, and exponential service.", &[], poisson),
@@ -161,10 +161,59 @@ fn traffic() -> Value {
             &["arrival_rates", "input_rates", "output_rates", "mean_length"],
             messages,
         ),
-        model("frames", "Frames in bytes, at line rate.", &["load"], frames),
+        with(
+            model("frames", "Frames in bytes, at line rate.", &[], frames),
+            any_of([json!({"required": ["load"]}), json!({"required": ["flow"]})]),
+        ),
         model("capture", "A packet capture, a table of frames, or a simulation's waveform.", &["file"], capture()),
     ];
     json!({"type": "object", "required": ["model"], "oneOf": models})
+}
+
+fn lengths(longest: usize) -> Value {
+    any_of([whole(1, longest), list(whole(1, longest), bounds::MIX_LENGTHS)])
+}
+
+fn frame_bytes() -> Value {
+    any_of([lengths(bounds::FRAME_BYTES), json!({"type": "string", "enum": ["imix"]})])
+}
+
+fn flow() -> Value {
+    let keys = [
+        ("from", "The inputs, by name or number. Each of them sends such a flow.", ports()),
+        ("to", "The outputs, over which it is spread evenly.", ports()),
+        ("class", "The class of its frames.", or(0, whole(0, bounds::CLASSES - 1))),
+        ("frame_bytes", "Frame lengths. Default: as in [traffic].", frame_bytes()),
+        ("frame_weights", "How often each length comes. Default: equally.", per(real(0.0, LARGEST_REAL))),
+        ("every", "Periodic, at any phase: the period.", time(1.0)),
+        ("jitter", "Periodic: a burst may be this late.", or(0, time(0.0))),
+        ("burst_frames", "Periodic: frames sent back to back in each period.", or(1, whole(1, bounds::BURST_FRAMES))),
+        ("load", "Random: its share of each input's line, overhead included.", real(SMALLEST_REAL, 1.0)),
+        ("rate", "Random: bit/s of frames, from each input.", any_of([real(1.0, LARGEST_REAL), text(["400 Mbit/s"])])),
+        ("mean_every", "Random: the mean time from one burst to the next.", time(1.0)),
+        ("mean_burst_length", "Random: mean frames sent back to back.", or(1, real(1.0, bounds::MEAN_LENGTH))),
+        ("together", "All of `from` send at the same moments, as on one trigger.", flag()),
+    ];
+    table(&[], keys)
+}
+
+fn stall() -> Value {
+    let keys = [
+        ("output", "The outputs, by name or number. Each stalls at its own times.", ports()),
+        ("length", "For how long it takes nothing.", time(1.0)),
+        ("every", "Periodic, at any phase: from the start of one stall to that of the next.", time(1.0)),
+        ("mean_every", "Random: the same, on average.", time(1.0)),
+    ];
+    table(&["length"], keys)
+}
+
+fn ports() -> Value {
+    per(any_of([whole(0, bounds::PORTS - 1), text(["uplink"])]))
+}
+
+/// Cycles, or a time with its unit.
+fn time(least: f64) -> Value {
+    any_of([real(least, *bounds::PERIOD_CYCLES.end()), text(["50 us", "1 ms"])])
 }
 
 fn capture() -> [Key; 7] {
@@ -203,9 +252,14 @@ fn sweep() -> Value {
 }
 
 fn target() -> Value {
+    let (share, percentiles) = (or_infinite(real(0.0, 1.0)), bounds::PERCENTILES);
+    let delay = per(any_of([or_infinite(positive()), text(["20 us"])]));
     let keys = [
-        ("blocking", "Per queue: the largest share of frames that may be lost.", per(or_infinite(real(0.0, 1.0)))),
-        ("delay", "Per queue: the largest mean delay, in the traffic's unit of time.", per(or_infinite(positive()))),
+        ("blocking", "Per queue: the largest share of frames that may be lost.", per(share.clone())),
+        ("delay", "Per queue: the largest mean delay, in the traffic's unit of time.", delay.clone()),
+        ("tail_delay", "Per queue: the time within which `tail_percentile` of its frames must leave.", delay),
+        ("tail_percentile", "In per cent.", or(Target::TAIL, real(*percentiles.start(), *percentiles.end()))),
+        ("damaged_rounds", "The largest share of a `together` flow's rounds that may lose a frame.", share),
     ];
     table(&[], keys)
 }

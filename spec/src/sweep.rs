@@ -60,8 +60,11 @@ impl Traffic {
                 periodic.periods.iter_mut().for_each(|period| *period = shorten(*period, factor))
             }
             Self::Messages(messages) => messages.arrival_rates.iter_mut().for_each(|rate| *rate *= factor),
-            // Only rounding can take a checked load past 1.
-            Self::Frames(frames) => frames.load.iter_mut().for_each(|load| *load = (*load * factor).min(1.0)),
+            Self::Frames(frames) => {
+                // Only rounding can take a checked load past 1.
+                frames.load.iter_mut().for_each(|load| *load = (*load * factor).min(1.0));
+                frames.flows.iter_mut().for_each(|flow| flow.spacing.scale(factor));
+            }
             Self::Capture(capture) => capture.speed *= factor,
         }
     }

@@ -2,6 +2,10 @@
 
 use crate::capture::Capture;
 
+use crate::buffer::Buffer;
+use crate::flow::{Flow, Stall};
+use crate::size::Size;
+
 /// A traffic model with its parameters.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Traffic {
@@ -31,15 +35,6 @@ impl Traffic {
             Self::Capture(_) => "capture",
         }
     }
-}
-
-/// One length in a mix of frame lengths.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Size {
-    /// In units or in bytes, as the model says.
-    pub length: usize,
-    /// The share of frames with this length. A mix's shares sum to 1.
-    pub share: f64,
 }
 
 /// Exponential on and off periods. A source keeps its mean rate, so it sends faster while on.
@@ -126,4 +121,22 @@ pub struct Frames {
     pub routing: Vec<Vec<f64>>,
     /// Mean frames in a burst, which goes back to back to one queue; at least 1.
     pub mean_burst_length: f64,
+    /// What the inputs send beside their `load`.
+    pub flows: Vec<Flow>,
+    /// When outputs stop.
+    pub stalls: Vec<Stall>,
+}
+
+impl Frames {
+    /// No traffic at all.
+    pub(crate) fn silent(buffer: &Buffer) -> Self {
+        Self {
+            load: vec![0.0; buffer.inputs],
+            frame_bytes: Size::imix(),
+            routing: vec![vec![1.0 / buffer.queues() as f64; buffer.queues()]; buffer.inputs],
+            mean_burst_length: 1.0,
+            flows: Vec::new(),
+            stalls: Vec::new(),
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! The checks that span several keys, at every point of the sweep.
 
+use crate::source::line_time;
 use crate::sweep::shorten;
 use crate::{Design, DesignError, Limits, Traffic, WhenFull, bounds};
 
@@ -23,7 +24,7 @@ impl Design {
         self.check_sweep_length()?;
         self.check_policy()?;
         self.sizes().try_for_each(|design| design.check_policy())?;
-        self.check_load(1.0, &["traffic.load", "traffic.arrival_rates", "traffic.burst_rate"])?;
+        self.check_load(1.0, &["traffic.load", "traffic.flow", "traffic.arrival_rates", "traffic.burst_rate"])?;
         self.sweep.load_scale.iter().try_for_each(|&scale| self.check_load(scale, &["sweep.load_scale"]))
     }
 
@@ -42,18 +43,28 @@ impl Design {
     fn mix_shape(&self) -> (usize, usize) {
         match &self.traffic {
             Some(Traffic::Poisson(poisson)) => (poisson.frame_units.len(), self.buffer.queues()),
-            Some(Traffic::Frames(frames)) => (frames.frame_bytes.len(), self.buffer.inputs),
+            Some(Traffic::Frames(frames)) => {
+                let lengths = frames.flows.iter().map(|flow| flow.frame_bytes.len());
+                let has_load = frames.flows.is_empty() || frames.load.iter().any(|&load| load > 0.0);
+                let (own, inputs) = if has_load { (frames.frame_bytes.len(), self.buffer.inputs) } else { (1, 0) };
+                (lengths.fold(own, usize::max), inputs + frames.flows.iter().map(|flow| flow.from.len()).sum::<usize>())
+            }
             _ => (1, 1),
         }
     }
 
     fn check_mix(&self) -> Result<(), DesignError> {
         let (lengths, sources) = self.mix_shape();
+        if sources > bounds::FLOW_INPUTS {
+            let cause =
+                format!("counted once for each input, there are {sources}; the limit is {}", bounds::FLOW_INPUTS);
+            return self.refuse(&["traffic.flow"], "there are too many flows", cause, "merge those that are alike");
+        }
         if lengths * sources <= bounds::MIX_ENTRIES {
             return Ok(());
         }
         let cause = format!("it has {lengths}, and the limit for this buffer is {}", bounds::MIX_ENTRIES / sources);
-        let keys = ["traffic.frame_units", "traffic.frame_bytes"];
+        let keys = ["traffic.frame_units", "traffic.frame_bytes", "traffic.flow"];
         self.refuse(&keys, "the mix has too many lengths", cause, "merge neighbouring lengths, and add their weights")
     }
 
@@ -149,7 +160,16 @@ impl Design {
     fn check_load(&self, scale: f64, keys: &[&str]) -> Result<(), DesignError> {
         let at = if scale == 1.0 { String::new() } else { format!("at load_scale = {scale}, ") };
         let line_loads: Vec<f64> = match &self.traffic {
-            Some(Traffic::Frames(frames)) => frames.load.clone(),
+            Some(Traffic::Frames(frames)) => {
+                let (ports, mut loads) = (self.buffer.input_ports(), vec![0.0; self.buffer.inputs]);
+                for source in frames.sources(&self.buffer) {
+                    for &input in &source.inputs {
+                        loads[input] +=
+                            source.frame_rate() * line_time(source.frame_bytes, &ports[input], &self.buffer);
+                    }
+                }
+                loads
+            }
             Some(Traffic::Messages(messages)) => {
                 let lines = messages.arrival_rates.iter().zip(&messages.input_rates);
                 lines.map(|(arrivals, line_rate)| arrivals * messages.mean_length / line_rate).collect()
@@ -170,6 +190,7 @@ impl Design {
         };
         match line_loads.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1)) {
             Some((input, load)) if load * scale > 1.0 + ROUNDING => {
+                let input = self.buffer.input_ports()[input].label(input);
                 let cause = format!("{at}input {input} would be busy {:.1}% of the time", 100.0 * load * scale);
                 let fix = "keep each input's load at 1 or less; to overload an output, route several inputs to it";
                 self.refuse(keys, "an input is offered more than its line can carry", cause, fix)

@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use toml::Value;
 
+use crate::flow::in_cycles;
 use crate::recipe::Recipe;
 use crate::word::Word;
 use crate::{
-    Buffer, Capture, Design, Direction, HostPorts, Port, PortGroup, ReadOn, Release, Scheduler, Size, Traffic, WhenFull,
+    Buffer, Capture, Design, Direction, Flow, HostPorts, Port, PortGroup, Rate, ReadOn, Release, Scheduler, Size,
+    Spacing, Stall, Target, Traffic, WhenFull,
 };
 
 impl Design {
@@ -30,6 +32,10 @@ impl Design {
         if let Some(traffic) = &self.traffic {
             out.traffic(traffic, file);
         }
+        if let Some(frames) = self.frames() {
+            frames.flows.iter().for_each(|flow| out.flow(flow, &self.buffer));
+            frames.stalls.iter().for_each(|stall| out.stall(stall, &self.buffer));
+        }
         let (loads, units) = (&self.sweep.load_scale, &self.sweep.units);
         if !loads.is_empty() || !units.is_empty() {
             out.table("sweep");
@@ -40,6 +46,9 @@ impl Design {
             out.table("target");
             out.key("blocking", each(&target.blocking, real));
             out.key_if(target.delay.iter().any(|delay| delay.is_finite()), "delay", each(&target.delay, real));
+            out.key_if(target.has_tail_delay(), "tail_delay", each(&target.tail_delay, |&it| time(it, &self.buffer)));
+            out.key_if(target.tail_percentile != Target::TAIL, "tail_percentile", real(&target.tail_percentile));
+            out.key_if(target.damaged_rounds.is_finite(), "damaged_rounds", real(&target.damaged_rounds));
         }
         out.0
     }
@@ -156,6 +165,7 @@ impl Text {
                 self.key("mean_length", real(&messages.mean_length));
                 self.routing(&messages.routing);
             }
+            Traffic::Frames(frames) if !frames.flows.is_empty() && frames.load.iter().all(|&load| load == 0.0) => {}
             Traffic::Frames(frames) => {
                 self.key("load", each(&frames.load, real));
                 self.mix("frame_bytes", &frames.frame_bytes);
@@ -186,6 +196,37 @@ impl Text {
         }
     }
 
+    fn flow(&mut self, flow: &Flow, buffer: &Buffer) {
+        self.table("[traffic.flow]");
+        self.key("from", ports(&flow.from, &buffer.input_ports()));
+        self.key("to", ports(&flow.to, &buffer.output_ports()));
+        self.key_if(flow.class > 0, "class", flow.class);
+        self.mix("frame_bytes", &flow.frame_bytes);
+        match flow.spacing {
+            Spacing::Periodic { every, jitter, burst_frames } => {
+                self.key("every", time(every, buffer));
+                self.key_if(jitter > 0.0, "jitter", time(jitter, buffer));
+                self.key_if(burst_frames > 1, "burst_frames", burst_frames);
+            }
+            Spacing::Random { rate, mean_burst_length } => {
+                match rate {
+                    Rate::Load(load) => self.key("load", real(&load)),
+                    Rate::Bits(rate) => self.key("rate", bit_rate(rate)),
+                    Rate::MeanEvery(every) => self.key("mean_every", time(every, buffer)),
+                }
+                self.key_if(mean_burst_length != 1.0, "mean_burst_length", real(&mean_burst_length));
+            }
+        }
+        self.key_if(flow.together, "together", true);
+    }
+
+    fn stall(&mut self, stall: &Stall, buffer: &Buffer) {
+        self.table("[traffic.stall]");
+        self.key("output", ports(&stall.outputs, &buffer.output_ports()));
+        self.key("length", time(stall.length, buffer));
+        self.key(if stall.is_random { "mean_every" } else { "every" }, time(stall.every, buffer));
+    }
+
     fn mix(&mut self, key: &str, sizes: &[Size]) {
         self.key(key, list(sizes.iter().map(|size| size.length.to_string())));
         self.key_if(sizes.len() > 1, "frame_weights", list(sizes.iter().map(|size| real(&size.share))));
@@ -204,6 +245,18 @@ fn quoted(text: &str) -> String {
 fn real(number: &f64) -> String {
     let text = format!("{number:?}");
     text.strip_suffix(".0").unwrap_or(&text).to_owned()
+}
+
+/// In microseconds where a few digits of those are exactly these `cycles`.
+fn time(cycles: f64, buffer: &Buffer) -> String {
+    let microseconds = format!("{:.8e}", cycles / buffer.clock_mhz).parse().unwrap_or(f64::NAN);
+    let is_exact = cycles.is_finite() && in_cycles(microseconds, buffer.clock_mhz) == cycles;
+    if is_exact { quoted(&format!("{microseconds} us")) } else { real(&cycles) }
+}
+
+/// Each of the `numbers` among these `ports`, by its name if it has one.
+fn ports(numbers: &[usize], ports: &[Port]) -> String {
+    each(numbers, |&number| ports[number].name.as_deref().map_or(number.to_string(), quoted))
 }
 
 fn bit_rate(rate: f64) -> String {

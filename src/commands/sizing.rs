@@ -6,7 +6,7 @@ use clap::Args;
 use indicatif::ProgressBar;
 use sharebuf_analysis::Method;
 use sharebuf_analysis::sizing::{self, Answer, Progress, Request};
-use sharebuf_check::survey;
+use sharebuf_check::{confirm, survey};
 use sharebuf_spec::{Design, Scheme};
 
 use super::args::{DesignArgs, RunArgs, within};
@@ -45,7 +45,7 @@ struct Search {
     /// Multiply the work budget, and the length of each simulation, by this
     #[arg(long, default_value_t = Request::default().effort, value_parser = within(Request::EFFORTS))]
     effort: f64,
-    /// Save the chosen design, if it meets the target
+    /// Confirm the chosen design on the core, and save it if it meets the target
     #[arg(long, value_name = "OUT.toml")]
     write: Option<PathBuf>,
     #[command(flatten)]
@@ -79,15 +79,19 @@ impl Search {
             (self.scheme, self.method, self.run.seed, self.effort);
         let progress = output::progress("searching", 1);
         let listener = |news| show_progress(&progress, news, goal);
-        let answer = match goal {
+        let mut answer = match goal {
             Goal::Size => sizing::size_watched(design, &request, &listener)?,
             Goal::Tune => sizing::tune_watched(design, &request, &listener)?,
         };
         drop(progress);
         answer.warnings.iter().for_each(output::warn);
         warn_if_slow(&design.buffer);
+        let confirmation = match self.write {
+            Some(_) => confirm(&mut answer, (&request, goal == Goal::Size), capture.as_ref(), &watcher())?,
+            None => None,
+        };
 
-        let findings = Findings::Search(findings::Search { goal, capture, answer: answer.clone() });
+        let findings = Findings::Search(findings::Search { goal, capture, answer: answer.clone(), confirmation });
         let outcome = self.report.show(design, &findings, self.run)?;
         if let Some(reason) = &answer.reason {
             let unwritten = self.write.as_ref().map(|path| format!("; {} is not written", path.display()));

@@ -61,6 +61,7 @@ fn row(design: &Design, point: &Point, queue: Option<usize>) -> Row {
 fn add_scheme(row: &mut Row, scheme: &Entry) {
     row.overall("feasible", scheme.feasible);
     row.overall("optimal", scheme.optimal);
+    row.overall("guaranteed", scheme.guaranteed);
     row.overall("budget_ran_out", scheme.budget_ran_out);
     row.overall("reason", scheme.reason);
     row.overall("note", scheme.note);
@@ -84,6 +85,14 @@ fn add_prediction(row: &mut Row, all: &Prediction) {
     row.by_queue("utilization", &all.utilization);
     row.both("delay", &all.delay, all.overall_delay);
     row.overall("buffer_utilization", all.buffer_utilization);
+    row.by_queue("tail_delay", &all.tail_delay);
+    row.overall("tail_percentile", all.tail_percentile);
+    add_rounds(row, &all.damaged_rounds, &all.damaged_rounds_interval);
+    if let Some(worst) = &all.worst_case {
+        row.overall("worst_case_guaranteed", worst.guaranteed);
+        row.both("worst_case_units", &worst.queue_units, worst.units);
+        row.by_queue("worst_case_delay", &worst.delay);
+    }
     row.by_queue("rejected", &all.rejected);
     row.by_queue("pushed_out", &all.pushed_out);
     row.overall("states", all.states);
@@ -102,6 +111,7 @@ fn add_prediction(row: &mut Row, all: &Prediction) {
     row.both("blocking", &all.blocking_interval, all.overall_blocking_interval);
     row.both("mean_queue", &all.mean_queue_interval, all.overall_mean_queue_interval);
     row.both("delay", &all.delay_interval, all.overall_delay_interval);
+    row.by_queue("tail_delay", &all.tail_delay_interval);
     row.overall("events", all.events);
     row.both("peak_queue", &all.peak_queue, all.overall_peak_queue);
     row.overall("wait", all.overall_wait);
@@ -116,7 +126,16 @@ fn add_measured(row: &mut Row, measured: &Measured) {
     row.both("mean_queue", &all.mean_queue_interval, all.overall_mean_queue_interval);
     row.overall("overflow", all.overflow);
     row.overall("overflow", all.overflow_interval);
+    add_rounds(row, &all.damaged_rounds, &all.damaged_rounds_interval);
     row.overall("replications", all.replications);
+}
+
+/// A column for each flow that sends `together`, numbered from 0.
+fn add_rounds(row: &mut Row, shares: &[f64], intervals: &[[f64; 2]]) {
+    for (trigger, &share) in shares.iter().enumerate() {
+        row.overall(&format!("damaged_rounds_{trigger}"), share);
+        row.overall(&format!("damaged_rounds_{trigger}"), intervals.get(trigger).copied());
+    }
 }
 
 fn add_simulated(row: &mut Row, point: &SimulatedPoint) {

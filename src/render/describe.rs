@@ -1,6 +1,6 @@
 //! The lines above a command's tables, which say what was worked on.
 
-use sharebuf_analysis::Prediction;
+use sharebuf_analysis::{Method, Prediction};
 use sharebuf_spec::{Design, Traffic};
 
 use super::ports;
@@ -76,6 +76,7 @@ impl TimeUnit {
 /// How a result was worked out, and whether that is exact.
 pub fn method(prediction: &Prediction) -> String {
     let kind = match (prediction.exact, prediction.events) {
+        _ if prediction.method == Method::WorstCase => "bound",
         (true, _) => "exact",
         (false, Some(_)) => "simulated",
         (false, None) => "approximate",

@@ -2,7 +2,7 @@
 
 use sharebuf_analysis::sizing::Answer;
 use sharebuf_bsp::Totals;
-use sharebuf_check::{Checked, Measured, Predicted, Simulated, Verdict};
+use sharebuf_check::{Checked, Confirmation, Measured, Predicted, Simulated, Verdict};
 use sharebuf_spec::Design;
 use sharebuf_traffic::CaptureSummary;
 
@@ -20,6 +20,8 @@ pub struct Search {
     pub goal: Goal,
     pub capture: Option<CaptureSummary>,
     pub answer: Answer,
+    /// With `--write`, how the chosen design did on the core.
+    pub confirmation: Option<Confirmation>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

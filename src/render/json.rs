@@ -5,7 +5,9 @@ use serde::ser::{SerializeMap, Serializer};
 use sharebuf_analysis::sizing::BLOCK_RAM_KIBIT;
 use sharebuf_analysis::verdict::{Bound, Measurement, Mismatch};
 use sharebuf_bsp::Totals;
-use sharebuf_check::{Checked, CheckedPoint, Measured, PredictedPoint, SimulatedPoint, Verdict};
+use sharebuf_check::{
+    Checked, CheckedPoint, Confirmation, Measured, PredictedPoint, SimulatedPoint, Verdict, WorstPhases,
+};
 use sharebuf_spec::{Design, PortRate};
 use sharebuf_traffic::CaptureSummary;
 
@@ -31,6 +33,7 @@ pub fn object<'a>(design: &'a Design, findings: &'a Findings) -> impl Serialize 
             reason: search.answer.reason.as_deref(),
             warnings: &search.answer.warnings,
             results: search.answer.results.iter().map(Entry::new).collect(),
+            confirmation: search.confirmation.as_ref(),
         },
     };
     let ports = ports::Fields::of(design);
@@ -79,6 +82,8 @@ enum Body<'a> {
         reason: Option<&'a str>,
         warnings: &'a [String],
         results: Vec<Entry<'a>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        confirmation: Option<&'a Confirmation>,
     },
 }
 
@@ -92,6 +97,8 @@ struct Pair<'a> {
     mismatches: &'a [Mismatch],
     #[serde(skip_serializing_if = "Option::is_none")]
     bound: Option<&'a Bound>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    worst_phases: Option<&'a WorstPhases>,
 }
 
 /// What the core did at a point.
@@ -144,6 +151,7 @@ impl<'a> Body<'a> {
             queue_verdicts: &point.queue_verdicts,
             mismatches: &point.mismatches,
             bound: point.bound.as_ref(),
+            worst_phases: point.worst_phases.as_ref(),
         };
         Self::Checked { points: checked.points.iter().map(pair).collect() }
     }

@@ -12,6 +12,7 @@ pub mod boards;
 pub mod capture;
 pub mod csv;
 pub mod describe;
+mod evidence;
 pub mod export;
 pub mod findings;
 pub mod html;

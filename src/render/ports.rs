@@ -12,10 +12,16 @@ pub fn queue_cell(buffer: &Buffer, queue: Option<usize>) -> String {
     queue.map_or("all".to_owned(), |queue| queue_name(buffer, queue))
 }
 
-/// The length of the core's cycle, where results are in cycles and ports may have other clocks.
+/// The length of the core's cycle, where results are in cycles and the design speaks of other clocks or of times.
 pub fn cycle_seconds(design: &Design) -> Option<f64> {
     let in_cycles = matches!(design.traffic, Some(Traffic::Frames(_) | Traffic::Capture(_)));
-    (in_cycles && design.buffer.has_own_ports()).then(|| 1e-6 / design.buffer.clock_mhz)
+    let has_times = design.frames().is_some_and(|traffic| !traffic.is_plain()) || tail_percentile(design).is_some();
+    (in_cycles && (design.buffer.has_own_ports() || has_times)).then(|| 1e-6 / design.buffer.clock_mhz)
+}
+
+/// The percentile of the design's target for tail delay, if it has one.
+pub fn tail_percentile(design: &Design) -> Option<f64> {
+    design.target.as_ref().filter(|target| target.has_tail_delay()).map(|target| target.tail_percentile)
 }
 
 /// The `cell` of a delay of so many `cycles`, with its time beside it where [`cycle_seconds`] gives one.

@@ -13,6 +13,7 @@ pub struct Entry<'a> {
     pub scheme: &'static str,
     pub feasible: bool,
     pub optimal: bool,
+    pub guaranteed: bool,
     pub budget_ran_out: bool,
     pub reason: Option<&'a str>,
     pub note: Option<&'a str>,
@@ -40,6 +41,7 @@ impl<'a> Entry<'a> {
             scheme: result.scheme.name(),
             feasible: result.feasible,
             optimal: result.optimal,
+            guaranteed: result.guaranteed,
             budget_ran_out: result.budget_ran_out,
             reason: result.reason.as_deref(),
             note: result.note.as_deref(),
@@ -61,6 +63,8 @@ impl<'a> Entry<'a> {
 pub fn status(result: &SchemeResult) -> &'static str {
     match (result.feasible, result.optimal) {
         _ if result.best.is_none() => "no answer",
+        (true, _) if result.in_doubt => "in doubt",
+        (true, _) if result.guaranteed => "guaranteed",
         (true, true) => "optimal",
         (true, false) => "best found",
         (false, _) => "not met",

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-pub use sharebuf_spec::figures::{bytes, number};
+pub use sharebuf_spec::figures::{bytes, number, time, time_unit};
 
 /// Stands where a figure does not apply.
 pub const NONE: &str = "-";
@@ -82,6 +82,7 @@ pub fn optional(value: Option<f64>) -> String {
 /// A sampled figure with how far its interval reaches, or its upper bound where little or nothing was seen.
 pub fn estimate(value: Option<f64>, interval: Option<[f64; 2]>) -> String {
     match (value, interval) {
+        (Some(value), Some([_, f64::MAX])) => format!("{} or more", number(value)),
         (Some(0.0), Some([_, high])) if high > 0.0 => format!("< {high:.1e}"),
         (Some(value), Some([_, high])) if high > 2.0 * value => format!("{value:.1e} (< {high:.1e})"),
         (Some(value), Some([low, high])) if low < high => {
@@ -90,17 +91,6 @@ pub fn estimate(value: Option<f64>, interval: Option<[f64; 2]>) -> String {
         }
         _ => optional(value),
     }
-}
-
-/// The largest unit of time that `seconds` fills, and its length in seconds.
-pub fn time_unit(seconds: f64) -> (&'static str, f64) {
-    [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6)].into_iter().find(|&(_, size)| seconds >= size).unwrap_or(("ns", 1e-9))
-}
-
-/// `seconds` in that unit.
-pub fn time(seconds: f64) -> String {
-    let (unit, size) = time_unit(seconds);
-    format!("{} {unit}", number(seconds / size))
 }
 
 #[cfg(test)]

@@ -13,16 +13,17 @@ use sharebuf_spec::{Design, Traffic};
 
 use super::findings::{Findings, LineRate, Link};
 use super::view::{Point, View};
-use super::{capture, describe};
+use super::{capture, describe, evidence};
 
 /// The lines that say what was worked on and how, and then the tables.
 pub fn tables(view: &View) -> String {
     let (design, capture) = (view.design, view.findings.capture().map(capture::lines));
     let of_run = || [Some(describe::design(design)), capture.clone(), Some(simulation(view))];
+    let evidence = || evidence::lines(design, view.findings).join("\n");
     let (heading, body): (Vec<Option<String>>, _) = match view.findings {
         Findings::Predicted(predicted) => (
             vec![Some(describe::design(design)), Some(PortRate::of(&design.buffer).to_string()), capture],
-            predict::tables(design, &predicted.points),
+            layout::paragraphs([predict::tables(design, &predicted.points), evidence()]),
         ),
         Findings::Simulated(simulated) => (of_run().into(), simulate::table(view, &simulated.points)),
         Findings::Checked(checked) => {
@@ -32,10 +33,8 @@ pub fn tables(view: &View) -> String {
                 }
                 None => (check::methods(view), check::table(view)),
             };
-            (
-                of_run().into_iter().chain([Some(methods)]).collect(),
-                format!("{table}\n\n{}", check::conclusion(checked)),
-            )
+            let body = [table, check::beside(view, checked), check::conclusion(checked)];
+            (of_run().into_iter().chain([Some(methods)]).collect(), layout::paragraphs(body))
         }
         Findings::Board(run, checked) => {
             let frames: u64 = checked.points.iter().map(|point| point.measured.overall_offered_frames).sum();
@@ -46,9 +45,10 @@ pub fn tables(view: &View) -> String {
                 format!("{}\n\n{}", check::table(view), check::conclusion(checked)),
             )
         }
-        Findings::Search(search) => {
-            (vec![Some(describe::design(&search.subject(design))), capture], sizing::report(&search.answer))
-        }
+        Findings::Search(search) => (
+            vec![Some(describe::design(&search.subject(design))), capture],
+            layout::paragraphs([sizing::report(&search.answer), evidence()]),
+        ),
     };
     format!("{}\n\n{body}", Vec::from_iter(heading.into_iter().flatten()).join("\n"))
 }

@@ -7,7 +7,7 @@ use sharebuf_spec::{Buffer, Frames, Port};
 use crate::arrival::Arrival;
 use crate::random::{Choice, Generator, Geometric};
 
-/// The arrivals of `frames` traffic, in order of time. They never end, unless there is no load at all.
+/// The arrivals of the `load` of `frames` traffic, without its flows, in order of time. They never end, unless there is none.
 ///
 /// All the frames of a burst are offered at the same time, so they cross their input's line back to back.
 #[derive(Clone, Debug)]

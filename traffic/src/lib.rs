@@ -6,11 +6,15 @@
 mod arrival;
 mod bursts;
 mod capture;
+mod flows;
 mod frames;
 mod messages;
 mod periodic;
+mod phases;
 mod placement;
 mod random;
+mod rounds;
+mod stalls;
 mod steps;
 #[cfg(test)]
 mod testing;
@@ -25,9 +29,13 @@ pub use random::{Generator, generator};
 pub use {
     bursts::{Burst, BurstArrivals, bursts},
     capture::{Trace, TraceArrivals},
+    flows::FlowArrivals,
     messages::{Message, MessageArrivals, messages},
     periodic::PeriodicArrivals,
+    phases::{Pattern, Phases},
     placement::Placement,
     random::{Choice, geometric},
+    rounds::{Damage, Round},
+    stalls::Stalls,
     steps::{Step, Steps},
 };

@@ -1,7 +1,9 @@
 //! The sources of `traffic`, as an input's line sees them.
 
 use sharebuf_spec::{Buffer, Frames, Messages};
-use sharebuf_traffic::{Arrival, FrameArrivals, Generator, Message, MessageArrivals, TraceArrivals};
+use sharebuf_traffic::{
+    Arrival, FlowArrivals, FrameArrivals, Generator, Message, MessageArrivals, Round, TraceArrivals,
+};
 
 use super::convert::real;
 
@@ -11,12 +13,79 @@ pub(super) struct Offer {
     pub time: f64,
     pub queue: usize,
     pub length: f64,
+    pub round: Option<Round>,
 }
 
 impl From<Arrival> for Offer {
     #[inline]
     fn from(Arrival { time, queue, bytes, .. }: Arrival) -> Self {
-        Self { time, queue, length: real(bytes) }
+        Self { time, queue, length: real(bytes), round: None }
+    }
+}
+
+/// What all the inputs are offered.
+pub(super) trait Feeds: Clone + Send {
+    fn offer(&mut self, input: usize) -> Option<Offer>;
+
+    /// Draws every offer after the last one anew. `unbegun` is the `after` that [`Self::redraw`] will be given, if it will.
+    fn reseed(&mut self, streams: impl FnMut(usize) -> Generator, unbegun: impl Fn(usize) -> Option<f64>);
+
+    /// As [`Feed::redraw`].
+    fn redraw(&mut self, input: usize, after: f64) -> Option<Offer>;
+
+    /// As [`Feed::lengthen`].
+    fn lengthen(&mut self, _input: usize, _seen: f64) -> Option<f64> {
+        None
+    }
+
+    fn follow(&mut self, other: &Self);
+}
+
+/// Inputs that have nothing to do with one another. Those past the end are silent.
+impl<F: Feed> Feeds for Vec<F> {
+    #[inline]
+    fn offer(&mut self, input: usize) -> Option<Offer> {
+        self.get_mut(input)?.offer()
+    }
+
+    #[inline]
+    fn reseed(&mut self, mut streams: impl FnMut(usize) -> Generator, _: impl Fn(usize) -> Option<f64>) {
+        self.iter_mut().enumerate().for_each(|(input, feed)| feed.reseed(streams(input)));
+    }
+
+    #[inline]
+    fn redraw(&mut self, input: usize, after: f64) -> Option<Offer> {
+        self[input].redraw(after)
+    }
+
+    #[inline]
+    fn lengthen(&mut self, input: usize, seen: f64) -> Option<f64> {
+        self[input].lengthen(seen)
+    }
+
+    #[inline]
+    fn follow(&mut self, other: &Self) {
+        self.iter_mut().zip(other).for_each(|(own, other)| own.follow(other));
+    }
+}
+
+impl Feeds for FlowArrivals {
+    #[inline]
+    fn offer(&mut self, input: usize) -> Option<Offer> {
+        FlowArrivals::offer(self, input).map(|(arrival, round)| Offer { round, ..arrival.into() })
+    }
+
+    fn reseed(&mut self, streams: impl FnMut(usize) -> Generator, unbegun: impl Fn(usize) -> Option<f64>) {
+        FlowArrivals::reseed(self, streams, unbegun);
+    }
+
+    fn redraw(&mut self, input: usize, _: f64) -> Option<Offer> {
+        Feeds::offer(self, input)
+    }
+
+    #[inline]
+    fn follow(&mut self, other: &Self) {
+        FlowArrivals::follow(self, other);
     }
 }
 
@@ -80,7 +149,7 @@ pub(super) fn messages(traffic: &Messages, buffer: &Buffer, streams: impl Fn(usi
 impl MessageFeed {
     #[inline]
     fn offer_of(&self, message: Message) -> Offer {
-        Offer { time: message.ready, queue: message.output * self.classes, length: message.length }
+        Offer { time: message.ready, queue: message.output * self.classes, length: message.length, round: None }
     }
 }
 

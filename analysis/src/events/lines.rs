@@ -9,6 +9,7 @@ mod evicting;
 mod inlet;
 mod input;
 mod outlet;
+mod pauses;
 mod receiving;
 mod sender;
 mod sending;
@@ -20,8 +21,8 @@ mod wire;
 
 use std::collections::VecDeque;
 
-use sharebuf_spec::Design;
-use sharebuf_traffic::Generator;
+use sharebuf_spec::{Design, Frames};
+use sharebuf_traffic::{Damage, FlowArrivals, Generator, Phases, Round, Stalls};
 
 use self::chooser::Chooser;
 use self::counts::Counts;
@@ -31,8 +32,8 @@ use self::seniority::Seniority;
 pub(super) use self::timing::Timing;
 use super::agenda::Agenda;
 use super::convert::copy_queue;
-use super::feed::Feed;
-use super::meter::Meter;
+use super::feed::Feeds;
+use super::meter::{Loss, Meter};
 use super::run::{Fork, Run};
 use super::tally::Tally;
 use crate::rare::Held;
@@ -54,7 +55,7 @@ struct Slots {
     inputs: usize,
 }
 
-/// One run of a buffer whose inputs each draw on a source `S`.
+/// One run of a buffer whose inputs draw on the sources `S`.
 #[derive(Clone)]
 pub(super) struct LineRun<'a, S> {
     timing: &'a Timing,
@@ -65,7 +66,9 @@ pub(super) struct LineRun<'a, S> {
     leapt: f64,
     counts: Counts,
     meter: Meter,
-    inputs: Vec<Input<S>>,
+    sources: S,
+    damage: Damage,
+    inputs: Vec<Input>,
     senders: Vec<Sender>,
     /// Empty where the outputs have no choice to make.
     choosers: Vec<Chooser>,
@@ -87,10 +90,26 @@ pub(super) struct LineRun<'a, S> {
     has_grown: bool,
 }
 
-impl<'a, S: Feed> LineRun<'a, S> {
-    pub fn new(design: &Design, timing: &'a Timing, sources: impl IntoIterator<Item = S>) -> Self {
+impl<'a> LineRun<'a, FlowArrivals> {
+    /// For `traffic` with flows or stalls.
+    pub fn of_flows(
+        (design, traffic): (&Design, &Frames),
+        timing: &'a Timing,
+        phases: &Phases,
+        streams: impl Fn(usize) -> Generator,
+    ) -> Self {
+        let mut run = Self::new(design, timing, FlowArrivals::new(traffic, &design.buffer, phases, &streams));
+        for (output, sender) in run.senders.iter_mut().enumerate() {
+            sender.outlet.pauses.stalls = Stalls::of(traffic, output, phases, &streams);
+        }
+        run
+    }
+}
+
+impl<'a, S: Feeds> LineRun<'a, S> {
+    pub fn new(design: &Design, timing: &'a Timing, sources: S) -> Self {
         let (buffer, counts) = (&design.buffer, Counts::new(design, timing.lags));
-        let inputs = Vec::from_iter(sources.into_iter().map(Input::idle));
+        let inputs = vec![Input::default(); buffer.inputs];
         let choosers = vec![Chooser::new(buffer.classes); if timing.scheduler.is_some() { buffer.outputs } else { 0 }];
         let evictor = 1 + buffer.outputs + choosers.len();
         let slots = Slots { releases: 1, choices: 1 + buffer.outputs, evictor, inputs: evictor + 1 };
@@ -102,7 +121,12 @@ impl<'a, S: Feed> LineRun<'a, S> {
             leapt: 0.0,
             safe_total: counts.store.safe_total(),
             counts,
-            meter: Meter::new(buffer.queues()),
+            meter: match timing.is_ideal {
+                true => Meter::new(buffer.queues()),
+                false => Meter::for_core(buffer.queues(), design.frames().map_or(0, Frames::triggers)),
+            },
+            sources,
+            damage: Damage::default(),
             seniority: Seniority::new(inputs.len()),
             inputs,
             senders: vec![Sender::default(); buffer.outputs],
@@ -157,6 +181,12 @@ impl<S> LineRun<'_, S> {
         self.wake_evictor();
     }
 
+    /// Counts `loss`, which is of a frame of this `round`.
+    fn lose(&mut self, loss: Loss, round: Option<Round>) {
+        let damages = round.filter(|&round| self.damage.strikes(round)).map(|round| round.trigger);
+        self.meter.count_lost(Loss { damages, ..loss });
+    }
+
     fn plan_return(&mut self, planned: Return) {
         if planned.units > 0 {
             self.returns.insert(self.returns.partition_point(|other| other.time <= planned.time), planned);
@@ -177,7 +207,7 @@ impl<S> LineRun<'_, S> {
     }
 }
 
-impl<S: Feed> Run for LineRun<'_, S> {
+impl<S: Feeds> Run for LineRun<'_, S> {
     #[inline(always)]
     fn step(&mut self) -> bool {
         let Some((time, slot)) = self.agenda.first() else { return false };
@@ -208,14 +238,15 @@ impl<S: Feed> Run for LineRun<'_, S> {
 
     #[inline]
     fn reseed(&mut self, mut streams: impl FnMut(usize) -> Generator) {
-        for input in 0..self.inputs.len() {
-            self.inputs[input].source.reseed(streams(input));
-            self.redraw(input);
+        self.sources.reseed(&mut streams, |input| self.inputs[input].frame.unbegun(self.now, self.leapt));
+        (0..self.inputs.len()).for_each(|input| self.redraw(input));
+        for (output, sender) in self.senders.iter_mut().enumerate() {
+            sender.outlet.reseed(|| streams(Stalls::FIRST_STREAM + output), self.now);
         }
     }
 }
 
-impl<S: Feed> Fork for LineRun<'_, S> {
+impl<S: Feeds> Fork for LineRun<'_, S> {
     fn count_only_losses(&mut self) {
         self.meter.turn_off();
         self.takes_shortcuts = !self.timing.is_ideal && !self.timing.waits && self.input_pool.is_none();
@@ -246,6 +277,8 @@ impl<S: Feed> Fork for LineRun<'_, S> {
     fn follow(&mut self, other: &Self) {
         self.agenda.follow(&other.agenda);
         self.counts.follow(&other.counts);
+        self.sources.follow(&other.sources);
+        self.damage.follow(&other.damage);
         self.inputs.iter_mut().zip(&other.inputs).for_each(|(own, other)| own.follow(other));
         self.senders.iter_mut().zip(&other.senders).for_each(|(own, other)| own.follow(other));
         self.choosers.iter_mut().zip(&other.choosers).for_each(|(own, other)| own.follow(other));

@@ -1,7 +1,8 @@
 //! Counts frames, and follows occupancy over time.
 
 use super::convert::{later, real};
-use super::tally::Tally;
+use super::spread::Spread;
+use super::tally::{Mean, Tally};
 
 /// When a frame is lost.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,11 +27,13 @@ pub(super) struct Loss {
     pub is_oversize: bool,
     /// `bursts`: whether they are the first of their burst that are refused.
     pub breaks_burst: bool,
+    /// The flow that sends `together`, if this is the first loss of one of its rounds.
+    pub damages: Option<u16>,
 }
 
 impl Loss {
     pub fn of_frame(queue: usize, length: f64, cause: Cause, is_oversize: bool) -> Self {
-        Self { queue, frames: 1, length, cause, is_oversize, breaks_burst: cause != Cause::Evicted }
+        Self { queue, frames: 1, length, cause, is_oversize, breaks_burst: cause != Cause::Evicted, damages: None }
     }
 }
 
@@ -60,6 +63,13 @@ impl Meter {
         Self { tally, queues, input: gauge, total: 0, opened: 0.0, is_on: true, losses: Vec::new() }
     }
 
+    /// Also counts the spread of each queue's delays, and the rounds of so many `triggers`.
+    pub fn for_core(queues: usize, triggers: usize) -> Self {
+        let mut meter = Self::new(queues);
+        (meter.tally.delays, meter.tally.rounds) = (vec![Spread::default(); queues], vec![Mean::default(); triggers]);
+        meter
+    }
+
     /// From here on it counts only events and offered frames, and lists losses.
     pub fn turn_off(&mut self) {
         self.is_on = false;
@@ -85,6 +95,7 @@ impl Meter {
         tally.pushed_out += if loss.cause == Cause::Evicted { loss.frames } else { 0 };
         self.tally.lost_arriving += if loss.cause == Cause::Arriving { loss.frames } else { 0 };
         self.tally.lost_length += loss.length;
+        loss.damages.into_iter().for_each(|trigger| self.tally.rounds[usize::from(trigger)].sum += 1.0);
     }
 
     #[inline]
@@ -95,6 +106,7 @@ impl Meter {
             tally.delay += delay;
             tally.longest_delay = later(delay, tally.longest_delay);
             self.tally.delivered_length += length;
+            self.tally.delays.get_mut(queue).into_iter().for_each(|spread| spread.count(delay));
         }
     }
 
@@ -118,6 +130,7 @@ impl Meter {
         *gauge = Gauge { units: gauge.units.wrapping_add_signed(change), since: now };
         tally.peak = tally.peak.max(gauge.units);
         self.change_total(change);
+        self.tally.peak_in_queues = self.tally.peak_in_queues.max(self.total - self.input.units);
     }
 
     /// Takes back `time` for which `queue` was counted as holding `units`.
@@ -146,7 +159,8 @@ impl Meter {
         self.opened = now;
         // A discount can be for units that were granted in the stretch before.
         self.tally.queues.iter_mut().for_each(|queue| queue.area = queue.area.max(0.0));
-        std::mem::replace(&mut self.tally, Tally::new(self.queues.len()))
+        let blank = self.tally.blank();
+        std::mem::replace(&mut self.tally, blank)
     }
 
     #[inline]

@@ -2,8 +2,9 @@
 
 use sharebuf_spec::{Design, Rejection, Traffic, WhenFull};
 
+use super::spread::Spread;
 use super::tally::{QueueTally, Tally, ratio};
-use crate::verdict::estimate::{Average, REPORTED_TAIL, Reach};
+use crate::verdict::estimate::{Average, REPORTED_TAIL, Reach, Share};
 use crate::verdict::{Counts, Measurement};
 use crate::{Method, Prediction};
 
@@ -12,14 +13,17 @@ pub(super) struct Reporter<'a> {
     pub traffic: &'a Traffic,
     /// The engine's units of time in one of the model's.
     pub time_scale: f64,
+    /// Per queue, whether it is sure to lose nothing, as it has no traffic or room for its worst case.
+    pub spared: &'a [bool],
 }
 
 impl Reporter<'_> {
     /// A single replication is a run without randomness, whose figures have no sampling error.
     pub fn report(&self, replications: &[Tally], events: u64) -> Prediction {
-        let mut result = Prediction { events: Some(events), ..self.measures(&Tally::sum(replications)) };
+        let all = Tally::sum(replications);
+        let mut result = Prediction { events: Some(events), ..self.measures(&all) };
         if replications.len() > 1 {
-            self.add_intervals(&mut result, replications);
+            self.add_intervals(&mut result, replications, &all);
         }
         result
     }
@@ -77,7 +81,14 @@ impl Reporter<'_> {
                 result.output_blocking = Some(ratio(overall.lost as f64 - arriving, offered - arriving).min(1.0));
                 result.delivered_length = Some(ratio(tally.delivered_length, overall.delivered as f64));
             }
-            Traffic::Poisson(_) | Traffic::Frames(_) | Traffic::Capture(_) => {}
+            Traffic::Frames(_) | Traffic::Capture(_) => {
+                let (percentile, spreads) = (self.design.tail_percentile(), tally.delays.iter().zip(&tally.queues));
+                result.tail_delay =
+                    spreads.map(|(it, queue)| it.percentile(percentile / 100.0, queue.longest_delay)).collect();
+                result.tail_percentile = Some(percentile);
+                result.damaged_rounds = tally.rounds.iter().map(|rounds| rounds.value().min(1.0)).collect();
+            }
+            Traffic::Poisson(_) => {}
         }
     }
 
@@ -91,7 +102,7 @@ impl Reporter<'_> {
         (stay / self.time_scale, frames as f64)
     }
 
-    fn add_intervals(&self, result: &mut Prediction, replications: &[Tally]) {
+    fn add_intervals(&self, result: &mut Prediction, replications: &[Tally], all: &Tally) {
         let counts = |tally: &Tally| -> Vec<Counts> {
             let queues = tally.queues.iter();
             queues
@@ -106,11 +117,25 @@ impl Reporter<'_> {
             Average::new(&stays, stays.iter().map(|(_, frames)| frames).sum(), 1.0).interval(reach)
         };
         let queues = 0..result.blocking.len();
-        let lossless = self.is_lossless() && result.overall_blocking == Some(0.0);
-        let blocking =
-            |queue| if lossless || self.is_idle(queue) { [0.0; 2] } else { measured.blocking_interval[queue] };
+        let lossless = (self.is_lossless() || !self.spared.contains(&false)) && result.overall_blocking == Some(0.0);
+        let is_sure = |queue: usize| lossless || self.spared[queue] && result.blocking[queue] == 0.0;
+        let blocking = |queue| if is_sure(queue) { [0.0; 2] } else { measured.blocking_interval[queue] };
         result.blocking_interval = queues.clone().map(blocking).collect();
         result.overall_blocking_interval = Some(if lossless { [0.0; 2] } else { measured.overall_blocking_interval });
+        let tail = |(queue, spread): (usize, &Spread)| {
+            let each = Vec::from_iter(replications.iter().map(|tally| &tally.delays[queue]));
+            let wanted = (self.design.tail_percentile() / 100.0, all.queues[queue].longest_delay);
+            spread.interval(&each, wanted, measured.run_of(Some(queue)), reach)
+        };
+        result.tail_delay_interval = all.delays.iter().enumerate().map(tail).collect();
+        let damaged = |trigger: usize| {
+            let rounds =
+                replications.iter().map(|tally| (tally.rounds[trigger].sum, tally.rounds[trigger].count as f64));
+            let frames_in_round = ratio(all.overall().offered as f64, all.rounds[trigger].count as f64).max(1.0);
+            let run = (measured.run_of(None) / frames_in_round).max(1.0);
+            if lossless { [0.0; 2] } else { Share::new(&Vec::from_iter(rounds), run).interval(reach) }
+        };
+        result.damaged_rounds_interval = (0..all.rounds.len()).map(damaged).collect();
         result.mean_queue_interval = measured.mean_queue_interval;
         result.overall_mean_queue_interval = Some(measured.overall_mean_queue_interval);
         result.delay_interval = queues.map(|queue| delay(&|tally| tally.queues[queue])).collect();
@@ -126,25 +151,28 @@ impl Reporter<'_> {
                 Traffic::Poisson(traffic) => {
                     traffic.frame_units.iter().all(|size| size.length <= longest.div_ceil(buffer.unit_bytes))
                 }
-                Traffic::Frames(traffic) => traffic.frame_bytes.iter().all(|size| size.length <= longest),
+                Traffic::Frames(traffic) => traffic.sources(buffer).iter().all(|source| source.longest() <= longest),
                 Traffic::Bursts(traffic) => traffic.rejection == Rejection::Partial,
                 _ => false,
             }
     }
+}
 
-    /// Whether the traffic has nothing for `queue`.
-    pub fn is_idle(&self, queue: usize) -> bool {
-        let unrouted = |rates: &[f64], routing: &[Vec<f64>], place: usize| {
-            rates.iter().zip(routing).all(|(rate, shares)| rate * shares[place] == 0.0)
-        };
-        let classes = self.design.buffer.classes;
-        match self.traffic {
-            Traffic::Poisson(traffic) => traffic.arrival_rates[queue] == 0.0,
-            Traffic::Frames(traffic) => unrouted(&traffic.load, &traffic.routing, queue),
-            Traffic::Messages(traffic) => {
-                !queue.is_multiple_of(classes) || unrouted(&traffic.arrival_rates, &traffic.routing, queue / classes)
-            }
-            _ => false,
+/// Per queue, whether the traffic of `design` has nothing for it.
+pub(super) fn idle_queues(design: &Design) -> Vec<bool> {
+    let (classes, queues) = (design.buffer.classes, 0..design.buffer.queues());
+    match &design.traffic {
+        Some(Traffic::Poisson(traffic)) => traffic.arrival_rates.iter().map(|&rate| rate == 0.0).collect(),
+        Some(Traffic::Frames(traffic)) => {
+            let mut idle = vec![true; queues.len()];
+            traffic.sources(&design.buffer).iter().flat_map(|source| &source.queues).for_each(|it| idle[it.0] = false);
+            idle
         }
+        Some(Traffic::Messages(traffic)) => {
+            let inputs = || traffic.arrival_rates.iter().zip(&traffic.routing);
+            let is_unrouted = |output: usize| inputs().all(|(rate, shares)| rate * shares[output] == 0.0);
+            queues.map(|queue| !queue.is_multiple_of(classes) || is_unrouted(queue / classes)).collect()
+        }
+        _ => vec![false; queues.len()],
     }
 }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::run::Run;
 use super::tally::{Tally, ratio};
 use crate::ending::Ending;
-use crate::verdict::estimate::Reach;
+use crate::verdict::estimate::{REPORTED_TAIL, Reach};
 
 /// The least effort of a replication's first round, where the budget allows.
 const FIRST_ROUND: u64 = 1024;
@@ -17,6 +17,10 @@ const FALSE_DRIFT: f64 = 1e-3;
 const SLIGHT_DRIFT: f64 = 1e-3;
 /// Replications whose mean occupancies scatter by more than this fraction are too short to have forgotten their start.
 const WIDEST_SCATTER: f64 = 0.25;
+/// From round to round, a backlog that has no bound grows by 41% or more. This much is taken for one.
+const GROWTH: f64 = 0.2;
+/// A round that is shorter than this many of the traffic's horizons may have missed its worst.
+const HORIZONS: f64 = 2.0;
 /// A run ends once its replications hold this many frames between them, since each frame takes memory.
 const MOST_FRAMES_HELD: usize = 1 << 23;
 
@@ -30,13 +34,19 @@ pub(super) struct Sample {
     pub ending: Ending,
     /// Whether the inputs fall ever further behind their sources.
     pub saturated: bool,
+    /// Whether delay grew from the last round but one to the last, as it does in the slightest such overload.
+    pub delay_grows: bool,
 }
 
 /// Each replication's counts.
 type Round = Vec<Tally>;
 
-/// Runs until the sample is settled and `is_enough`, or `budget` is spent.
-pub(super) fn sample(replications: &mut [impl Run], budget: u64, is_enough: impl Fn(&Sample) -> bool) -> Sample {
+/// Runs until the sample is settled and `is_enough`, or `budget` is spent. The traffic may change once in a `horizon`.
+pub(super) fn sample(
+    replications: &mut [impl Run],
+    (budget, horizon): (u64, f64),
+    is_enough: impl Fn(&Sample) -> bool,
+) -> Sample {
     let each = (budget / replications.len() as u64).max(1 << KEPT_ROUNDS);
     let mut doublings = (each / FIRST_ROUND).max(1 << KEPT_ROUNDS).ilog2();
     let mut rounds: Vec<Round> = Vec::new();
@@ -49,7 +59,7 @@ pub(super) fn sample(replications: &mut [impl Run], budget: u64, is_enough: impl
         rounds.push(round);
         if rounds.len() > KEPT_ROUNDS {
             rounds.remove(0);
-            let sample = after_warm_up(&rounds, events);
+            let sample = after_warm_up(&rounds, events, horizon);
             let (crowded, settled) = (sample.ending == Ending::Crowded, sample.ending == Ending::Settled);
             if doublings == 0 || crowded || (settled && is_enough(&sample)) {
                 return sample;
@@ -60,7 +70,7 @@ pub(super) fn sample(replications: &mut [impl Run], budget: u64, is_enough: impl
 }
 
 /// Pools the latest rounds, back to the first that differs from the last.
-fn after_warm_up(rounds: &[Round], events: u64) -> Sample {
+fn after_warm_up(rounds: &[Round], events: u64, horizon: f64) -> Sample {
     let last = &rounds[rounds.len() - 1];
     let alike = rounds.iter().rev().skip(1).take_while(|round| !drifts(round, last)).count();
     let kept = &rounds[rounds.len() - 1 - alike..];
@@ -71,12 +81,26 @@ fn after_warm_up(rounds: &[Round], events: u64) -> Sample {
     let held = |tally: &Tally| tally.peak.min(tally.queues.iter().map(|queue| queue.peak_frames).sum());
     let ending = if last.iter().map(held).sum::<usize>() > MOST_FRAMES_HELD {
         Ending::Crowded
-    } else if alike > 0 && deviation <= WIDEST_SCATTER * mean {
+    } else if alike > 0
+        && deviation <= WIDEST_SCATTER * mean
+        && last.iter().all(|tally| tally.time >= HORIZONS * horizon)
+    {
         Ending::Settled
     } else {
         Ending::Unsettled
     };
-    Sample { replications, events, ending, saturated: last.iter().all(|tally| tally.saturated) }
+    let delay_grows = grows(&rounds[rounds.len() - 2], last);
+    Sample { replications, events, ending, saturated: last.iter().all(|tally| tally.saturated), delay_grows }
+}
+
+/// Whether the mean delay has grown, both surely and by much. Each round is twice as long as the one before.
+fn grows(earlier: &Round, later: &Round) -> bool {
+    let delay = |tally: &Tally| ratio(tally.overall().delay, tally.overall().delivered as f64);
+    let (level, _) = mean_and_deviation(earlier.iter().map(delay));
+    let (change, deviation) =
+        mean_and_deviation(earlier.iter().zip(later).map(|(before, after)| delay(after) - delay(before)));
+    change
+        > (Reach::new(later.len(), REPORTED_TAIL).plain * deviation / (later.len() as f64).sqrt()).max(GROWTH * level)
 }
 
 /// Whether some queue's mean occupancy differs between two rounds, by a paired t test.

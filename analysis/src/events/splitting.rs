@@ -56,9 +56,10 @@ pub(super) fn split<R: Fork>(
 ) -> Split {
     let (design, budget) = (reporter.design, wanted.budget);
     let mut alike = alike_queues(design);
-    alike.retain(|queues| !reporter.is_idle(queues[0]));
+    alike.retain(|queues| !reporter.spared[queues[0]]);
     let mut survey = Survey::new(Score::new(design, &alike));
     let mut groups = Group::all(design, alike);
+    let mut triggers = Group::of_triggers(design, reporter.spared);
     let mut explorers = Vec::from_iter(runs.into_iter().map(|(run, seeds)| Explorer::new(run, seeds)));
     let (figures, count) = (Figures::new(reporter, sample, plain), explorers.len() as u64);
     let (mut spent, mut life) = (0, 1.0);
@@ -81,8 +82,20 @@ pub(super) fn split<R: Fork>(
                 group.count(rounds.iter().map(|round| round.ledgers[place]), is_whole);
             }
         }
-        let mut result = figures.report(&groups, &survey, sample.events + spent);
+        for (place, trigger) in triggers.iter_mut().enumerate() {
+            if trigger.queues.iter().flat_map(|&queue| survey.score.terms_of(queue)).all(|&term| ladder.has(term)) {
+                trigger.count(rounds.iter().map(|round| round.triggers[place]), is_whole);
+            }
+        }
+        let mut result = figures.report(&groups, &triggers, &survey, sample.events + spent);
         groups.iter_mut().for_each(|group| group.is_known = (wanted.is_known)(&result, group.queues[0]));
+        // A trigger's rounds are counted only while all its queues have levels.
+        for trigger in &triggers {
+            let feeds = |group: &Group| group.queues.iter().any(|queue| trigger.queues.contains(queue));
+            if groups.iter().any(|group| feeds(group) && !group.is_known) {
+                groups.iter_mut().filter(|group| feeds(group)).for_each(|group| group.is_known = false);
+            }
+        }
         let is_in_doubt = groups.iter().any(Group::is_in_doubt);
         let is_spent = sample.events + spent + spent / GROWTH / 2 >= if is_in_doubt { wanted.most } else { budget };
         if is_spent || groups.iter().all(|group| group.is_known) || is_enough(&result) {

@@ -1,5 +1,7 @@
 //! What a stretch of one replication counted.
 
+use super::spread::Spread;
+
 /// Inputs that are behind by this share of the time so far are taken to be overloaded.
 const SATURATED_LAG: f64 = 0.02;
 
@@ -78,6 +80,8 @@ pub(super) struct Tally {
     pub input_area: f64,
     /// The most units held at once, `input_units` included.
     pub peak: usize,
+    /// The same, without those.
+    pub peak_in_queues: usize,
     /// Frames lost before their last word.
     pub lost_arriving: u64,
     /// The lengths of the frames offered, lost and delivered, summed.
@@ -91,11 +95,21 @@ pub(super) struct Tally {
     pub wait: Mean,
     /// Whether some frame waited outside for a good part of the whole run, as in an overload of the inputs.
     pub saturated: bool,
+    /// Frames that follow the core: each queue's delays.
+    pub delays: Vec<Spread>,
+    /// For each flow that sends `together`: 1 for each round that lost a frame, and 0 for the others.
+    pub rounds: Vec<Mean>,
 }
 
 impl Tally {
     pub fn new(queues: usize) -> Self {
         Self { queues: vec![QueueTally::default(); queues], ..Self::default() }
+    }
+
+    /// One that counts the same things, and has counted none.
+    pub fn blank(&self) -> Self {
+        let (delays, rounds) = (vec![Spread::default(); self.delays.len()], vec![Mean::default(); self.rounds.len()]);
+        Self { delays, rounds, ..Self::new(self.queues.len()) }
     }
 
     /// Notes a frame that was offered at `offered` and began to enter at `now`.
@@ -114,6 +128,7 @@ impl Tally {
             sum.events += tally.events;
             sum.input_area += tally.input_area;
             sum.peak = sum.peak.max(tally.peak);
+            sum.peak_in_queues = sum.peak_in_queues.max(tally.peak_in_queues);
             sum.lost_arriving += tally.lost_arriving;
             sum.offered_length += tally.offered_length;
             sum.lost_length += tally.lost_length;
@@ -122,6 +137,10 @@ impl Tally {
             sum.unit_delay.add(&tally.unit_delay);
             sum.wait.add(&tally.wait);
             sum.saturated |= tally.saturated;
+            sum.delays.resize(tally.delays.len(), Spread::default());
+            sum.delays.iter_mut().zip(&tally.delays).for_each(|(sum, own)| sum.add(own));
+            sum.rounds.resize(tally.rounds.len(), Mean::default());
+            sum.rounds.iter_mut().zip(&tally.rounds).for_each(|(sum, own)| sum.add(own));
         }
         sum
     }

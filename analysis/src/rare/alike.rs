@@ -1,10 +1,11 @@
 //! Which queues are interchangeable.
 
-use sharebuf_spec::{Design, Traffic};
+use sharebuf_spec::{Design, Source, Traffic};
 
 /// The queues in groups. Those of a group are the same class of outputs with the same port, limits and traffic.
 pub(crate) fn alike_queues(design: &Design) -> Vec<Vec<usize>> {
     let (classes, ports) = (design.buffer.classes, design.buffer.output_ports());
+    let sources = design.frames().map(|traffic| traffic.sources(&design.buffer)).unwrap_or_default();
     let are_alike = |one: usize, other: usize| {
         let of_queues =
             |same: &dyn Fn(usize, usize) -> bool| (0..classes).all(|it| same(one * classes + it, other * classes + it));
@@ -26,7 +27,14 @@ pub(crate) fn alike_queues(design: &Design) -> Vec<Vec<usize>> {
                 it.output_rates[one] == it.output_rates[other] && it.routing.iter().all(|row| row[one] == row[other])
             }
             Some(Traffic::Frames(it)) => {
-                port(one) == port(other) && of_queues(&|a, b| it.routing.iter().all(|row| row[a] == row[b]))
+                // Periodic traffic comes to each output at a phase of its own.
+                let is_even = |source: &Source, a, b| {
+                    source.share_of(a) == source.share_of(b) && (source.jitter.is_none() || source.share_of(a) == 0.0)
+                };
+                let stalls = |output| it.stalls_of(output).map(|stall| (stall.length, stall.every, stall.is_random));
+                port(one) == port(other)
+                    && stalls(one).eq(stalls(other))
+                    && of_queues(&|a, b| sources.iter().all(|source| is_even(source, a, b)))
             }
             Some(Traffic::Bursts(_)) => true,
             _ => false,

@@ -33,6 +33,11 @@ pub struct SchemeResult {
     pub feasible: bool,
     /// Whether `best` is proven to be the best, by its method; otherwise it is only the best found.
     pub optimal: bool,
+    /// Whether `best` meets the target and is proved to lose nothing, whatever the phases of its periodic traffic.
+    pub guaranteed: bool,
+    /// Whether the capture has a fault, among its `doubts`, that can make `best` too small.
+    #[doc(hidden)]
+    pub in_doubt: bool,
     /// Whether the work budget cut the search short.
     pub budget_ran_out: bool,
     /// The best design, or the nearest to the target. `None` where no design could be rated.
@@ -75,8 +80,13 @@ impl SchemeResult {
         let miss = match &found.best {
             Some(best) if best.meets() => None,
             Some(_) if found.trouble.short_of.is_some() => found.trouble.short_of.map(|units| {
-                format!("the figures are for sources that start together; {units} units are sure to lose nothing")
+                format!("the figures are for sources that send together; {units} units are sure to lose nothing")
             }),
+            Some(best) if best.prediction.backlog_grows && problem.waits() => Some(
+                "the inputs hold one another up, and fall ever further behind, in every buffer that was tried"
+                    .to_owned(),
+            ),
+            Some(best) if found.trouble.outgrown && !best.meets_blocking() => Some(outgrown(problem, found.scheme)),
             Some(_) if found.trouble.unsettled => {
                 Some("the simulation reached no steady state, so its figures may be too low; raise `--effort`".into())
             }
@@ -84,10 +94,20 @@ impl SchemeResult {
             None if found.trouble.ran_out => Some("the work budget ran out first; raise `--effort`".into()),
             None => Some(untried.clone().unwrap_or_else(|| "the buffer cannot give every queue room".into())),
         };
+        let (feasible, in_doubt) = (miss.is_none() && eased.is_none(), problem.simulator.is_in_doubt);
+        let is_lossless = |best: &Candidate| match &best.prediction.worst_case {
+            Some(worst) => worst.guaranteed,
+            None => {
+                let is_periodic = problem.design.frames().is_some_and(|traffic| traffic.is_periodic());
+                is_periodic && problem.waits() && problem.offered.oversize.iter().all(|&share| share == 0.0)
+            }
+        };
         Self {
             scheme: found.scheme,
-            feasible: miss.is_none() && eased.is_none(),
-            optimal: found.optimal && eased.is_none(),
+            feasible,
+            optimal: found.optimal && eased.is_none() && !in_doubt,
+            guaranteed: feasible && best.as_ref().is_some_and(is_lossless),
+            in_doubt,
             budget_ran_out: found.trouble.ran_out && !found.optimal,
             note: untried.filter(|_| best.is_some() && !found.optimal && eased.is_none()),
             reason: eased.map(str::to_owned).into_iter().chain(miss).reduce(|first, then| format!("{first}; {then}")),
@@ -99,6 +119,20 @@ impl SchemeResult {
 fn untried(found: &Found) -> Option<String> {
     let too_rare = "no exact model is quick here, and losses this rare are too few for simulation to show";
     found.trouble.too_rare.then(|| too_rare.to_owned()).or(found.trouble.error.as_ref().map(ToString::to_string))
+}
+
+fn outgrown(problem: &Problem, scheme: Scheme) -> String {
+    let (most, each) = (problem.most_room, if scheme == Scheme::Cp { ", shared evenly among the queues" } else { "" });
+    let pool = problem
+        .design
+        .buffer
+        .input_units
+        .map(|units| format!(", unless it is input_units = {units} that loses the frames"));
+    format!(
+        "the target needs more than {most} units{each}, which is the most that is tried{}; use a larger unit_bytes, a lower \
+         load or a looser target",
+        pool.unwrap_or_default()
+    )
 }
 
 /// The figure that is furthest over its bound.
@@ -113,9 +147,14 @@ fn shortfall(problem: &Problem, nearest: &Rating) -> String {
     if bounds[queue] == 0.0 {
         return format!("queue {called} may lose frames under the best limits found");
     }
-    let figure = bounds[queue] * excess[queue].exp();
+    let plain = (name, bounds[queue] * excess[queue].exp(), bounds[queue]);
+    let (name, figure, bound) =
+        problem.lens.furthest(&nearest.prediction, queue, !nearest.meets_blocking()).unwrap_or(plain);
+    if figure == f64::MAX {
+        return format!("too few of queue {called}'s frames were simulated to show its {name}; raise `--effort`");
+    }
     let is = if nearest.is_sampled() { "may be as high as" } else { "is" };
     let show = |value: f64| if value < 1e-3 { format!("{value:.3e}") } else { format!("{value:.4}") };
     let given = if nearest.meets_blocking() { "with blocking on target" } else { "under the best limits found" };
-    format!("{given}, queue {called}'s {name} {is} {}, against a target of {}", show(figure), show(bounds[queue]))
+    format!("{given}, queue {called}'s {name} {is} {}, against a target of {}", show(figure), show(bound))
 }

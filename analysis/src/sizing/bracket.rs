@@ -66,8 +66,9 @@ impl Bracket {
 
     /// The size at which the line through the last two that lost frames meets the bounds.
     fn aim(&mut self, problem: &Problem, queues: &[usize], rating: &Rating) -> Option<usize> {
-        let lossy =
-            queues.iter().copied().filter(|&queue| rating.prediction.blocking[queue] > problem.offered.oversize);
+        let lossy = queues.iter().copied().filter(|&queue| {
+            rating.losses[queue][0] > problem.offered.oversize[queue] && problem.sure_units(queue).is_none()
+        });
         let queue = lossy.max_by(|&a, &b| rating.blocking_excess[a].total_cmp(&rating.blocking_excess[b]))?;
         let (size, excess) = (self.next as f64, rating.blocking_excess[queue]);
         // A buffer of no size loses everything. That serves until two sizes are far enough apart to show a slope.

@@ -64,6 +64,8 @@ pub(super) enum Basis {
 pub(super) struct Rating {
     pub setting: Setting,
     pub prediction: Prediction,
+    /// Per queue, the figure that stands for its losses, and the low end of that.
+    pub losses: Vec<[f64; 2]>,
     /// Per queue, the logarithm of blocking over its bound. A sampled figure counts at its interval's upper end.
     pub blocking_excess: Vec<f64>,
     /// Likewise for delay.
@@ -74,7 +76,14 @@ pub(super) struct Rating {
 }
 
 impl Rating {
-    pub fn new(setting: Setting, prediction: Prediction, bounds: &Bounds, aim: Aim, basis: Basis) -> Self {
+    /// `judged` is `prediction` through a `Lens`.
+    pub fn new(
+        setting: Setting,
+        [prediction, judged]: [&Prediction; 2],
+        bounds: &Bounds,
+        aim: Aim,
+        basis: Basis,
+    ) -> Self {
         let excess = |bounds: &[f64], figures: &[f64], intervals: &[[f64; 2]]| -> Vec<f64> {
             let figure = |queue: usize| match intervals.get(queue) {
                 Some(&[_, high]) if basis != Basis::Glance => high,
@@ -82,9 +91,12 @@ impl Rating {
             };
             bounds.iter().enumerate().map(|(queue, &bound)| log_ratio(figure(queue), bound)).collect()
         };
-        let blocking_excess = excess(&bounds.blocking, &prediction.blocking, &prediction.blocking_interval);
-        let delay_excess = excess(&bounds.delay, &prediction.delay, &prediction.delay_interval);
-        let mut rating = Self { setting, prediction, blocking_excess, delay_excess, basis, score: (0, 0) };
+        let blocking_excess = excess(&bounds.blocking, &judged.blocking, &judged.blocking_interval);
+        let delay_excess = excess(&bounds.delay, &judged.delay, &judged.delay_interval);
+        let loss =
+            |(queue, &value): (usize, &f64)| [value, judged.blocking_interval.get(queue).map_or(value, |it| it[0])];
+        let (losses, prediction) = (judged.blocking.iter().enumerate().map(loss).collect(), prediction.clone());
+        let mut rating = Self { setting, prediction, losses, blocking_excess, delay_excess, basis, score: (0, 0) };
         rating.score = rating.score_for(aim);
         rating
     }

@@ -6,7 +6,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use sharebuf_spec::{Design, Scheme, Traffic};
+use sharebuf_spec::{Design, Frames, Scheme, Traffic};
+use sharebuf_traffic::Phases;
 
 use super::goal::{Aim, Basis, Rating};
 use super::problem::Problem;
@@ -38,7 +39,9 @@ pub(super) struct Trouble {
     pub too_rare: bool,
     /// The confirmation never reached a steady state.
     pub unsettled: bool,
-    /// `periodic` traffic was simulated at one spacing, in fewer than these units, which are sure to be enough.
+    /// The largest buffer that is tried was too small.
+    pub outgrown: bool,
+    /// Periodic traffic was simulated in fewer than these units, which are sure to be enough.
     pub short_of: Option<usize>,
     /// The first error from a method.
     pub error: Option<AnalysisError>,
@@ -49,6 +52,7 @@ impl Trouble {
         self.ran_out |= other.ran_out;
         self.too_rare |= other.too_rare;
         self.unsettled |= other.unsettled;
+        self.outgrown |= other.outgrown;
         self.error = self.error.take().or_else(|| other.error.clone());
     }
 }
@@ -212,6 +216,7 @@ impl<'a> Judge<'a> {
         match self.problem.request.method {
             _ if matches!(design.traffic, Some(Traffic::Periodic(_))) => by_events(),
             Some(Method::Events | Method::Splitting) => by_events(),
+            Some(Method::WorstCase) if self.problem.worst_case(self.scheme).is_some() => by_events(),
             // A method that does not cover the design says why when it is run.
             Some(method) => Plan::Solve(method, cost(design, method).unwrap_or(0.0)),
             None => {
@@ -232,7 +237,7 @@ impl<'a> Judge<'a> {
         let design = problem.design_with(setting, self.scheme);
         let plan = self.plan(&design);
         let is_result = basis == Basis::Confirmation;
-        let solved = |prediction| Rating::new(setting.clone(), prediction, &problem.bounds, self.aim, Basis::Solved);
+        let solved = |prediction| problem.rating(setting.clone(), prediction, self.aim, Basis::Solved);
         let rated = match plan {
             Plan::Solve(_, seconds) | Plan::Replay(seconds) if seconds > self.seconds_left() && !is_result => {
                 self.trouble.ran_out = true;
@@ -244,7 +249,7 @@ impl<'a> Judge<'a> {
             }
             Plan::Replay(_) => {
                 let options = Options { budget: problem.longest_run() / 64, ..Options::default() };
-                let replayed = problem.simulator.run(&design, &options, &|_| true, None);
+                let replayed = problem.simulator.run((&design, &Phases::Drifting), &options, &|_| true, None);
                 replayed.map(|prediction| solved(without_oversize(prediction, problem)))
             }
             Plan::Sample => {
@@ -257,6 +262,11 @@ impl<'a> Judge<'a> {
         let discount = if rating.prediction.method == Method::Splitting { RARE_RUNS as f64 } else { 1.0 };
         self.spent += rating.prediction.events.unwrap_or(0) as f64 * problem.offered.seconds_per_event / discount;
         self.tell_progress(self.spent / self.budget);
+        let is_largest = |queue: usize| match self.scheme {
+            Scheme::Cp => setting.get(Knob::Min, queue) >= problem.most_room / problem.queues(),
+            _ => setting.room >= problem.most_room,
+        };
+        self.trouble.outgrown |= (0..problem.queues()).any(|it| is_largest(it) && problem.wants_room(&rating, it));
         if rating.meets() && self.nearest.as_ref().is_none_or(|nearest| rating.standing() < nearest.standing()) {
             (problem.listener)(Progress::Found(self.scheme, design.buffer.units));
         }
@@ -264,14 +274,36 @@ impl<'a> Judge<'a> {
         Some(rating)
     }
 
+    /// Periodic sources are aligned, which leaves the most work waiting. A result must also hold as they drift.
     fn sample(&mut self, setting: &Setting, design: &Design, basis: Basis) -> Result<Rating, AnalysisError> {
+        let aligned = self.sample_at(setting, (design, &Phases::Aligned), basis)?;
+        if basis != Basis::Confirmation || !aligned.meets() || !design.frames().is_some_and(Frames::has_phases) {
+            return Ok(aligned);
+        }
+        let drifting = self.sample_at(setting, (design, &Phases::Drifting), basis)?;
+        // A run in which they drift is the noisier, so it counts only for what it is sure of.
+        let (judged, bounds) = (self.problem.judged(&drifting.prediction), &self.problem.bounds);
+        let misses =
+            |intervals: &[[f64; 2]], bounds: &[f64]| intervals.iter().zip(bounds).any(|(it, bound)| it[0] > *bound);
+        let is_worse =
+            misses(&judged.blocking_interval, &bounds.blocking) || misses(&judged.delay_interval, &bounds.delay);
+        self.trouble.unsettled = false;
+        Ok(if is_worse { drifting.clone() } else { aligned })
+    }
+
+    fn sample_at(
+        &mut self,
+        setting: &Setting,
+        subject: (&Design, &Phases),
+        basis: Basis,
+    ) -> Result<Rating, AnalysisError> {
         let (problem, confirms) = (self.problem, basis == Basis::Confirmation);
         let sampler = Sampler { problem, aim: self.aim, basis, glances: self.glances && !confirms };
-        let Sampled { result, basis, has_settled, has_stalled } = sampler.run(design)?;
+        let Sampled { result, basis, has_settled, has_stalled } = sampler.run(subject)?;
         // More room would show no more, so the search ends here.
         self.may_sample &= !has_stalled;
         self.trouble.too_rare |= has_stalled;
-        let rating = Rating::new(setting.clone(), result, &problem.bounds, self.aim, basis);
+        let rating = problem.rating(setting.clone(), result, self.aim, basis);
         if confirms && !has_settled {
             self.trouble.unsettled = true;
             return Ok(rating.doubted(self.aim));
@@ -281,7 +313,7 @@ impl<'a> Judge<'a> {
 }
 
 /// A capture's blocking among the frames that are not oversize, since no memory would have saved the others.
-fn without_oversize(mut prediction: Prediction, problem: &Problem) -> Prediction {
+pub(super) fn without_oversize(mut prediction: Prediction, problem: &Problem) -> Prediction {
     let Some(replay) = &problem.offered.replay else { return prediction };
     let counts = || problem.offered.queues.iter().map(|demand| demand.rate).zip(replay.oversize.iter().copied());
     let among_fitting = |blocking: f64, (fitting, oversize): (f64, f64)| {

@@ -1,13 +1,16 @@
 //! Why no buffer can meet a target, where that is plain without a search, and the nearest target that some can.
 
-use sharebuf_spec::{Design, Traffic};
+use sharebuf_spec::{Design, ReadOn, Scheme, Traffic, WhenFull};
+use sharebuf_traffic::Phases;
 
 use super::answer::Candidate;
 use super::goal::Bounds;
-use super::offered::Offered;
+use super::judge::without_oversize;
+use super::offered::{MOST_UNITS, Offered, ROUNDING};
 use super::problem::Problem;
 use super::request::Request;
-use crate::queue_name;
+use super::setting::Setting;
+use crate::{Method, Options, Prediction, queue_name};
 
 /// An overloaded output is sized to lose this multiple of what it must.
 const OVERLOAD_SLACK: f64 = 1.05;
@@ -15,13 +18,14 @@ const OVERLOAD_SLACK: f64 = 1.05;
 const NEXT_TO_NOTHING: f64 = 1e-12;
 /// Within this multiple of the least that simulation can show, intervals are wide enough to add much to a size.
 const NARROWLY: f64 = 5.0;
-/// Figures that differ by less than this fraction may differ by rounding alone.
-const ROUNDING: f64 = 1e-9;
+/// The input pool is tried in a run of this many events, and doubled at most so often.
+const POOL_EVENTS: u64 = 400_000;
+const POOL_DOUBLINGS: u32 = 12;
 
-/// Eases `bounds`, and `design`'s longest frame, until they may be within reach. Returns a sentence for each cause.
-pub(super) fn ease(design: &mut Design, bounds: &mut Bounds, offered: &Offered) -> Vec<String> {
+/// Eases `bounds` until they may be within reach. Returns a sentence for each cause.
+pub(super) fn ease(design: &Design, bounds: &mut Bounds, offered: &Offered) -> Vec<String> {
     let reasons = [
-        oversize(design, bounds, offered),
+        choked(design, offered),
         overload(design, bounds, offered),
         no_loss(design, bounds),
         haste(design, bounds, offered),
@@ -29,15 +33,72 @@ pub(super) fn ease(design: &mut Design, bounds: &mut Bounds, offered: &Offered) 
     reasons.into_iter().flatten().collect()
 }
 
-fn oversize(design: &mut Design, bounds: &Bounds, offered: &Offered) -> Option<String> {
-    let most = design.buffer.max_frame_bytes?;
-    bounds.blocking.iter().any(|&bound| offered.oversize > 0.0 && offered.oversize >= bound).then_some(())?;
-    design.buffer.max_frame_bytes = None;
+/// Lifts `max_frame_bytes` if it alone loses more than `bounds` allow.
+pub(super) fn oversize(design: &mut Design, bounds: &Bounds, offered: &Offered) -> Option<String> {
+    let (most, shares) = (design.buffer.max_frame_bytes?, &offered.oversize);
+    let queue = (0..shares.len()).find(|&queue| shares[queue] > 0.0 && shares[queue] >= bounds.blocking[queue])?;
+    // Wait mode and a late route need the key, so there it is raised.
+    let is_needed = design.buffer.when_full == WhenFull::Wait || design.buffer.route_on == ReadOn::Last;
+    design.buffer.max_frame_bytes = is_needed.then_some(offered.long_frame_units * design.buffer.unit_bytes);
+    let whose = match shares.iter().all(|&share| share == shares[queue]) {
+        true => "the".to_owned(),
+        false => format!("queue {}'s", queue_name(&design.buffer, queue)),
+    };
     Some(format!(
-        "{} of the frames are longer than max_frame_bytes = {most}, and are lost whatever the memory; \
+        "{} of {whose} frames are longer than max_frame_bytes = {most}, and are lost whatever the memory; \
          the results are for a buffer without that limit",
-        percent(offered.oversize)
+        percent(shares[queue])
     ))
+}
+
+fn choked(design: &Design, offered: &Offered) -> Option<String> {
+    let (input, multiple) = offered.choked?;
+    Some(format!(
+        "input {} is offered {multiple:.3} times what it can take, since each frame takes it for whole rows and beats, \
+         so its source falls ever further behind; raise clock_mhz or data_width, or use stoppable = false. \
+         The results are for the frames that get in",
+        design.buffer.input_ports()[input].label(input)
+    ))
+}
+
+/// `periodic` traffic that the paper's ideal output could send, and the core's ports may not.
+pub(super) fn uncarried(problem: &Problem) -> Option<String> {
+    let is_bounded = problem.worst_case(Scheme::Cs).is_some_and(|worst| worst.units.is_some());
+    (matches!(problem.design.traffic, Some(Traffic::Periodic(_))) && !problem.waits() && !is_bounded).then(|| {
+        "with the gaps between frames and the scheduler's choices, the core cannot be sure to send a unit in every tick; \
+         use a larger unit_bytes, or describe the traffic as flows. The results are for sources that start together, and \
+         an output without those gaps"
+            .to_owned()
+    })
+}
+
+/// The `input_units` that would do, and the reason, if the pool loses more than `problem` allows in a buffer of any size.
+pub(super) fn input_pool(problem: &Problem) -> Option<(usize, String)> {
+    let given = problem.design.buffer.input_units?;
+    let misses = |input_units: usize| {
+        let mut design = problem.design_with(&Setting::open(Scheme::Cs, MOST_UNITS, problem.queues()), Scheme::Cs);
+        (design.buffer.units, design.buffer.input_units) = (MOST_UNITS + input_units, Some(input_units));
+        let options = Options { budget: POOL_EVENTS, seed: problem.request.seed, ..Options::default() };
+        let Ok(result) = problem.simulator.run((&design, &Phases::Aligned), &options, &|_| false, None) else {
+            return false;
+        };
+        let low = |queue: usize| result.blocking_interval.get(queue).map(|[low, _]| *low);
+        let exact = without_oversize(result.clone(), problem).blocking;
+        (0..exact.len()).any(|queue| low(queue).unwrap_or(exact[queue]) > problem.bounds.blocking[queue])
+    };
+    let enough = match problem.worst_case(Scheme::Cs).filter(|worst| worst.units.is_some()) {
+        Some(worst) => worst.input_units?,
+        None => {
+            (0..=POOL_DOUBLINGS).map(|times| given << times).find(|&units| units > MOST_UNITS / 2 || !misses(units))?
+        }
+    };
+    (enough > given).then(|| {
+        let cause = format!(
+            "input_units = {given} cannot hold the frames that are arriving at one time, and those are lost whatever the \
+             memory; the results are for input_units = {enough}"
+        );
+        (enough, cause)
+    })
 }
 
 /// Lifts `max_frame_bytes` if it leaves nothing of a capture to size for.
@@ -60,9 +121,11 @@ fn overload(design: &Design, bounds: &mut Bounds, offered: &Offered) -> Option<S
             let excess = 1.0 - 1.0 / load;
             let eased = (OVERLOAD_SLACK * excess).min((1.0 + excess) / 2.0);
             bounds.blocking[queues].iter_mut().for_each(|bound| *bound = bound.max(eased));
+            let has_stalls = design.frames().is_some_and(|traffic| traffic.open_share(output) < 1.0);
+            let stalls = if has_stalls { " between its stalls" } else { "" };
             let output = design.buffer.output_ports()[output].label(output);
             first.get_or_insert(format!(
-                "output {output} is offered {load:.3} times what it can send, so at least {} of its traffic is lost \
+                "output {output} is offered {load:.3} times what it can send{stalls}, so at least {} of its traffic is lost \
                  whatever the memory; the results let each overloaded output lose a little more than it must ({} here)",
                 percent(excess),
                 percent(eased),
@@ -97,7 +160,8 @@ fn haste(design: &Design, bounds: &mut Bounds, offered: &Offered) -> Option<Stri
 
 /// Eases `problem`'s bounds to what simulation can show. `None` if they need no easing.
 pub(super) fn ease_to_showable(problem: &mut Problem) -> Option<String> {
-    let shortfall = |queue: usize| problem.showable(queue) / problem.bounds.blocking[queue].max(f64::MIN_POSITIVE);
+    let shortfall =
+        |queue: usize| problem.showable_in_theory(queue) / problem.bounds.blocking[queue].max(f64::MIN_POSITIVE);
     let queue = (0..problem.queues()).rev().max_by(|&a, &b| shortfall(a).total_cmp(&shortfall(b)))?;
     let (factor, bound) = (shortfall(queue), problem.bounds.blocking[queue]);
     (factor > 1.0).then_some(())?;
@@ -107,7 +171,7 @@ pub(super) fn ease_to_showable(problem: &mut Problem) -> Option<String> {
             problem.bounds.blocking[queue] = round_up(showable);
         }
     }
-    let effort = round_up(factor * problem.request.effort);
+    let effort = round_up(factor * (1.0 + 1e-3) * problem.request.effort);
     let cure = if problem.splits() {
         ". Splitting found no way to a loss, so the true figure may well be 0, or a higher `--effort` may find one"
             .to_owned()
@@ -142,7 +206,8 @@ pub(super) fn cautions(problem: &Problem, chosen: Option<&Candidate>) -> Vec<Str
         cautions.push(format!("the chosen buffer is too small for a frame of max_frame_bytes = {most}"));
     }
     let is_narrow = |queue: usize| problem.bounds.blocking[queue] < NARROWLY * problem.showable(queue);
-    let is_sampled = chosen.is_some_and(|chosen| !chosen.prediction.blocking_interval.is_empty()) && !problem.splits();
+    let is_plain = |result: &Prediction| result.method == Method::Events && !result.blocking_interval.is_empty();
+    let is_sampled = chosen.is_some_and(|chosen| is_plain(&chosen.prediction));
     if is_sampled && (0..problem.queues()).any(is_narrow) {
         cautions.push(
             "the runs saw few losses, so the results err well on the safe side, and small differences between \
@@ -151,7 +216,10 @@ pub(super) fn cautions(problem: &Problem, chosen: Option<&Candidate>) -> Vec<Str
         );
     }
     if problem.waits() {
-        cautions.push("a buffer that waits when full loses nothing, so only a target for delay bears on it".to_owned());
+        cautions.push(
+            "a buffer that waits when full loses nothing, so it is sized to keep up, and for any target for delay"
+                .to_owned(),
+        );
     }
     if design.sweep.load_scale.iter().any(|&scale| scale > 1.0) {
         cautions.push("the results are for the traffic as given; the sweep's higher loads are left out".to_owned());

@@ -1,7 +1,7 @@
 //! What a design's traffic offers each queue, whatever the buffer's size.
 
-use sharebuf_spec::{Buffer, Bursts, Capture, Design, Frames, Messages, Poisson, Rejection, Scheme, Size, Traffic};
-use sharebuf_traffic::Replay;
+use sharebuf_spec::{Blend, Buffer, Bursts, Design, Frames, Messages, Poisson, Rejection, Scheme, Size, Traffic};
+use sharebuf_traffic::Phases;
 
 use super::setting::Setting;
 use crate::events::Simulator;
@@ -13,6 +13,8 @@ pub(super) const MOST_UNITS: usize = 1 << 24;
 /// Roughly what an event costs where frames arrive at once, and where they take time on a line.
 const STEP_SECONDS: f64 = 60e-9;
 const LINE_SECONDS: f64 = 120e-9;
+/// Figures that differ by less than this fraction may differ by rounding alone.
+pub(super) const ROUNDING: f64 = 1e-9;
 
 /// One queue's traffic. Queues with equal demands and targets are treated alike.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -55,8 +57,10 @@ pub(super) struct Offered {
     pub spread: Spread,
     /// The units of the longest frame, or of a long one where there is no longest.
     pub long_frame_units: usize,
-    /// For random traffic, the share of frames that are longer than `max_frame_bytes`.
-    pub oversize: f64,
+    /// Per queue, the share of frames that are longer than `max_frame_bytes`. A capture's are left out instead.
+    pub oversize: Vec<f64>,
+    /// The input that is furthest from taking all its frames, if one is, with the multiple of that which it is offered.
+    pub choked: Option<(usize, f64)>,
     /// Roughly what a frame costs a simulation.
     pub events_per_frame: f64,
     pub seconds_per_event: f64,
@@ -71,17 +75,19 @@ impl Offered {
             Traffic::Bursts(bursts) => Self::bursts(buffer, bursts),
             Traffic::Messages(messages) => Self::messages(buffer, messages),
             Traffic::Frames(frames) => Self::frames(buffer, frames),
-            Traffic::Capture(capture) => Self::capture(design, capture, simulator)?,
+            Traffic::Capture(_) => Self::capture(design, simulator)?,
             Traffic::Periodic(periodic) => {
                 let demand = |queue: usize| {
-                    let source = periodic.periods.get(queue).zip(periodic.costs.get(queue));
-                    source.map_or(Demand::default(), |(&period, &cost)| {
-                        let (period, cost) = (period as f64, cost as f64);
-                        Demand { rate: 1.0 / period, load: cost / period, least_delay: cost, run: 1.0, sources: 0.0 }
-                    })
+                    let class = queue % buffer.classes;
+                    let (period, cost) = (periodic.periods[class] as f64, periodic.costs[class] as f64);
+                    Demand { rate: 1.0 / period, load: cost / period, least_delay: cost, run: 1.0, sources: 0.0 }
                 };
                 let longest = periodic.costs.iter().max().map_or(1, |&cost| cost as usize);
-                Self::new((0..buffer.queues()).map(demand).collect(), longest)
+                let own = Self::new((0..buffer.queues()).map(demand).collect(), longest);
+                match design.as_flows().frames().map(|flows| Self::frames(buffer, flows)) {
+                    Some(Self { oversize, choked, .. }) => Self { oversize, choked, ..own },
+                    None => own,
+                }
             }
         })
     }
@@ -89,10 +95,11 @@ impl Offered {
     fn new(queues: Vec<Demand>, long_frame_units: usize) -> Self {
         let long_frame_units = long_frame_units.clamp(1, MOST_UNITS);
         Self {
+            oversize: vec![0.0; queues.len()],
             queues,
             spread: Spread::AtMost(1.0),
             long_frame_units,
-            oversize: 0.0,
+            choked: None,
             events_per_frame: 2.0,
             seconds_per_event: STEP_SECONDS,
             replay: None,
@@ -107,7 +114,7 @@ impl Offered {
         };
         let longest = buffer.max_frame_bytes.map_or(usize::MAX, |bytes| bytes.div_ceil(buffer.unit_bytes));
         Self {
-            oversize: share_above(&traffic.frame_units, longest),
+            oversize: vec![share_above(&traffic.frame_units, longest); buffer.queues()],
             ..Self::new((0..buffer.queues()).map(demand).collect(), longest_of(&traffic.frame_units))
         }
     }
@@ -120,7 +127,7 @@ impl Offered {
         let longest = buffer.max_frame_bytes.filter(|_| whole).map(|bytes| bytes.div_ceil(buffer.unit_bytes));
         Self {
             spread: if whole { Spread::Exponential } else { Spread::AtMost(1.0) },
-            oversize: longest.map_or(0.0, |units| (1.0 - 1.0 / length).powf(units as f64)),
+            oversize: vec![longest.map_or(0.0, |units| (1.0 - 1.0 / length).powf(units as f64)); buffer.queues()],
             events_per_frame: if whole { 1.0 + length } else { 1.0 + 1.0 / length },
             ..Self::new(vec![demand; buffer.queues()], length.ceil() as usize)
         }
@@ -145,7 +152,7 @@ impl Offered {
         let longest = buffer.max_frame_bytes.map(|bytes| bytes as f64 / buffer.unit_bytes as f64);
         Self {
             spread: Spread::Exponential,
-            oversize: longest.map_or(0.0, |units| (-units / length).exp()),
+            oversize: vec![longest.map_or(0.0, |units| (-units / length).exp()); buffer.queues()],
             seconds_per_event: LINE_SECONDS,
             events_per_frame: 3.0 + 2.0 * length,
             ..Self::new((0..buffer.queues()).map(demand).collect(), length.ceil() as usize)
@@ -158,47 +165,59 @@ impl Offered {
             let bytes = bytes as f64;
             line.on_wire(bytes).max(line.in_turns(bytes)).max(line.beats(bytes) * line.clock)
         };
-        let mean = |of: &dyn Fn(usize) -> f64| -> f64 {
-            traffic.frame_bytes.iter().map(|size| size.share * of(size.length)).sum()
+        let sources = traffic.sources(buffer);
+        // An input that padding slows down cannot offer more than it can take. One that catches up evens its frames out.
+        let taken = |(input, line): (usize, &Line)| {
+            let own = Blend::of_input(&sources, input);
+            let turns = own.per_cycle(|bytes| line.in_turns(bytes as f64));
+            let apart = own.per_cycle(|bytes| line.busy(bytes as f64)).max(turns);
+            if buffer.has_own_ports() { apart } else { own.per_cycle(|bytes| on_port(line, bytes)).max(apart) }
         };
-        let port_cycles = |line: &Line| mean(&|bytes| on_port(line, bytes));
-        // An input that padding slows down cannot offer more than it can take.
-        let rate_of = |(line, load): (&Line, &f64)| {
-            (load / mean(&|bytes| line.on_wire(bytes as f64))).min(1.0 / port_cycles(line))
-        };
-        let rates = Vec::from_iter(inputs.iter().zip(&traffic.load).map(rate_of));
-        let shortest = traffic.frame_bytes.iter().map(|size| size.length).min().unwrap_or(0);
-        let demand = |queue: usize| {
-            let output = &outputs[queue / buffer.classes];
-            let flows = || rates.iter().zip(&traffic.routing).map(|(rate, to)| rate * to[queue]);
-            let rate: f64 = flows().sum();
-            let speeds = inputs.iter().map(|line| line.bytes_per_cycle - inputs[0].bytes_per_cycle);
+        let taken = Vec::from_iter(inputs.iter().enumerate().map(taken));
+        let blends =
+            (0..buffer.queues()).map(|queue| Blend::of_queue(&sources, queue, |it| taken[it].recip().min(1.0)));
+        let blends = Vec::from_iter(blends);
+        let demand = |(queue, own): (usize, &Blend)| {
+            let (number, output) = (queue / buffer.classes, &outputs[queue / buffer.classes]);
+            let speed = |input: usize| inputs[input].bytes_per_cycle - inputs[0].bytes_per_cycle;
+            let speeds = sources.iter().map(|it| it.share_of(queue) * it.frame_rate() * speed(it.inputs[0]));
+            let shortest = own.sizes().map(|size| size.length).min().unwrap_or(0);
+            let stall = traffic.stalls_of(number).map(|stall| stall.length).fold(0.0, f64::max);
             Demand {
-                rate,
-                load: rate * port_cycles(output),
+                rate: own.rate(),
+                load: own.per_cycle(|bytes| on_port(output, bytes)) / traffic.open_share(number),
                 least_delay: output.beats(shortest as f64) * output.clock,
-                run: 2.0 * traffic.mean_burst_length - 1.0,
-                sources: flows().zip(speeds).map(|(rate, speed)| rate * speed).sum(),
+                run: 2.0 * (own.burst() + own.rate() * stall) - 1.0,
+                sources: speeds.sum(),
             }
         };
-        let longest = longest_of(&traffic.frame_bytes);
-        let spreads = outputs.iter().map(|line| on_port(line, longest) / port_cycles(line));
+        let spread = |(queue, own): (usize, &Blend)| {
+            let line = &outputs[queue / buffer.classes];
+            own.sizes().map(|size| on_port(line, size.length)).fold(0.0, f64::max)
+                / own.mean(|bytes| on_port(line, bytes))
+        };
+        let (all, most) = (Blend::of_all(&sources), buffer.max_frame_bytes.unwrap_or(usize::MAX));
+        let longest = sources.iter().map(|source| source.longest()).max().unwrap_or(1);
         Self {
-            spread: Spread::AtMost(spreads.fold(0.0, f64::max)),
-            oversize: share_above(&traffic.frame_bytes, buffer.max_frame_bytes.unwrap_or(usize::MAX)),
+            spread: Spread::AtMost(blends.iter().enumerate().map(spread).fold(1.0, f64::max)),
+            oversize: blends.iter().map(|own| own.mean(|bytes| f64::from(bytes > most))).collect(),
+            choked: taken
+                .iter()
+                .copied()
+                .enumerate()
+                .filter(|it| it.1 > 1.0 + ROUNDING)
+                .max_by(|a, b| a.1.total_cmp(&b.1)),
             seconds_per_event: LINE_SECONDS,
-            events_per_frame: 3.0 + 2.0 * mean(&|bytes| bytes.div_ceil(buffer.unit_bytes) as f64),
-            ..Self::new((0..buffer.queues()).map(demand).collect(), longest.div_ceil(buffer.unit_bytes))
+            events_per_frame: 3.0 + 2.0 * all.mean(|bytes| bytes.div_ceil(buffer.unit_bytes) as f64),
+            ..Self::new(blends.iter().enumerate().map(demand).collect(), longest.div_ceil(buffer.unit_bytes))
         }
     }
 
-    fn capture(design: &Design, capture: &Capture, simulator: &Simulator) -> Result<Self, AnalysisError> {
+    fn capture(design: &Design, simulator: &Simulator) -> Result<Self, AnalysisError> {
         let buffer = &design.buffer;
-        let unreadable = |error: sharebuf_traffic::CaptureError| AnalysisError::Invalid(error.to_string());
         let (mut queues, mut oversize) = (vec![Demand::default(); buffer.queues()], vec![0.0; buffer.queues()]);
         let mut longest_bytes = 0;
-        for arrival in Replay::open(capture, buffer).map_err(unreadable)? {
-            let arrival = arrival.map_err(unreadable)?;
+        for arrival in simulator.trace.inputs().flatten() {
             longest_bytes = longest_bytes.max(arrival.bytes);
             if buffer.max_frame_bytes.is_some_and(|most| arrival.bytes > most) {
                 oversize[arrival.queue] += 1.0;
@@ -210,7 +229,7 @@ impl Offered {
         let mut unlimited = design.clone();
         unlimited.buffer.units = MOST_UNITS;
         unlimited.policy = Setting::open(Scheme::Cs, MOST_UNITS, queues.len()).policy(Scheme::Cs);
-        let result = simulator.run(&unlimited, &Options::default(), &|_| true, None)?;
+        let result = simulator.run((&unlimited, &Phases::Drifting), &Options::default(), &|_| true, None)?;
         let replay = Replayed {
             peaks: result.peak_queue,
             overall_peak: result.overall_peak_queue.unwrap_or(0),

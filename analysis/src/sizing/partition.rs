@@ -25,6 +25,7 @@ fn bisect(judge: &mut Judge) -> Option<(Arc<Rating>, bool)> {
     let problem = judge.problem;
     let bracket_for = |group: &Vec<usize>| {
         let peak = problem.offered.replay.as_ref().and_then(|replay| group.iter().map(|&it| replay.peaks[it]).max());
+        let peak = peak.or(problem.sure_units(group[0]));
         let most = peak.unwrap_or(0).max(problem.most_room / problem.queues());
         Bracket::new(problem, problem.least_reach, most, peak)
     };

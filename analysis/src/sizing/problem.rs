@@ -1,14 +1,18 @@
 //! Everything that the searches of one request share.
 
-use sharebuf_spec::{Design, Rejection, Scheme, Traffic, WhenFull};
+use std::borrow::Cow;
+
+use sharebuf_spec::{Design, Limits, Rejection, Scheme, Traffic, WhenFull};
 
 use super::goal::{Aim, Basis, Bounds, Rating};
+use super::lens::Lens;
 use super::offered::{MOST_UNITS, Offered};
 use super::progress::Listener;
 use super::request::Request;
 use super::setting::{Knob, Setting};
-use crate::Method;
 use crate::events::{NEGLIGIBLE, Simulator};
+use crate::rare::alike_queues;
+use crate::{Method, Prediction, WorstCase};
 
 /// The largest buffer that is tried for random traffic: four times what the core can be built for.
 const MOST_ROOM: usize = 1 << 18;
@@ -30,6 +34,9 @@ pub(super) struct Problem<'a> {
     /// Every queue must be able to hold this many units.
     pub least_reach: usize,
     pub most_room: usize,
+    pub lens: Lens,
+    /// The design without push-out and with it, and with no other limit.
+    open: [Design; 2],
 }
 
 impl<'a> Problem<'a> {
@@ -43,8 +50,15 @@ impl<'a> Problem<'a> {
     ) -> Self {
         let buffer = &design.buffer;
         // A capture's queues and an output's classes each have a life of their own, whatever their rates.
+        let open = [false, true].map(|push_out| {
+            let mut open = design.clone();
+            (open.policy.limits, open.policy.push_out) = (vec![Limits::default(); buffer.queues()], push_out);
+            open
+        });
+        let by_flows = design.frames().filter(|traffic| !traffic.is_plain()).map(|_| alike_queues(&open[0]));
         let kind = |queue: usize| {
             let own = if offered.replay.is_some() { queue } else { queue % buffer.classes };
+            let own = by_flows.iter().flatten().position(|group| group.contains(&queue)).unwrap_or(own);
             let neighbours = &offered.queues[queue - queue % buffer.classes..][..buffer.classes];
             (own, neighbours, bounds.blocking[queue], bounds.delay[queue])
         };
@@ -61,7 +75,26 @@ impl<'a> Problem<'a> {
         };
         let peak = offered.replay.as_ref().map_or(0, |replay| replay.overall_peak);
         let most_room = MOST_ROOM.max(peak).min(MOST_UNITS.saturating_sub(buffer.input_units.unwrap_or(0)));
-        Self { design, bounds, request, offered, simulator, listener, alike, least_reach, most_room }
+        let lens = Lens::of(&design);
+        Self { design, bounds, request, offered, simulator, listener, alike, least_reach, most_room, lens, open }
+    }
+
+    /// `result`, with every target's figure in the place of blocking or of delay.
+    pub fn judged<'b>(&self, result: &'b Prediction) -> Cow<'b, Prediction> {
+        self.lens.judged(result, &self.bounds)
+    }
+
+    pub fn rating(&self, setting: Setting, prediction: Prediction, aim: Aim, basis: Basis) -> Rating {
+        Rating::new(setting, [&prediction, &self.judged(&prediction)], &self.bounds, aim, basis)
+    }
+
+    pub fn worst_case(&self, scheme: Scheme) -> Option<&WorstCase> {
+        self.simulator.worst_case(&self.open[usize::from(scheme == Scheme::PushOut)])
+    }
+
+    /// If `queue` may lose nothing and has a worst case, the units of that.
+    pub fn sure_units(&self, queue: usize) -> Option<usize> {
+        self.worst_case(Scheme::Cs).filter(|_| self.bounds.blocking[queue] == 0.0)?.queue_units[queue]
     }
 
     pub fn queues(&self) -> usize {
@@ -95,7 +128,7 @@ impl<'a> Problem<'a> {
     /// Whether more memory is the cure for what `queue` misses. It lowers delay only where frames wait for room.
     pub fn wants_room(&self, rating: &Rating, queue: usize) -> bool {
         match rating.basis {
-            Basis::Glance => rating.prediction.blocking_interval[queue][0] > self.bounds.blocking[queue],
+            Basis::Glance => rating.losses[queue][1] > self.bounds.blocking[queue],
             _ if self.waits() => !rating.meets_for(queue),
             _ => !rating.meets_blocking_of(queue),
         }
@@ -148,13 +181,18 @@ impl<'a> Problem<'a> {
 
     /// The least bound on `queue`'s blocking that the longest plain run can show to be met.
     pub fn showable(&self, queue: usize) -> f64 {
+        self.showable_in_theory(queue).min(1.0)
+    }
+
+    /// The same, which falls in proportion as the effort rises. It can be above 1.
+    pub fn showable_in_theory(&self, queue: usize) -> f64 {
         let (demands, demand) = (&self.offered.queues, self.offered.queues[queue]);
-        if demand.rate == 0.0 {
+        if demand.rate == 0.0 || self.sure_units(queue).is_some() {
             return 0.0;
         }
         let frames = self.longest_run() as f64 / self.offered.events_per_frame;
         let share = demand.rate / demands.iter().map(|demand| demand.rate).sum::<f64>();
-        (RUNS_TO_SHOW * demand.run / (frames * share)).min(1.0)
+        RUNS_TO_SHOW * demand.run / (frames * share)
     }
 
     /// Whether plain simulation can show every bound to be met.

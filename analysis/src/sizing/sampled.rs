@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use sharebuf_spec::Design;
+use sharebuf_traffic::Phases;
 
 use super::goal::{Aim, Basis};
 use super::problem::Problem;
@@ -22,6 +23,8 @@ pub(super) const RARE_RUNS: u64 = 8;
 /// Plain simulation has this share of its budget before it may give way. A confirmation also reports delay from it.
 const PLAIN_SHARE: f64 = 1.0 / 32.0;
 const CONFIRMED_PLAIN_SHARE: f64 = 0.25;
+/// In wait mode a run takes at least this share of its budget.
+const WAITING_SHARE: f64 = 0.1;
 
 /// What a simulation showed.
 pub(super) struct Sampled {
@@ -41,7 +44,7 @@ pub(super) struct Sampler<'a> {
 }
 
 impl Sampler<'_> {
-    pub fn run(&self, design: &Design) -> Result<Sampled, AnalysisError> {
+    pub fn run(&self, subject: (&Design, &Phases)) -> Result<Sampled, AnalysisError> {
         let (problem, seed) = (self.problem, self.problem.request.seed);
         let options = Options {
             seed: if self.basis == Basis::Confirmation { !seed } else { seed },
@@ -50,27 +53,35 @@ impl Sampler<'_> {
         };
         let (queues, is_asked_for) = (0..problem.queues(), problem.request.method == Some(Method::Splitting));
         let is_due = |result: &Prediction| {
+            let result = &problem.judged(result);
             let spent = result.events.unwrap_or(0) as f64 / options.budget as f64;
             let is_too_rare = |queue| self.is_too_rare(result, queue, spent);
             spent >= if self.basis == Basis::Confirmation { CONFIRMED_PLAIN_SHARE } else { PLAIN_SHARE }
                 && (spent >= 0.5 || self.knows_delay(result))
                 && (is_asked_for || queues.clone().any(is_too_rare))
         };
-        let is_known = |result: &Prediction, queue: usize| self.doubt_of_blocking(result, queue) <= 1.0;
+        let is_known =
+            |result: &Prediction, queue: usize| self.doubt_of_blocking(&problem.judged(result), queue) <= 1.0;
         let budget = options.budget * RARE_RUNS;
         let wanted = Wanted { is_due: &is_due, is_known: &is_known, budget, most: budget };
         // The simulator asks only once its runs are in a steady state.
         let has_settled = Cell::new(false);
         let is_enough = |result: &Prediction| {
             has_settled.set(true);
-            self.misses(result) || queues.clone().all(|queue| is_known(result, queue)) && self.knows_delay(result)
+            // A backlog that grows slowly shows only in a long run.
+            let is_too_short = problem.waits() && result.events < Some((options.budget as f64 * WAITING_SHARE) as u64);
+            let (backs_up, result) = (result.backlog_grows, &problem.judged(result));
+            let knows_all =
+                || queues.clone().all(|it| self.doubt_of_blocking(result, it) <= 1.0) && self.knows_delay(result);
+            self.misses(result) || !is_too_short && (backs_up && problem.waits() || knows_all())
         };
-        let result = problem.simulator.run(design, &options, &is_enough, Some(wanted).filter(|_| problem.splits()))?;
+        let result = problem.simulator.run(subject, &options, &is_enough, Some(wanted).filter(|_| problem.splits()))?;
+        let judged = problem.judged(&result);
         let is_unshown = |queue: usize| {
-            result.blocking[queue] <= problem.offered.oversize
-                && result.blocking_interval[queue][1] > problem.bounds.blocking[queue]
+            judged.blocking[queue] <= problem.offered.oversize[queue]
+                && judged.blocking_interval[queue][1] > problem.bounds.blocking[queue]
         };
-        let misses = self.misses(&result);
+        let misses = self.misses(&judged);
         let has_stalled = result.method == Method::Splitting && !misses && queues.clone().any(is_unshown);
         Ok(Sampled {
             basis: if misses { Basis::Glance } else { self.basis },

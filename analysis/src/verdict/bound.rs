@@ -5,10 +5,10 @@
 //! accumulates, so this holds at a load of exactly 1 too.
 
 use serde::Serialize;
-use sharebuf_spec::Periodic;
+use sharebuf_spec::{Design, Periodic};
 
 use super::judgement::{Measure, Mismatch, PointJudgement, Verdict};
-use crate::Prediction;
+use crate::{Prediction, WorstCase};
 
 /// A predicted worst case, with the core's preemption delay counted. Each list has an entry per class.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -60,6 +60,22 @@ impl Bound {
             worst_response: (0..classes).map(|class| response(class) as f64 / units_per_tick as f64).collect(),
             tight: (0..classes).map(|class| prediction.exact && is_ideal && is_reached(class)).collect(),
         })
+    }
+
+    /// Under a scheduler that the paper does not cover, from the `worst` case of `design` on the core. None is tight.
+    pub fn of_core(design: &Design, traffic: &Periodic, worst: &WorstCase) -> Option<Self> {
+        let classes = traffic.periods.len();
+        let longest = |class: usize| {
+            worst.delay.iter().skip(class).step_by(classes).try_fold(0.0_f64, |most, it| Some(most.max((*it)?)))
+        };
+        let worst_response = (0..classes)
+            .map(|class| Some((longest(class)? / design.tick_cycles()).ceil()))
+            .collect::<Option<Vec<_>>>()?;
+        let buffers = Vec::from_iter(
+            worst_response.iter().zip(&traffic.periods).map(|(&ticks, &period)| (ticks as u64).div_ceil(period)),
+        );
+        let units = buffers.iter().zip(&traffic.costs).map(|(buffers, &cost)| buffers.saturating_mul(cost)).collect();
+        Some(Self { units_per_tick: 1, buffers, units, worst_response, tight: vec![false; classes] })
     }
 
     /// Agrees if no queue lost a message or passed its class's bound, and every tight bound was reached.

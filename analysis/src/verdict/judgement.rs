@@ -18,7 +18,8 @@ pub enum Verdict {
 
 impl Verdict {
     /// The verdict on a whole: any disagreement decides, and it is unresolved only if every part is.
-    pub(super) fn of_all(parts: impl Iterator<Item = Self> + Clone) -> Self {
+    #[doc(hidden)]
+    pub fn of_all(parts: impl Iterator<Item = Self> + Clone) -> Self {
         let any = |verdict: &Self| parts.clone().any(|part| part == *verdict);
         [Self::Disagree, Self::Agree].into_iter().find(any).unwrap_or(Self::Unresolved)
     }
@@ -51,6 +52,14 @@ pub enum Measure {
     WorstResponse,
     /// `frames` and `capture`: the mean stay of a delivered frame.
     Delay,
+    /// The share of the rounds of a flow that sends `together` that lose any frame.
+    DamagedRounds,
+    /// The share of frames that take longer than `tail_delay`.
+    LateFrames,
+    /// Periodic flows: the most units held at once.
+    WorstUnits,
+    /// Periodic flows: the longest stay of a frame.
+    WorstDelay,
 }
 
 /// A figure that differs by more than noise can explain.
@@ -74,6 +83,12 @@ impl fmt::Display for Mismatch {
 }
 
 impl Mismatch {
+    /// One of a figure that is `measured` against what was `predicted`.
+    #[doc(hidden)]
+    pub fn new(measure: Measure, queue: Option<usize>, predicted: f64, measured: f64) -> Self {
+        Self { measure, queue, predicted, measured }
+    }
+
     /// As it is displayed, with each queue called by its `name`.
     #[doc(hidden)]
     pub fn told(&self, name: impl Fn(usize) -> String) -> String {
@@ -88,6 +103,10 @@ impl Mismatch {
             Measure::MeanQueue => format!("{place}: mean occupancy is {measured:.4}, not {predicted:.4}"),
             Measure::Delay => format!("{place}: mean delay is {measured:.3} cycles, not {predicted:.3}"),
             Measure::Overflow => format!("{place}: overflow is {measured:.3e}, not {predicted:.3e}"),
+            Measure::DamagedRounds => format!("{measured:.3e} of a trigger's rounds are damaged, not {predicted:.3e}"),
+            Measure::LateFrames => format!("{place}: {measured:.3e} of the frames are late, not {predicted:.3e}"),
+            Measure::WorstUnits => format!("{place}: the most units held is {measured}, not {predicted}"),
+            Measure::WorstDelay => format!("{place}: the longest delay is {measured:.0} cycles, not {predicted:.0}"),
             Measure::Buffers => format!("{place}: the most messages held is {measured}, not {predicted}"),
             Measure::WorstResponse => format!("{place}: the worst response is {measured}, not {predicted}"),
         }

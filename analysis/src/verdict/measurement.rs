@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use serde::Serialize;
-use sharebuf_spec::{Bursts, Design, Port, Rejection, Size, Traffic};
+use sharebuf_spec::{Blend, Bursts, Design, Port, Rejection, Source, Traffic};
 
 use super::estimate::{Average, REPORTED_TAIL, Reach, Share, TRUSTED_EXCURSIONS};
 
@@ -25,6 +25,8 @@ pub(crate) struct Estimates {
     pub mean_queue: Average,
     /// Where it is judged, and a frame was delivered.
     pub delay: Option<Average>,
+    /// How many losses are likely to come together.
+    pub run: f64,
 }
 
 /// What one replication of a split run saw of one queue, or of the whole buffer.
@@ -73,6 +75,14 @@ pub struct Measurement {
     /// Its interval.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub overflow_interval: Option<[f64; 2]>,
+    /// For each flow that sends `together`, the share of its rounds that lost any frame.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub damaged_rounds: Vec<f64>,
+    /// The interval of each.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub damaged_rounds_interval: Vec<[f64; 2]>,
+    #[serde(skip)]
+    pub(crate) rounds: Vec<Share>,
     #[serde(skip)]
     pub(crate) lost_units: Option<Share>,
     /// The number of replications.
@@ -120,6 +130,22 @@ impl Measurement {
         self.overflow = Some(share.value());
         self.overflow_interval = Some(share.interval(Reach::new(self.replications, REPORTED_TAIL)));
         self.lost_units = Some(share);
+    }
+
+    /// Adds a flow that sends `together`, from each replication's damaged rounds and all its rounds.
+    #[doc(hidden)]
+    pub fn add_rounds(&mut self, rounds: &[(u64, u64)]) {
+        let rounds = Vec::from_iter(rounds.iter().map(|&(damaged, all)| (damaged as f64, all as f64)));
+        let frames_in_round = self.overall.blocking.offered / rounds.iter().map(|it| it.1).sum::<f64>().max(1.0);
+        let share = Share::new(&rounds, (self.overall.run / frames_in_round.max(1.0)).max(1.0));
+        self.damaged_rounds.push(share.value());
+        self.damaged_rounds_interval.push(share.interval(Reach::new(self.replications, REPORTED_TAIL)));
+        self.rounds.push(share);
+    }
+
+    /// How many losses of a queue, or for `None` of the whole buffer, are likely to come together.
+    pub(crate) fn run_of(&self, queue: Option<usize>) -> f64 {
+        queue.map_or(self.overall.run, |queue| self.queues[queue].run)
     }
 
     /// Has delay judged too. Each replication gives the mean delay and the delivered frames of each queue of `design`.
@@ -201,6 +227,9 @@ impl Measurement {
             overall_mean_queue_interval: overall.mean_queue.interval(reach),
             overflow: None,
             overflow_interval: None,
+            damaged_rounds: Vec::new(),
+            damaged_rounds_interval: Vec::new(),
+            rounds: Vec::new(),
             lost_units: None,
             replications: replications.len(),
             queues,
@@ -223,7 +252,7 @@ fn estimate(replications: &[Counts], times: &[f64], run: f64) -> Estimates {
     let losses: Vec<_> = replications.iter().map(|one| (one.lost as f64, one.offered as f64)).collect();
     let areas: Vec<_> = replications.iter().zip(times).map(|(one, &time)| (one.mean_queue * time, time)).collect();
     let blocking = Share::new(&losses, run);
-    Estimates { blocking, mean_queue: Average::new(&areas, blocking.offered - blocking.lost, run), delay: None }
+    Estimates { blocking, mean_queue: Average::new(&areas, blocking.offered - blocking.lost, run), delay: None, run }
 }
 
 /// For each queue, and then for the whole buffer, how many losses are likely to come together.
@@ -234,23 +263,24 @@ fn estimate(replications: &[Counts], times: &[f64], run: f64) -> Estimates {
 fn expected_runs(design: &Design, columns: &[Vec<Counts>]) -> Vec<f64> {
     let sums: Vec<Counts> = columns.iter().map(|column| sum(column)).collect();
     let replications = columns.first().map_or(1, Vec::len).max(1) as f64;
-    let frame_units = mean_frame_units(design);
+    let sources = design.frames().map(|traffic| traffic.sources(&design.buffer)).unwrap_or_default();
+    let frame_units = mean_frame_units(design, &sources);
     let stay = |one: &Counts| one.mean_queue / replications / frame_units / one.offered as f64;
     // A queue that was offered a frame or two tells nothing about stays.
     let longest_stay = sums.iter().filter(|one| one.offered as f64 >= replications).map(stay).fold(0.0, f64::max);
     let mut offered: Vec<f64> = sums.iter().map(|one| one.offered as f64).collect();
     offered.push(offered.iter().sum());
-    let mut bursts: Vec<f64> = (0..sums.len()).map(|queue| burst_frames(design, queue)).collect();
+    let mut bursts: Vec<f64> = (0..sums.len()).map(|queue| burst_frames(design, &sources, queue)).collect();
     bursts.push(bursts.iter().copied().fold(1.0, f64::max));
     offered.iter().zip(bursts).map(|(offered, burst)| 2.0 * (burst + offered * longest_stay) - 1.0).collect()
 }
 
-fn mean_frame_units(design: &Design) -> f64 {
-    let mean =
-        |sizes: &[Size], unit: usize| sizes.iter().map(|size| size.length.div_ceil(unit) as f64 * size.share).sum();
+fn mean_frame_units(design: &Design, sources: &[Source]) -> f64 {
     let units = match &design.traffic {
-        Some(Traffic::Poisson(traffic)) => mean(&traffic.frame_units, 1),
-        Some(Traffic::Frames(traffic)) => mean(&traffic.frame_bytes, design.buffer.unit_bytes),
+        Some(Traffic::Poisson(traffic)) => traffic.frame_units.iter().map(|size| size.length as f64 * size.share).sum(),
+        Some(Traffic::Frames(_)) => {
+            Blend::of_all(sources).mean(|bytes| bytes.div_ceil(design.buffer.unit_bytes) as f64)
+        }
         Some(Traffic::Messages(traffic)) => traffic.mean_length,
         _ => 1.0,
     };
@@ -258,14 +288,18 @@ fn mean_frame_units(design: &Design) -> f64 {
 }
 
 /// The mean number of frames that `queue` is offered during one burst, its own or another queue's.
-fn burst_frames(design: &Design, queue: usize) -> f64 {
+fn burst_frames(design: &Design, sources: &[Source], queue: usize) -> f64 {
     match &design.traffic {
         Some(Traffic::Poisson(traffic)) => {
             let longest_on = traffic.on_off.iter().flatten().map(|phases| phases.mean_on).fold(0.0, f64::max);
             let own_cycle = traffic.on_off[queue].map_or(0.0, |phases| phases.mean_on + phases.mean_off);
             1.0 + traffic.arrival_rates[queue] * longest_on.max(own_cycle)
         }
-        Some(Traffic::Frames(traffic)) => traffic.mean_burst_length,
+        Some(Traffic::Frames(traffic)) if traffic.is_plain() => traffic.mean_burst_length,
+        Some(Traffic::Frames(traffic)) => {
+            let own = Blend::of_queue(sources, queue, |_| 1.0);
+            own.burst() + own.rate() * traffic.stalls.iter().map(|stall| stall.length).fold(0.0, f64::max)
+        }
         Some(Traffic::Bursts(traffic)) if traffic.rejection == Rejection::Partial => traffic.mean_burst_length,
         _ => 1.0,
     }

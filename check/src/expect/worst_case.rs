@@ -2,10 +2,12 @@
 
 use sharebuf_analysis::verdict::Bound;
 use sharebuf_analysis::{Method, Options, Prediction, predict};
+use sharebuf_sim::Simulation;
 use sharebuf_spec::{Design, Limits, Point, Scheduler, Traffic};
 
 use super::predicted::{self, PredictedPoint};
 use crate::error::{CheckError, Result};
+use crate::phases::WorstPhases;
 use crate::sweep;
 use crate::watch::{Event, Watch};
 
@@ -20,6 +22,8 @@ pub struct WorstCases {
     pub points: Vec<Point>,
     pub predicted: Vec<PredictedPoint>,
     pub bounds: Vec<Bound>,
+    /// What the same messages did at line rate, where the design gives a size.
+    pub played: Vec<Option<WorstPhases>>,
 }
 
 impl WorstCases {
@@ -29,7 +33,7 @@ impl WorstCases {
             return Ok(None);
         }
         let method = method.unwrap_or(Method::BusyPeriod);
-        if ![Method::BusyPeriod, Method::Published].contains(&method) {
+        if ![Method::BusyPeriod, Method::Published, Method::WorstCase].contains(&method) {
             return Err(CheckError::OnlyWorstCase);
         }
         let planned = sweep::predicting(&design.points(), watch, |point| {
@@ -42,7 +46,12 @@ impl WorstCases {
         })?;
         let (predicted, bounds, points): (Vec<_>, Vec<_>, Vec<_>) = planned.into_iter().collect();
         predicted::warn(&points, &predicted, watch);
-        Ok(Some(Self { points, predicted, bounds }))
+        let play = |_, point: &Point| {
+            let can_run = !needs_size(design) && Simulation::accepts(&point.design).is_ok();
+            if can_run { WorstPhases::of(&point.design, 1.0) } else { Ok(None) }
+        };
+        let played = sweep::across_cores(&points, play)?;
+        Ok(Some(Self { points, predicted, bounds, played }))
     }
 }
 
@@ -82,19 +91,27 @@ pub fn refuse_unsized(design: &Design) -> Result<()> {
     if !needs_size(design) {
         return Ok(());
     }
-    let (mut sized, (_, bound)) = (design.clone(), worst_case(design, Method::BusyPeriod, 1)?);
-    give_size(&mut sized, &bound)?;
-    let rooms = sized.policy.limits.iter().map(|limits| limits.min).collect();
-    Err(CheckError::Unsized { units: sized.buffer.units, rooms })
+    let mut options = Options::default();
+    options.method = Some(Method::WorstCase);
+    let worst = predict(design, &options).ok().and_then(|prediction| prediction.worst_case);
+    let rooms: Option<Vec<usize>> = worst.and_then(|worst| worst.queue_units.into_iter().collect());
+    let rooms = rooms.ok_or(CheckError::Overloaded)?;
+    Err(CheckError::Unsized { units: rooms.iter().sum::<usize>() + design.buffer.input_units.unwrap_or(0), rooms })
 }
 
 /// The worst case of one point by `method`, and what that asks of the core.
 fn worst_case(design: &Design, method: Method, units_per_tick: u64) -> Result<(Prediction, Bound)> {
     let Some(Traffic::Periodic(traffic)) = &design.traffic else { unreachable!("each caller has seen that it is") };
-    if design.buffer.classes > 1 && design.buffer.scheduler != Scheduler::Preemptive {
-        return Err(CheckError::NotPreemptive);
-    }
     let mut options = Options::default();
+    if method == Method::WorstCase || design.buffer.classes > 1 && design.buffer.scheduler != Scheduler::Preemptive {
+        if needs_size(design) {
+            return Err(CheckError::NotPreemptive);
+        }
+        options.method = Some(Method::WorstCase);
+        let prediction = predict(design, &options)?;
+        let bound = prediction.worst_case.as_ref().and_then(|worst| Bound::of_core(design, traffic, worst));
+        return Ok((prediction, bound.ok_or(CheckError::Overloaded)?));
+    }
     options.method = Some(method);
     let prediction = predict(design, &options)?;
     let bound = Bound::new(traffic, &prediction, units_per_tick).ok_or(CheckError::Overloaded)?;

@@ -3,7 +3,7 @@
 use sharebuf_analysis::queue_name;
 use sharebuf_analysis::verdict::{Counts, Weighted};
 use sharebuf_sim::{Engine, QueueTally, Runs, SplitLosses, Tally};
-use sharebuf_spec::{Design, Point, Traffic, WhenFull};
+use sharebuf_spec::{Design, Frames, Point, Traffic, WhenFull};
 use sharebuf_traffic::CaptureSummary;
 
 use super::measured::Measured;
@@ -65,6 +65,10 @@ impl SimulatedPoint {
         if in_cycles && !backs_up {
             let delays = |run: &Tally| run.queues.iter().map(|it| (it.mean_delay(), it.delivered_frames)).collect();
             measured.measurement.add_delays(design, &Vec::from_iter(tallies.iter().map(delays)));
+        }
+        for trigger in 0..design.frames().map_or(0, Frames::triggers) {
+            let rounds = tallies.iter().filter_map(|run| run.rounds.get(trigger)).map(|&[damaged, all]| (damaged, all));
+            measured.measurement.add_rounds(&Vec::from_iter(rounds));
         }
         measured.can_split = tally.split.is_none() && split::accepts(design, Engine::BuiltIn).is_ok();
         if let Some(all) = &tally.split {

@@ -22,6 +22,7 @@ pub fn accepts(design: &Design, engine: Engine) -> Result<()> {
     let (cause, fix) = match &design.traffic {
         _ if engine != Engine::BuiltIn => ("a core under Verilator cannot be copied", "leave out --engine"),
         Some(Traffic::Capture(_) | Traffic::Periodic(_)) => ("this traffic is not random", "leave out --rare"),
+        Some(Traffic::Frames(frames)) if frames.is_periodic() => ("this traffic is not random", "leave out --rare"),
         Some(Traffic::Bursts(_) | Traffic::Messages(_)) => (
             "the core is given a burst or a message whole, so its copies cannot differ in the length that causes a loss",
             "use `frames` or `poisson` traffic, or `predict --method splitting`",

@@ -5,45 +5,17 @@ use std::ops::Range;
 use std::path::Path;
 
 use rand::Rng;
-use rand::seq::IndexedRandom;
 use rayon::prelude::*;
 use sharebuf_check::{Options, Verdict, check};
 use sharebuf_sim::QueueTally;
 use sharebuf_spec::Design;
-use sharebuf_traffic::{Generator, generator};
+use sharebuf_traffic::generator;
+
+use crate::dice::{Dice, Ports};
 
 const FRAMES: u32 = 250;
 
-struct Dice(Generator);
-
 impl Dice {
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        *choices.choose(&mut self.0).unwrap()
-    }
-
-    fn line(&mut self, width: u32, mhz: f64) -> String {
-        let share = self.pick(&[1.0, 1.0, 0.9, 0.5, 0.37, 0.25]);
-        let (rate, overhead) = ((1e3 * f64::from(width) * mhz * share).floor(), self.pick(&[0, 0, 4, 20]));
-        format!("data_width = {width}; line_rate = '{rate} kbit/s'; frame_overhead_bytes = {overhead}")
-    }
-
-    fn ports(&mut self, kind: Ports, waits: bool) -> String {
-        if kind == Ports::InStep {
-            let [inputs, outputs] = [(); 2].map(|()| self.pick(&[1, 2, 2, 3, 4, 4, 5, 8, 11, 16, 32]));
-            let width = self.pick(&[8, 16, 32, 32, 64, 128, 512]);
-            return format!("inputs = {inputs}; outputs = {outputs}; {}", self.line(width, 100.0));
-        }
-        let groups = 0..self.0.random_range(1..=3);
-        let group = |_| {
-            let mhz = Some(self.pick(&[100.0, 50.0, 125.0, 156.25, 31.7])).filter(|_| kind == Ports::OwnClocks);
-            let clock = mhz.map_or(String::new(), |mhz| format!("clock_mhz = {mhz}; "));
-            let (width, count) = (self.pick(&[8, 16, 32, 64]), self.pick(&[1, 1, 2]));
-            let (line, stoppable) = (self.line(width, mhz.unwrap_or(100.0)), waits || self.0.random_bool(0.5));
-            format!("[[port]]; count = {count}; {clock}{line}; stoppable = {stoppable}; min_frame_bytes = 60")
-        };
-        Vec::from_iter(groups.map(group)).join("; ")
-    }
-
     fn design(&mut self, kind: Ports, pushes_out: bool) -> String {
         let mode = if pushes_out {
             "push_out"
@@ -98,13 +70,6 @@ impl Dice {
         }
         file
     }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Ports {
-    InStep,
-    OwnPace,
-    OwnClocks,
 }
 
 /// The design with this number, and its keys.

@@ -2,7 +2,9 @@
 
 mod board;
 mod designs;
+mod dice;
 mod exactness;
 mod rare;
 mod refusals;
 mod simulation;
+mod worst_case;

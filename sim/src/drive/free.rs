@@ -1,15 +1,19 @@
 //! Free-running traffic: every port moves at its line's pace, all at once.
 
 pub(crate) mod cost;
-pub(crate) mod input;
+mod feed;
+mod input;
+mod output;
 mod pace;
 
 use std::ops::Range;
 
 use sharebuf_spec::Calendar;
-use sharebuf_traffic::{Arrival, CaptureError};
+use sharebuf_traffic::{Arrival, CaptureError, Stalls};
 
-use self::input::{Feed, Input};
+use self::feed::Feed;
+use self::input::Input;
+use self::output::Output;
 use self::pace::Pace;
 use super::driver::{Driver, Streams};
 use super::line::Line;
@@ -20,10 +24,11 @@ use crate::error::RunError;
 /// Up to here an `f64` holds a time to an eighth of a cycle.
 pub(crate) const MOST_CYCLES: f64 = 1e15;
 
-/// Offers each input its own feed's frames until they or `counted` end, and drains the core. Times are in cycles.
+/// Offers each input its frames from `feed` until they or `counted` end, and drains the core. Times are in cycles.
 pub(crate) struct FreeRun<F> {
-    inputs: Vec<Input<F>>,
-    outputs: Vec<(Line, Pace)>,
+    feed: F,
+    inputs: Vec<Input>,
+    outputs: Vec<Output>,
     counted: Range<f64>,
     /// Whether stretches in which the core is at rest are left out, which changes no result.
     skips: bool,
@@ -70,31 +75,36 @@ impl<F: Feed> Driver for FreeRun<F> {
     }
 
     fn fork(&self) -> Result<Box<dyn Driver>, RunError> {
-        let inputs = self.inputs.iter().map(Input::fork).collect::<Result<_, _>>()?;
-        Ok(Box::new(Self { inputs, outputs: self.outputs.clone(), counted: self.counted.clone(), ..*self }))
+        let (feed, inputs) = (self.feed.fork()?, self.inputs.clone());
+        Ok(Box::new(Self { feed, inputs, outputs: self.outputs.clone(), counted: self.counted.clone(), ..*self }))
     }
 
     fn reseed(&mut self, streams: Streams, rig: &Rig) {
         // A run that goes on with no frame in it, or has leapt towards the next, has acted on when that comes.
         let is_open = rig.bench.under_way() > 0 && self.quiet_cycles < self.cycles_to_rest;
-        for (index, input) in self.inputs.iter_mut().enumerate() {
-            input.reseed(streams(index));
-            if is_open {
-                input.redraw(self.counted.end);
+        self.feed.reseed(streams, |index| is_open.then(|| self.inputs[index].known_until()));
+        for (index, input) in self.inputs.iter_mut().enumerate().filter(|_| is_open) {
+            if let Some(offer) = self.feed.redraw(index, input.known_until()) {
+                input.expect(Some(offer), self.counted.end);
             }
+        }
+        for (index, output) in self.outputs.iter_mut().enumerate() {
+            output.stalls.iter_mut().for_each(|stalls| stalls.reseed(streams(Stalls::FIRST_STREAM + index), rig.now()));
         }
     }
 }
 
 impl<F: Feed> FreeRun<F> {
-    pub fn new(rig: &Rig, feeds: Vec<F>, counted: Range<f64>) -> Result<Self, CaptureError> {
+    pub fn new(rig: &Rig, mut feed: F, counted: Range<f64>) -> Result<Self, CaptureError> {
         let buffer = rig.bench.buffer();
-        let lines = feeds.into_iter().zip(Line::of_inputs(buffer));
-        let mut inputs: Vec<_> = lines.map(|(feed, line)| Input::new(feed, line)).collect();
-        inputs.iter_mut().try_for_each(|input| input.read_ahead(counted.end))?;
+        let mut inputs = Vec::from_iter(Line::of_inputs(buffer).into_iter().map(Input::new));
+        for (index, input) in inputs.iter_mut().enumerate() {
+            input.go_on_to(feed.read(index)?, counted.end);
+        }
         Ok(Self {
+            feed,
             inputs,
-            outputs: Line::of_outputs(buffer).into_iter().map(|line| (line, Pace::default())).collect(),
+            outputs: Line::of_outputs(buffer).into_iter().map(Output::new).collect(),
             counted,
             skips: true,
             cycles_to_rest: Rig::cycles_to_rest(buffer),
@@ -107,12 +117,18 @@ impl<F: Feed> FreeRun<F> {
         })
     }
 
+    /// The same, with each output's `stalls`.
+    pub fn with(mut self, stalls: impl Iterator<Item = Option<Stalls>>) -> Self {
+        self.outputs.iter_mut().zip(stalls).for_each(|(output, stalls)| output.stalls = stalls);
+        self
+    }
+
     /// Takes in the last edge: a line rests after each frame that it delivered.
     fn take_outcomes(&mut self, rig: &Rig) {
         for (sent, outcome) in rig.bench.outcomes() {
             self.moved = true;
             if let Outcome::Delivered { .. } = outcome {
-                let (line, pace) = &mut self.outputs[sent.frame.queue / rig.bench.buffer().classes];
+                let Output { line, pace, .. } = &mut self.outputs[sent.frame.queue / rig.bench.buffer().classes];
                 *pace = Pace::starting_at(pace.due + line.gap(sent.frame.bytes));
             }
         }
@@ -144,12 +160,13 @@ impl<F: Feed> FreeRun<F> {
         let [clocked, _] = rig.bench.clocked();
         for (index, input) in self.inputs.iter_mut().enumerate().filter(|(index, _)| clocked >> index & 1 == 1) {
             if rig.bench.waiting(index) == 0 {
-                let Some(Arrival { time, queue, bytes, .. }) = input.arrived(now) else {
+                let Some((Arrival { time, queue, bytes, .. }, round)) = input.arrived(now) else {
                     continue;
                 };
                 rig.send(index, queue, bytes, (time >= self.counted.start).then_some(time));
+                round.into_iter().for_each(|round| rig.mark(queue, round));
                 input.pace = Pace::starting_at(time);
-                input.read_ahead(self.counted.end)?;
+                input.go_on_to(self.feed.read(index)?, self.counted.end);
             }
             if input.pace.is_due(now) {
                 offering |= 1 << index;
@@ -166,17 +183,13 @@ impl<F: Feed> FreeRun<F> {
     fn drive_outputs(&mut self, rig: &Rig, now: f64) -> (Ports, bool) {
         let (mut ready, mut moved) = (0, false);
         let [_, clocked] = rig.bench.clocked();
-        for (index, (line, pace)) in self.outputs.iter_mut().enumerate() {
-            if clocked >> index & 1 == 0 || !pace.is_due(now) {
+        for (index, output) in self.outputs.iter_mut().enumerate() {
+            if clocked >> index & 1 == 0 || !output.is_ready(now) {
                 continue;
             }
             ready |= 1 << index;
             if rig.bench.core().outputs[index].tvalid.val() {
-                // Words that follow back to back keep the fraction of a cycle, or the line would run slow.
-                if now - pace.due >= line.period {
-                    *pace = Pace::starting_at(now);
-                }
-                pace.advance(line);
+                output.take(now);
                 moved = true;
             }
         }
@@ -189,11 +202,11 @@ impl<F: Feed> FreeRun<F> {
         // At rest, an input that is not ready is held until an output makes room.
         let inputs = self.inputs.iter().enumerate().filter(|&(index, _)| bench.core().inputs[index].tready.val());
         let inputs = inputs.filter_map(|(index, input)| match bench.waiting(index) {
-            0 => input.next.map(|next| next.time),
+            0 => input.next.map(|(next, _)| next.time),
             _ => Some(input.pace.due),
         });
         let outputs = self.outputs.iter().enumerate().filter(|&(index, _)| bench.due(index) > 0);
-        inputs.chain(outputs.map(|(_, (_, pace))| pace.due)).reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
+        inputs.chain(outputs.map(|(_, output)| output.ready_at())).reduce(f64::min).unwrap_or(f64::NEG_INFINITY)
     }
 
     /// Leaps to just before the next beat.
@@ -232,10 +245,12 @@ mod tests {
 
     fn tally(design: &Design, cycles: f64, skips: bool) -> Tally {
         let (buffer, Some(Traffic::Frames(traffic))) = (&design.buffer, &design.traffic) else { unreachable!() };
-        let source = |input| FrameArrivals::of_inputs(traffic, buffer, [input], generator(1, &[input as u64]));
+        let streams = |stream: usize| generator(1, &[stream as u64]);
         let mut rig = Rig::new(design, Engine::BuiltIn).unwrap();
-        let feeds = (0..buffer.inputs).map(source).collect();
-        let mut run = FreeRun { skips, ..FreeRun::new(&rig, feeds, 1000.0..cycles).unwrap() };
+        let feeds =
+            Vec::from_iter((0..buffer.inputs).map(|it| FrameArrivals::of_inputs(traffic, buffer, [it], streams(it))));
+        let stalls = (0..buffer.outputs).map(|output| Stalls::of(traffic, output, &Default::default(), streams));
+        let mut run = FreeRun { skips, ..FreeRun::new(&rig, feeds, 1000.0..cycles).unwrap().with(stalls) };
         while let Some(cycle) = run.plan(&mut rig).unwrap() {
             rig.step(cycle).unwrap();
         }
@@ -255,6 +270,25 @@ mod tests {
             let (quick, slow) = (tally(&design, 1e5, true), tally(&design, 1e5, false));
             assert!(quick.simulated_cycles < slow.simulated_cycles * 4 / 5, "{keys}");
             assert_eq!(quick.overall.lost.len(), 2, "{keys}");
+            assert_eq!(Tally { simulated_cycles: slow.simulated_cycles, ..quick }, slow, "{keys}");
+        }
+    }
+
+    #[test]
+    fn skipping_changes_no_result_where_outputs_stall() {
+        for keys in ["outputs = 2", "outputs = 2\nclasses = 2\nscheduler = 'deficit'", "outputs = 2\nstoppable = false"]
+        {
+            let text = format!(
+                "[buffer]\nunits = 6\nmax_frame_bytes = 130\n{keys}\n[traffic]\nmodel = 'frames'\nload = 0.05\n\
+                 frame_bytes = [60, 120]\n[[traffic.stall]]\noutput = [0, 1]\nlength = 900\nmean_every = 2500\n\
+                 [[traffic.stall]]\noutput = 1\nlength = 333.3\nevery = 1100"
+            );
+            let design = Design::parse(&text).unwrap();
+            let (quick, slow) = (tally(&design, 5e4, true), tally(&design, 5e4, false));
+            assert!(
+                quick.simulated_cycles < slow.simulated_cycles * 4 / 5 && quick.overall.max_delay > 800.0,
+                "{keys}"
+            );
             assert_eq!(Tally { simulated_cycles: slow.simulated_cycles, ..quick }, slow, "{keys}");
         }
     }

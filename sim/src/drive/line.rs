@@ -1,6 +1,6 @@
 //! How fast a line carries frames.
 
-use sharebuf_spec::{Buffer, Calendar, Frames, Port, Turns};
+use sharebuf_spec::{Blend, Buffer, Calendar, Port, Turns};
 
 use crate::bench::period_of;
 
@@ -62,10 +62,15 @@ impl Line {
         self.on_wire(bytes).max(padded).max(last_word + self.period)
     }
 
-    /// The mean time that `traffic`'s frames take when they never pause. A port of its own may lack the turns for `busy`.
-    pub fn mean_busy(&self, traffic: &Frames) -> f64 {
-        let turns = mean(traffic, |bytes| bytes.div_ceil(self.row_bytes) as f64 * self.row_time);
-        mean(traffic, |bytes| self.busy(bytes)).max(turns)
+    /// The mean time that `frames` take when they never pause. A port of its own may lack the turns for `busy`.
+    pub fn mean_busy(&self, frames: &Blend) -> f64 {
+        let turns = frames.mean(|bytes| bytes.div_ceil(self.row_bytes) as f64 * self.row_time);
+        frames.mean(|bytes| self.busy(bytes)).max(turns)
+    }
+
+    /// The share of `frames` that it can carry.
+    pub fn carries(&self, frames: &Blend) -> f64 {
+        (frames.rate() * self.mean_busy(frames)).recip().min(1.0)
     }
 
     /// The part of `busy` that is left once every word has had its time. It is negative for a last word that is not full.
@@ -73,17 +78,8 @@ impl Line {
         self.busy(bytes) - bytes.div_ceil(self.word_bytes) as f64 * self.word_time
     }
 
-    /// Frames per cycle that a `load` of 1 stands for.
-    pub fn full_rate(&self, traffic: &Frames) -> f64 {
-        mean(traffic, |bytes| self.on_wire(bytes)).recip()
-    }
-
-    fn on_wire(&self, bytes: usize) -> f64 {
+    /// A frame's time on the wire, of which a load is a share.
+    pub fn on_wire(&self, bytes: usize) -> f64 {
         (bytes + self.overhead_bytes) as f64 * self.byte_time
     }
-}
-
-/// The mean of `measure` over the lengths of `traffic`'s frames.
-pub(crate) fn mean(traffic: &Frames, measure: impl Fn(usize) -> f64) -> f64 {
-    traffic.frame_bytes.iter().map(|size| measure(size.length) * size.share).sum()
 }

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use sharebuf_spec::{Buffer, Calendar, Datasheet, Design, Turns};
+use sharebuf_traffic::{Damage, Round};
 
 use super::line::Line;
 use crate::bench::{Bench, Frame, Outcome, Ports, Sent};
@@ -35,7 +36,8 @@ pub(crate) struct Rig {
     /// Per input, how many frames await their report.
     unreported: Vec<usize>,
     /// Per queue, the frames that have been sent and are neither lost nor delivered, with their serial numbers.
-    under_way: Vec<VecDeque<(u64, Arrived)>>,
+    under_way: Vec<VecDeque<(u64, Arrived, Option<Round>)>>,
+    damage: Damage,
     /// The core has seen enough of a longer frame to drop it, and ignores the rest.
     most_bytes: usize,
     /// The cycles in which a port must have moved any frame.
@@ -63,6 +65,7 @@ impl Rig {
             frames_sent: 0,
             unreported: vec![0; buffer.inputs],
             under_way: vec![VecDeque::new(); buffer.queues()],
+            damage: Damage::default(),
             most_bytes,
             patience: 2 * longest as u64 + 2 * Self::cycles_to_rest(buffer),
             skipped_cycles: 0,
@@ -77,6 +80,7 @@ impl Rig {
             word_times: self.word_times.clone(),
             unreported: self.unreported.clone(),
             under_way: self.under_way.clone(),
+            damage: self.damage.clone(),
             ..*self
         })
     }
@@ -133,7 +137,7 @@ impl Rig {
         let Frame { queue, bytes, .. } = frame;
         self.bench.send(input, Frame { bytes: bytes.min(self.most_bytes), ..frame });
         self.unreported[input] += 1;
-        self.under_way[queue].push_back((self.frames_sent, arrived));
+        self.under_way[queue].push_back((self.frames_sent, arrived, None));
         if arrived.is_some() {
             self.tally.count(queue, |tally| {
                 tally.offered_frames += 1;
@@ -141,6 +145,14 @@ impl Rig {
             });
         }
         self.frames_sent += 1;
+    }
+
+    /// The frame that has just been sent to `queue` belongs to `round`.
+    pub fn mark(&mut self, queue: usize, round: Round) {
+        if let Some((_, Some(_), own)) = self.under_way[queue].back_mut() {
+            *own = Some(round);
+            self.tally.rounds[usize::from(round.trigger)][1] += u64::from(round.counts);
+        }
     }
 
     /// Whether `input` has been sent a frame that it has not reported stored or dropped.
@@ -161,13 +173,16 @@ impl Rig {
         if let Outcome::Stored | Outcome::Dropped(_) = outcome {
             self.unreported[sent.input] -= 1;
         }
-        let (under_way, is_it) = (&mut self.under_way[queue], |&(serial, _): &(u64, Arrived)| serial == sent.serial);
+        let (under_way, is_it) = (&mut self.under_way[queue], |&(serial, ..): &(u64, _, _)| serial == sent.serial);
         let place = match outcome {
             Outcome::Stored => return,
             Outcome::Dropped(_) => under_way.iter().rposition(is_it),
             Outcome::Delivered { .. } | Outcome::Evicted => under_way.iter().position(is_it),
         };
-        let arrived = place.and_then(|place| under_way.remove(place)).and_then(|(_, arrived)| arrived);
+        let (_, arrived, round) = place.and_then(|place| under_way.remove(place)).unwrap_or_default();
+        if let (Some(round), Outcome::Dropped(_) | Outcome::Evicted) = (round, outcome) {
+            self.tally.rounds[usize::from(round.trigger)][0] += u64::from(self.damage.strikes(round));
+        }
         if let (Some(timeline), Outcome::Dropped(_) | Outcome::Evicted) = (&mut self.tally.timeline, outcome) {
             timeline.lose(now as u64, queue);
         }

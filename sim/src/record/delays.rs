@@ -24,6 +24,11 @@ impl Delays {
         self.0.values().copied()
     }
 
+    /// The frames in the bins that lie wholly above `delay`.
+    pub fn above(&self, delay: f64) -> u64 {
+        self.0.range((delay.to_bits() >> DROPPED_BITS) as u32 + 1..).map(|(_, frames)| frames).sum()
+    }
+
     /// The least delay that this share of the frames did not exceed, rounded down.
     pub fn percentile(&self, share: f64) -> Option<f64> {
         let (wanted, mut seen) = (share * self.frames().sum::<u64>() as f64, 0);

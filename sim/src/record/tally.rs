@@ -33,6 +33,9 @@ pub struct Tally {
     pub slots: Option<SlotTally>,
     /// Only for a capture.
     pub timeline: Option<Timeline>,
+    /// For each flow that sends `together`, the rounds that lost a frame, and all its rounds.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rounds: Vec<[u64; 2]>,
     /// Only for a run that was split. The other counts leave its copies out.
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -77,6 +80,10 @@ impl Tally {
         for run in runs {
             sum.queues.iter_mut().zip(&run.queues).for_each(|(sum, queue)| sum.add(queue));
             sum.overall.add(&run.overall);
+            sum.rounds.resize(run.rounds.len(), [0; 2]);
+            for (sum, own) in sum.rounds.as_flattened_mut().iter_mut().zip(run.rounds.as_flattened()) {
+                *sum += own;
+            }
             sum.time += run.time;
             sum.cycles += run.cycles;
             sum.simulated_cycles += run.simulated_cycles;
@@ -105,6 +112,7 @@ impl Tally {
             && self.queues.iter().chain([&self.overall]).all(QueueTally::is_sound)
             && total(self.queues.iter().map(|queue| queue.offered_frames)) == self.overall.offered_frames
             && self.cycles.max(self.simulated_cycles) <= MOST_COUNT
+            && self.rounds.as_flattened().iter().all(|&count| count <= MOST_COUNT)
             && self.time >= 0.0
             && self.slots.as_ref().is_none_or(slots_fit)
             && self.split.as_ref().is_none_or(|split| split.is_sound(queues, MOST_COUNT))
@@ -151,6 +159,18 @@ impl QueueTally {
     /// The stay that this `share` of the delivered frames did not exceed, rounded down by at most 1.6%.
     pub fn delay_percentile(&self, share: f64) -> Option<f64> {
         self.delays.percentile(share)
+    }
+
+    /// The delivered frames that stayed longer than `delay`, leaving out some that passed it by less than 1.6%.
+    #[doc(hidden)]
+    pub fn frames_later_than(&self, delay: f64) -> u64 {
+        self.delays.above(delay)
+    }
+
+    /// Forgets the frames that were oversize, which no memory would have saved.
+    #[doc(hidden)]
+    pub fn leave_out_oversize(&mut self) {
+        self.offered_frames -= self.lost.remove(&DropCause::Oversize).unwrap_or(0);
     }
 
     pub(crate) fn count_delay(&mut self, delay: f64) {

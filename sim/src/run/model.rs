@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use sharebuf_spec::{Buffer, Bursts, Capture, Design, Frames, Messages, Poisson, Traffic, WhenFull};
-use sharebuf_traffic::{FrameArrivals, Replay, Steps, generator};
+use sharebuf_traffic::{FlowArrivals, FrameArrivals, Phases, Replay, Stalls, Steps, generator};
 
 use super::warm_up;
 use crate::drive::driver::{Driver, Streams};
-use crate::drive::free::input::Captured;
 use crate::drive::free::{self, FreeRun};
 use crate::drive::rig::Rig;
 use crate::drive::stepped::periodic::Sources;
@@ -100,7 +99,7 @@ impl<'a> Model<'a> {
     pub fn driver(
         self,
         rig: &mut Rig,
-        buffer: &Buffer,
+        (buffer, phases): (&Buffer, &Phases),
         streams: Streams,
         counted: Range<f64>,
         replication: u64,
@@ -112,14 +111,19 @@ impl<'a> Model<'a> {
             Self::Bursts(traffic) => bursts::driver(buffer, traffic, streams, counted),
             Self::Periodic(sources) => sources.driver(buffer, replication == 0, streams, frames),
             Self::Messages(traffic) => messages::driver(buffer, traffic, streams, counted),
+            Self::Frames(traffic) if !traffic.is_plain() => {
+                rig.tally.rounds = vec![[0; 2]; traffic.triggers()];
+                let stalls = (0..buffer.outputs).map(|output| Stalls::of(traffic, output, phases, streams));
+                Box::new(FreeRun::new(rig, FlowArrivals::new(traffic, buffer, phases, streams), counted)?.with(stalls))
+            }
             Self::Frames(traffic) => {
                 let feed = |input| FrameArrivals::of_inputs(traffic, buffer, [input], streams(input));
-                Box::new(FreeRun::new(rig, inputs.map(feed).collect(), counted)?)
+                Box::new(FreeRun::new(rig, Vec::from_iter(inputs.map(feed)), counted)?)
             }
             Self::Capture(capture) => {
                 rig.tally.timeline = Some(Timeline::new(buffer.queues()));
-                let feed = |input| Replay::open(capture, buffer).map(|replay| Captured { replay, input });
-                Box::new(FreeRun::new(rig, inputs.map(feed).collect::<Result<_, _>>()?, counted)?)
+                let feed = |_| Replay::open(capture, buffer);
+                Box::new(FreeRun::new(rig, inputs.map(feed).collect::<Result<Vec<_>, _>>()?, counted)?)
             }
         })
     }

@@ -4,8 +4,8 @@ use std::io::Write;
 
 use rayon::prelude::*;
 use sharebuf_hdl::Core;
-use sharebuf_spec::{Design, Traffic};
-use sharebuf_traffic::{CaptureSummary, generator};
+use sharebuf_spec::{Blend, Design, Traffic};
+use sharebuf_traffic::{CaptureSummary, Phases, generator};
 
 use super::model::{Model, seconds_per_cycle};
 use super::replication::Replication;
@@ -50,6 +50,7 @@ pub struct Simulation<'a> {
     model: Model<'a>,
     frames: u64,
     engine: Engine,
+    phases: Phases,
     /// Of each replication, in the model's time. It is infinite where the traffic has its own end.
     length: f64,
     /// What the buffer needs to forget that it started empty.
@@ -85,13 +86,22 @@ impl<'a> Simulation<'a> {
         Self::accepts(design)?;
         let model = Model::of(design, units_per_tick.max(1))?;
         let [length, warm_up] = model.times(design, frames.max(1) as f64 / REPLICATIONS as f64)?;
-        Ok(Self { design, model, frames, engine: Engine::default(), length, warm_up })
+        Ok(Self { design, model, frames, engine: Engine::default(), phases: Phases::default(), length, warm_up })
     }
 
     /// The same run, on `engine`.
     #[must_use]
     pub fn on(self, engine: Engine) -> Self {
         Self { engine, ..self }
+    }
+
+    /// The same run, with its periodic flows and stalls at these `phases`. Fixed ones are played once, whole.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn at(self, phases: Phases) -> Self {
+        let (length, warm_up) =
+            if matches!(phases, Phases::Fixed(_)) { (f64::INFINITY, 0.0) } else { (self.length, self.warm_up) };
+        Self { phases, length, warm_up, ..self }
     }
 
     /// The run to split with levels of this `depth`, where each of its frames brings `work` in all. Gives with it the
@@ -119,7 +129,13 @@ impl<'a> Simulation<'a> {
         // A message costs several steps, and a quarter of the time is too little for a node to settle.
         let least_points = if matches!(design.traffic, Some(Traffic::Messages(_))) { 1 } else { SHARING_POINTS[0] };
         let seconds = DEFAULT_SECONDS / points.clamp(least_points, SHARING_POINTS[1]) as f64;
-        ((seconds / seconds_per_cycle(&design.buffer) / (thrift * cycles)) as u64).max(REPLICATIONS as u64)
+        let frames =
+            ((seconds / seconds_per_cycle(&design.buffer) / (thrift * cycles)) as u64).max(REPLICATIONS as u64);
+        // Rare stalls and long bursts may need the time of a whole sweep to be seen at all.
+        let run = design.frames().filter(|it| !it.is_plain()).and_then(|_| Simulation::new(design, frames).ok());
+        let times =
+            run.map(|run| 1.05 * run.shortfall()).filter(|times| (1.0..=DEFAULT_SECONDS / seconds).contains(times));
+        times.map_or(frames, |times| (frames as f64 * times) as u64)
     }
 
     /// About the CPU time that a frame costs on the built-in engine. A capture needs its summary.
@@ -157,10 +173,13 @@ impl<'a> Simulation<'a> {
             warnings.push(format!("the run is too short for the buffer to settle, so its figures may be off; {fix}"));
         }
         if let Model::Frames(traffic) = self.model {
-            let lines = Line::of_inputs(&self.design.buffer);
-            let most = lines.iter().map(|line| (line.full_rate(traffic) * line.mean_busy(traffic)).recip());
-            let exceeded = most.zip(&traffic.load).filter(|&(most, &load)| load > most * (1.0 + 1e-9));
-            if let Some(most) = exceeded.map(|(most, _)| most).reduce(f64::min) {
+            let (lines, sources) = (Line::of_inputs(&self.design.buffer), traffic.sources(&self.design.buffer));
+            let most = |(input, line): (usize, &Line)| {
+                let own = Blend::of_input(&sources, input);
+                (line.carries(&own) < 1.0 - 1e-9)
+                    .then(|| own.per_cycle(|bytes| line.on_wire(bytes)) * line.carries(&own))
+            };
+            if let Some(most) = lines.iter().enumerate().filter_map(most).reduce(f64::min) {
                 warnings.push(format!(
                     "an input can take these frames only up to a load of {most:.3}; the figures are for those that got in"
                 ));
@@ -179,7 +198,11 @@ impl<'a> Simulation<'a> {
 
     /// How many independent replications the run has.
     pub fn replications(&self) -> usize {
-        if matches!(self.model, Model::Capture(_)) { 1 } else { REPLICATIONS }
+        if matches!(self.model, Model::Capture(_)) || matches!(self.phases, Phases::Fixed(_)) {
+            1
+        } else {
+            REPLICATIONS
+        }
     }
 
     /// As [`Self::run`], for the replications with these `numbers`.
@@ -206,7 +229,8 @@ impl<'a> Simulation<'a> {
         let (number, frames) = (number as u64, self.frames.div_ceil(REPLICATIONS as u64));
         let streams = |index: usize| generator(seed, &[STREAM, number, index as u64]);
         let mut rig = Rig::new(self.design, self.engine)?;
-        let driver = self.model.driver(&mut rig, &self.design.buffer, &streams, counted, number, frames)?;
+        let driver =
+            self.model.driver(&mut rig, (&self.design.buffer, &self.phases), &streams, counted, number, frames)?;
         Ok(Replication::new(rig, driver, number))
     }
 

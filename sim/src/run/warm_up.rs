@@ -5,9 +5,9 @@
 
 use std::f64::consts::PI;
 
-use sharebuf_spec::{Bursts, Design, Frames, Limits, Messages, Poisson, WhenFull};
+use sharebuf_spec::{Blend, Bursts, Design, Frames, Limits, Messages, Poisson, Source, Stall, WhenFull};
 
-use crate::drive::line::{Line, mean};
+use crate::drive::line::Line;
 use crate::drive::stepped::messages::mean_units;
 
 /// Relaxation times in a warm-up, which leave 2% of the start's bias.
@@ -15,6 +15,9 @@ const RELAXATIONS: f64 = 4.0;
 
 /// With `RELAXATIONS`, this many mean times to fill cover four standard deviations of that time.
 const FILLS: f64 = 1.5;
+
+/// Keeps traffic that has no randomness from dividing by zero.
+const LEAST_VARIANCE: f64 = 1e-3;
 
 /// A queue's length in frames, as a random walk.
 #[derive(Clone, Copy)]
@@ -69,29 +72,44 @@ pub(crate) fn poisson(design: &Design, traffic: &Poisson) -> f64 {
 
 /// In cycles. The lines in front of the inputs are queues too, with no limit.
 pub(crate) fn frames(design: &Design, traffic: &Frames) -> f64 {
-    let buffer = &design.buffer;
-    let walk = |line: &Line, arrival_rate| {
-        let busy = line.mean_busy(traffic);
-        let spread = mean(traffic, |bytes| (line.busy(bytes) / busy).powi(2));
+    let (buffer, sources) = (&design.buffer, traffic.sources(&design.buffer));
+    let random = Vec::from_iter(sources.iter().filter(|source| source.jitter.is_none()).cloned());
+    let walk = |line: &Line, blend: &dyn for<'a> Fn(&[Source<'a>]) -> Blend<'a>| {
+        let (all, random) = (blend(&sources), blend(&random));
+        let busy = line.mean_busy(&all).max(f64::MIN_POSITIVE);
+        let spread = random.mean(|bytes| (line.busy(bytes) / busy).powi(2)) + 2.0 * (random.burst() - 1.0);
         Walk {
-            arrival_rate,
+            arrival_rate: all.rate(),
             service_rate: busy.recip(),
-            arrival_variance: spread + 2.0 * (traffic.mean_burst_length - 1.0),
+            // Periodic bursts add nothing to what builds up over a long time.
+            arrival_variance: (spread * random.rate() / all.rate()).max(LEAST_VARIANCE),
             service_variance: 0.0,
-            memory: traffic.mean_burst_length * busy,
+            memory: all.burst() * busy,
         }
     };
-    let loads = Line::of_inputs(buffer).into_iter().zip(&traffic.load);
-    let inputs = Vec::from_iter(loads.map(|(line, load)| walk(&line, load * line.full_rate(traffic))));
-    let outputs = Line::of_outputs(buffer);
+    let (inputs, outputs) = (Line::of_inputs(buffer), Line::of_outputs(buffer));
+    let carried =
+        Vec::from_iter(inputs.iter().enumerate().map(|(input, line)| line.carries(&Blend::of_input(&sources, input))));
     let routed = |queue: usize| {
-        let rate = |(input, shares): (&Walk, &Vec<f64>)| input.arrival_rate.min(input.service_rate) * shares[queue];
-        walk(&outputs[queue / buffer.classes], inputs.iter().zip(&traffic.routing).map(rate).sum())
+        let output = queue / buffer.classes;
+        let free = walk(&outputs[output], &|sources| Blend::of_queue(sources, queue, |input| carried[input]));
+        let (open, stalls) = (traffic.open_share(output), traffic.stalls_of(output));
+        let variance = |stall: &Stall| free.service_rate * stall.length.powi(2) / stall.every / open;
+        Walk {
+            service_rate: free.service_rate * open,
+            service_variance: stalls.clone().filter(|stall| stall.is_random).map(variance).sum(),
+            memory: free.memory + stalls.map(|stall| stall.length).sum::<f64>(),
+            ..free
+        }
     };
     let walks = with_other_classes((0..buffer.queues()).map(routed).collect(), buffer.classes);
-    let frame_units = mean(traffic, |bytes| bytes.min(buffer.longest_frame_bytes()).div_ceil(buffer.unit_bytes) as f64);
-    let lines = inputs.iter().map(|input| input.warm_up(f64::INFINITY));
-    lines.fold(slowest_queue(design, &walks, frame_units), f64::max)
+    let units = |bytes: usize| bytes.min(buffer.longest_frame_bytes()).div_ceil(buffer.unit_bytes) as f64;
+    let inside = slowest_queue(design, &walks, Blend::of_all(&sources).mean(units));
+    let lines = inputs.iter().enumerate().filter(|(input, _)| Blend::of_input(&random, *input).rate() > 0.0);
+    let lines =
+        lines.map(|(input, line)| walk(line, &|sources| Blend::of_input(sources, input)).warm_up(f64::INFINITY));
+    // A run that counts for less than a few of the traffic's horizons may miss its worst.
+    lines.fold(inside.max(traffic.horizon(buffer)), f64::max)
 }
 
 /// In slots. A class is taken to be as slow as its whole output.

@@ -44,7 +44,23 @@ pub const PORT: &[&str] = &[
 ];
 pub const POLICY: &[&str] = &["min", "max", "threshold", "alpha", "push_out", "scheme"];
 pub const SWEEP: &[&str] = &["load_scale", "units"];
-pub const TARGET: &[&str] = &["blocking", "delay"];
+pub const TARGET: &[&str] = &["blocking", "delay", "tail_delay", "tail_percentile", "damaged_rounds"];
+pub const FLOW: &[&str] = &[
+    "from",
+    "to",
+    "class",
+    "frame_bytes",
+    "frame_weights",
+    "every",
+    "jitter",
+    "burst_frames",
+    "load",
+    "rate",
+    "mean_every",
+    "mean_burst_length",
+    "together",
+];
+pub const STALL: &[&str] = &["output", "length", "every", "mean_every"];
 
 /// A traffic model's name, and its keys beside `model`.
 pub type Model = (&'static str, &'static [&'static str]);
@@ -54,7 +70,8 @@ pub const POISSON: Model =
 pub const BURSTS: Model = ("bursts", &["burst_rate", "mean_burst_length", "rejection"]);
 pub const PERIODIC: Model = ("periodic", &["periods", "costs", "preemption_delay"]);
 pub const MESSAGES: Model = ("messages", &["arrival_rates", "input_rates", "output_rates", "mean_length", "routing"]);
-pub const FRAMES: Model = ("frames", &["load", "frame_bytes", "frame_weights", "routing", "mean_burst_length"]);
+pub const FRAMES: Model =
+    ("frames", &["load", "frame_bytes", "frame_weights", "routing", "mean_burst_length", "flow", "stall"]);
 pub const CAPTURE: Model = ("capture", &["file", "stream", "hosts", "ports", "mtu", "load", "speed"]);
 pub const MODELS: [Model; 6] = [POISSON, BURSTS, PERIODIC, MESSAGES, FRAMES, CAPTURE];
 
@@ -69,5 +86,6 @@ pub fn home_of(key: &str) -> Option<&'static str> {
     let home = tables.into_iter().find(|(_, keys)| keys.contains(&key)).map(|(table, _)| table);
     home.or((key == "model" || models_with(key).next().is_some()).then_some("[traffic]"))
         .or(["count", "direction"].contains(&key).then_some("a [[port]]"))
+        .or(["every", "jitter", "burst_frames", "together"].contains(&key).then_some("a [[traffic.flow]]"))
         .or((key == "name").then_some("the top of the file, above every table"))
 }

@@ -2,7 +2,9 @@
 
 mod buffer;
 mod capture;
+mod flow;
 mod keys;
+mod lengths;
 mod place;
 mod policy;
 mod port;
@@ -10,6 +12,7 @@ mod quantity;
 mod sweep;
 mod syntax;
 mod table;
+mod target;
 mod text;
 mod traffic;
 mod value;
@@ -28,7 +31,7 @@ pub use self::text::decode_text;
 use self::value::Value;
 use crate::error::{Result, Source};
 use crate::origin::Origin;
-use crate::{Design, DesignError, Target, name};
+use crate::{Design, DesignError, name};
 
 impl Design {
     /// Reads the text of a design file. Paths in it are relative to the current folder.
@@ -75,12 +78,13 @@ fn design(source: &Source, place: &Place) -> Result<Design> {
     };
     let buffer = buffer::read(&buffer, file.get("port"))?;
     let recipe = file.table("policy")?.map(|table| policy::read(&table, &buffer)).transpose()?.unwrap_or_default();
+    let traffic = file.table("traffic")?.map(|table| traffic::read(&table, &buffer, place)).transpose()?;
     let design = Design {
         name: file.optional("name", module_name)?.unwrap_or_else(|| place.default_name.clone()),
         policy: recipe.policy(&buffer),
-        traffic: file.table("traffic")?.map(|table| traffic::read(&table, &buffer, place)).transpose()?,
         sweep: file.table("sweep")?.map(|table| sweep::read(&table)).transpose()?.unwrap_or_default(),
-        target: file.table("target")?.map(|table| target(&table, buffer.queues())).transpose()?,
+        target: file.table("target")?.map(|table| target::read(&table, &buffer, traffic.as_ref())).transpose()?,
+        traffic,
         origin: Origin {
             source: Some(source.clone()),
             spans: Arc::new(spans(document.get_ref())),
@@ -96,16 +100,6 @@ fn module_name(value: Value) -> Result<String> {
     let text = value.string()?.trim();
     name::check(text).map_err(|error| error.at(value.span()))?;
     Ok(text.to_owned())
-}
-
-fn target(table: &Table, queues: usize) -> Result<Target> {
-    table.allow(keys::TARGET)?;
-    let bounds = |key, read: fn(Value) -> Result<f64>| -> Result<Vec<f64>> {
-        let bound = |value: Value| Ok(value.unless_infinite(read)?.unwrap_or(f64::INFINITY));
-        let given = table.optional(key, |value| value.reals_per(queues, "queue", bound))?;
-        Ok(given.unwrap_or_else(|| vec![f64::INFINITY; queues]))
-    };
-    Ok(Target { blocking: bounds("blocking", |it| it.real(0.0..=1.0))?, delay: bounds("delay", |it| it.positive())? })
 }
 
 fn spans(document: &DeTable) -> HashMap<String, Range<usize>> {

@@ -1,9 +1,12 @@
 //! Numbers with a unit: sizes in bytes, line rates and times.
 
+use std::ops::RangeInclusive;
+
 use super::syntax::COMMA_FIX;
 use super::value::Value;
 use crate::bounds;
 use crate::error::Result;
+use crate::flow::in_cycles;
 
 const MOST_BYTES: usize = bounds::UNITS * bounds::UNIT_BYTES;
 
@@ -67,7 +70,7 @@ pub fn bit_rate(value: Value) -> Result<f64> {
     let rate = number * 1000f64.powi(power as i32);
     if !(1.0..=bounds::LARGEST_REAL).contains(&rate) {
         return Err(value.error(
-            "`line_rate` is out of range",
+            format!("`{}` is out of range", value.key),
             "it takes 1 bit/s to 1000 Tbit/s",
             "use a rate in that range",
         ));
@@ -78,23 +81,37 @@ pub fn bit_rate(value: Value) -> Result<f64> {
 /// From 1 to `most` cycles of a clock of `mhz`, or text such as "50 us", which is rounded up to whole cycles.
 pub fn cycles(value: Value, mhz: f64, most: usize) -> Result<usize> {
     let Some(text) = value.as_string() else { return value.whole(1..=most) };
+    let cycles = in_cycles(microseconds(value, text)?, mhz).ceil();
+    Ok(within(value, cycles, mhz, 1.0..=most as f64)? as usize)
+}
+
+/// As [`cycles`], for a time that need not be whole.
+pub fn time(value: Value, mhz: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    let Some(text) = value.as_string() else { return value.real(range) };
+    within(value, in_cycles(microseconds(value, text)?, mhz), mhz, range)
+}
+
+fn microseconds(value: Value, text: &str) -> Result<f64> {
     let (number, unit) = split(value, text, "\"50 us\"")?;
-    let microseconds = match unit.to_lowercase().as_str() {
-        "ns" => number / 1e3,
-        "us" | "µs" | "μs" => number,
-        "ms" => number * 1e3,
-        "s" => number * 1e6,
+    match unit.to_lowercase().as_str() {
+        "ns" => Ok(number / 1e3),
+        "us" | "µs" | "μs" => Ok(number),
+        "ms" => Ok(number * 1e3),
+        "s" => Ok(number * 1e6),
         _ => {
             let fix = "use one of those, or a number of cycles without quotes";
-            return Err(value.error("the time has an unknown unit", "the units are ns, us, ms and s", fix));
+            Err(value.error("the time has an unknown unit", "the units are ns, us, ms and s", fix))
         }
-    };
-    let cycles = (microseconds * mhz * (1.0 - 1e-12)).ceil();
-    if !(1.0..=most as f64).contains(&cycles) {
-        let cause = format!("it takes 1 to {most} cycles, which is {:.3} s at {mhz} MHz", most as f64 / mhz / 1e6);
-        return Err(value.error(format!("`{}` is out of range", value.key), cause, "use a time in that range"));
     }
-    Ok(cycles as usize)
+}
+
+fn within(value: Value, cycles: f64, mhz: f64, range: RangeInclusive<f64>) -> Result<f64> {
+    if range.contains(&cycles) {
+        return Ok(cycles + 0.0);
+    }
+    let (least, most) = (range.start().round(), range.end());
+    let cause = format!("it takes {least} to {most} cycles, which is {:.3} s at {mhz} MHz", most / mhz / 1e6);
+    Err(value.error(format!("`{}` is out of range", value.key), cause, "use a time in that range"))
 }
 
 /// The number, and the unit after it.

@@ -38,7 +38,11 @@ impl<'a> Table<'a> {
     pub fn allow(&self, known: &[&str]) -> Result<()> {
         let unknown = self.keys().filter(|(key, _)| !known.contains(key)).min_by_key(|(_, span)| span.start);
         let Some((key, span)) = unknown else { return Ok(()) };
-        let here = if self.name.is_empty() { "the top of the file".to_owned() } else { format!("[{}]", self.name) };
+        let here = match self.name {
+            "" => "the top of the file".to_owned(),
+            name @ ("flow" | "stall") => format!("a [[traffic.{name}]]"),
+            name => format!("[{name}]"),
+        };
         let fix = match (home_of(key).filter(|&home| home != here), nearest(key, known)) {
             (Some(home), _) => format!("move it to {home}"),
             (None, Some(word)) => format!("did you mean `{word}`?"),

@@ -1,10 +1,11 @@
 //! Reads the `[traffic]` table.
 
-use super::capture;
 use super::keys::{self, Model, models_with};
+use super::lengths::{burst_length, frame_bytes, mix, shares};
 use super::place::Place;
 use super::table::Table;
 use super::value::{Value, count};
+use super::{capture, flow};
 use crate::error::Result;
 use crate::{
     Buffer, Bursts, DesignError, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic, bounds,
@@ -21,9 +22,6 @@ const MODELS: [(Model, Reader); 6] = [
     (keys::FRAMES, frames),
     (keys::CAPTURE, capture::read),
 ];
-
-/// The simple Internet mix of Ethernet frames: bytes and weights.
-const IMIX: [(usize, f64); 3] = [(64, 7.0), (570, 4.0), (1518, 1.0)];
 
 pub fn read(table: &Table, buffer: &Buffer, place: &Place) -> Result<Traffic> {
     if table.get("model").is_none() {
@@ -111,24 +109,29 @@ fn messages(table: &Table, buffer: &Buffer, _: &Place) -> Result<Traffic> {
 }
 
 fn frames(table: &Table, buffer: &Buffer, _: &Place) -> Result<Traffic> {
-    let imix = IMIX.map(|(length, weight)| Size { length, share: weight / IMIX.iter().map(|it| it.1).sum::<f64>() });
-    let frame_bytes = match table.get("frame_bytes").filter(|value| value.as_string().is_some()) {
-        Some(name) => {
-            table.at_most_one("frame_bytes", "frame_weights")?;
-            name.choice(&[("imix", imix)])?.to_vec()
-        }
-        None => mix(table, "frame_bytes", bounds::FRAME_BYTES)?.unwrap_or(imix.to_vec()),
+    let given = frame_bytes(table)?;
+    let flows = table.optional("flow", |tables| flow::flows(tables, buffer, given.as_deref()))?.unwrap_or_default();
+    let stalls = table.optional("stall", |tables| flow::stalls(tables, buffer))?.unwrap_or_default();
+    let load = match table.get("load") {
+        _ if flows.is_empty() => offered(table.required("load", "0.8")?, buffer.inputs, "input")?,
+        Some(load) => load.reals_per(buffer.inputs, "input", Value::amount)?,
+        None => vec![0.0; buffer.inputs],
     };
+    if load.iter().all(|&load| load == 0.0) {
+        if let Some(value) = table.get("routing").or(table.get("mean_burst_length")) {
+            let (cause, fix) = ("it describes the traffic of `load`, and there is none", "add `load`, or leave it out");
+            return Err(value.error("this key would have no effect", cause, fix));
+        }
+        return Ok(Traffic::Frames(Frames { flows, stalls, ..Frames::silent(buffer) }));
+    }
     Ok(Traffic::Frames(Frames {
-        load: offered(table.required("load", "0.8")?, buffer.inputs, "input")?,
-        frame_bytes,
+        load,
+        frame_bytes: given.unwrap_or_else(Size::imix),
         routing: routing(table, buffer, buffer.classes)?,
         mean_burst_length: table.optional("mean_burst_length", burst_length)?.unwrap_or(1.0),
+        flows,
+        stalls,
     }))
-}
-
-fn burst_length(value: Value) -> Result<f64> {
-    value.real(1.0..=bounds::MEAN_LENGTH)
 }
 
 /// Rates or loads, of which some but not all may be zero.
@@ -139,33 +142,6 @@ fn offered(value: Value, number: usize, what: &str) -> Result<Vec<f64>> {
         return Err(value.error("there is no traffic", cause, "make at least one value positive"));
     }
     Ok(rates)
-}
-
-/// Weights as shares that sum to 1.
-fn shares(value: Value, number: usize, what: &str) -> Result<Vec<f64>> {
-    let weights = value.reals_per(number, what, |weight| weight.real(0.0..=bounds::LARGEST_REAL))?;
-    let sum: f64 = weights.iter().sum();
-    if sum == 0.0 {
-        return Err(value.error(
-            format!("`{}` gives nothing a share", value.key),
-            "every weight is 0",
-            "make one positive",
-        ));
-    }
-    // Shares that were written out read back bit for bit.
-    Ok(if (sum - 1.0).abs() < 1e-12 { weights } else { weights.iter().map(|weight| weight / sum).collect() })
-}
-
-/// The lengths under `key` with their `frame_weights`. Lengths of no weight are left out.
-fn mix(table: &Table, key: &'static str, longest: usize) -> Result<Option<Vec<Size>>> {
-    if table.get(key).is_none() && table.get("frame_weights").is_none() {
-        return Ok(None);
-    }
-    let lengths = table.required(key, "[64, 1500]")?.list(bounds::MIX_LENGTHS, |value| value.whole(1..=longest))?;
-    let weights = table.optional("frame_weights", |value| shares(value, lengths.len(), "frame length"))?;
-    let weights = weights.unwrap_or(vec![1.0 / lengths.len() as f64; lengths.len()]);
-    let sizes = lengths.into_iter().zip(weights).map(|(length, share)| Size { length, share });
-    Ok(Some(sizes.filter(|size| size.share > 0.0).collect()))
 }
 
 /// For each input, its shares over the outputs' `classes`. An output's weight is split evenly among them.

@@ -2,13 +2,14 @@
 
 use sharebuf_check::{PredictedPoint, Verdict};
 
+use crate::render::evidence;
 use crate::render::findings::{Findings, Goal, LineRate, Link, Search};
 use crate::render::side::{Quantity, Sample, Side};
 use crate::render::table;
 use crate::render::view::{Point, View};
 
 pub fn sentence(view: &View) -> String {
-    match view.findings {
+    let first = match view.findings {
         Findings::Predicted(predicted) => prediction(view, &predicted.points),
         Findings::Simulated(_) => format!("In simulation, {} lost {}.", view.design.name, losses(view)),
         Findings::Checked(checked) => verdict(view, checked.verdict, "In simulation"),
@@ -18,7 +19,10 @@ pub fn sentence(view: &View) -> String {
         }
         Findings::Board(_, checked) => verdict(view, checked.verdict, "On the board"),
         Findings::Search(search) => choice(view, search),
-    }
+    };
+    let as_sentence = |line: String| format!("{}{}.", line[..1].to_uppercase(), line[1..].trim_end_matches('.'));
+    Vec::from_iter([first].into_iter().chain(evidence::lines(view.design, view.findings).into_iter().map(as_sentence)))
+        .join(" ")
 }
 
 fn prediction(view: &View, points: &[PredictedPoint]) -> String {
@@ -33,6 +37,12 @@ fn prediction(view: &View, points: &[PredictedPoint]) -> String {
         all if all.iter().any(Option::is_some) => {
             let count = all.iter().filter(|&&bounded| bounded == Some(true)).count();
             format!("A finite buffer loses none of {name}'s messages at {count} of {} points.", all.len())
+        }
+        _ if points
+            .iter()
+            .all(|point| point.prediction.blocking.is_empty() && point.prediction.worst_case.is_some()) =>
+        {
+            format!("{name}'s periodic traffic has a worst case.")
         }
         _ => format!("{name} is predicted to lose {}.", losses(view)),
     }

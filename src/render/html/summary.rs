@@ -43,7 +43,13 @@ pub fn mismatches(view: &View) -> Vec<String> {
             .queue
             .map_or("The whole buffer".to_owned(), |queue| format!("Queue {}", queue_name(&view.design.buffer, queue)));
         let [predicted, measured] = [mismatch.predicted, mismatch.measured].map(number);
-        let measure = Quantity::of(mismatch.measure).map_or("a figure", Quantity::name);
+        let Some(measure) = Quantity::of(mismatch.measure).map(Quantity::name) else {
+            return format!(
+                "The core differs{}: {}.",
+                view.place(point),
+                mismatch.told(|it| queue_name(&view.design.buffer, it))
+            );
+        };
         format!("{whose}{}: {measure} is {measured}, and {predicted} was predicted.", view.place(point))
     };
     view.points.iter().flat_map(|point| point.mismatches().iter().map(move |it| line(point, it))).collect()

@@ -2,8 +2,11 @@
 
 use sharebuf_analysis::queue_name;
 use sharebuf_check::{Checked, Setting};
+use sharebuf_spec::Design;
 
 use super::layout::{self, Cells};
+use crate::render::evidence;
+use crate::render::ports::{tail_percentile, with_time};
 use crate::render::side::{Quantity, Side};
 use crate::render::table::{NONE, optional, plain};
 use crate::render::view::{Point, View};
@@ -30,10 +33,29 @@ pub fn methods(view: &View) -> String {
 
 /// Blocking, occupancy and delay side by side. The whole buffer's rows carry the points' verdicts.
 pub fn table(view: &View) -> String {
-    layout::curves(view, |index, queue| cells(&view.points[index], queue))
+    layout::curves(view, |index, queue| cells(view.design, &view.points[index], queue))
 }
 
-fn cells(point: &Point, queue: Option<usize>) -> Cells {
+/// What the table has no room for: damaged rounds, and the worst phases.
+pub fn beside(view: &View, checked: &Checked) -> String {
+    let mut lines = Vec::new();
+    for (point, place) in checked.points.iter().zip(&view.points) {
+        let (predicted, measured) = (&point.predicted.prediction, point.measurement());
+        let rounds = evidence::damaged_rounds(&[
+            ("predicted ", &predicted.damaged_rounds, &predicted.damaged_rounds_interval),
+            ("measured ", &measured.damaged_rounds, &measured.damaged_rounds_interval),
+        ]);
+        lines.extend(rounds.into_iter().map(|line| line + &view.place(place)));
+    }
+    lines.extend(evidence::lines(view.design, view.findings));
+    lines.join("\n")
+}
+
+fn cells(design: &Design, point: &Point, queue: Option<usize>) -> Cells {
+    let tail = |cycles: Option<f64>| with_time(design, optional(cycles), cycles);
+    let percentile = tail_percentile(design).filter(|_| queue.is_some());
+    let predicted = percentile.and_then(|_| point.prediction?.tail_delay.get(queue?).copied());
+    let measured = percentile.and_then(|it| point.simulated()?.counts(queue).delay_percentile(it / 100.0));
     let cell = |side: Option<Side>, quantity| side.map_or(NONE.to_owned(), |side| side.cell(quantity, queue));
     let bursts = point.hardware.map(|it| it.measured()).filter(|it| it.has_long_bursts && queue.is_none());
     vec![
@@ -45,6 +67,8 @@ fn cells(point: &Point, queue: Option<usize>) -> Cells {
         ("measured queue", cell(point.measured(), Quantity::MeanQueue)),
         ("predicted delay", cell(point.predicted().filter(|_| point.judges_delay()), Quantity::Delay)),
         ("measured delay", cell(point.measured().filter(|_| point.judges_delay()), Quantity::Delay)),
+        ("predicted tail", tail(predicted)),
+        ("measured tail", tail(measured)),
         ("verdict", plain(point.verdict(queue))),
     ]
 }

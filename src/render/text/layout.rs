@@ -36,3 +36,8 @@ pub fn curves(view: &View, cells: impl Fn(usize, Option<usize>) -> Cells) -> Str
     let curves: Vec<String> = lines[1..].chunks(points.len()).map(|curve| curve.join("\n")).collect();
     format!("{}\n{}", lines[0], curves.join(if points.len() > 1 { "\n\n" } else { "\n" }))
 }
+
+/// Those of `parts` that are not empty, with a blank line between.
+pub fn paragraphs(parts: impl IntoIterator<Item = String>) -> String {
+    Vec::from_iter(parts.into_iter().filter(|part| !part.is_empty())).join("\n\n")
+}

@@ -4,8 +4,10 @@ use sharebuf_analysis::{Prediction, queue_name};
 use sharebuf_check::PredictedPoint;
 use sharebuf_spec::Design;
 
+use super::layout::paragraphs;
 use crate::render::describe::method;
-use crate::render::ports::with_time;
+use crate::render::evidence::damaged_rounds;
+use crate::render::ports::{tail_percentile, with_time};
 use crate::render::table::{NONE, Table, estimate, optional, plain};
 
 /// A curve has a column for each queue up to this many, and beyond it one for the worst.
@@ -22,7 +24,7 @@ pub fn tables(design: &Design, points: &[PredictedPoint]) -> String {
 
 fn details(design: &Design, prediction: &Prediction) -> String {
     let mut parts = vec![method_line(prediction)];
-    if !prediction.blocking.is_empty() || !prediction.buffers.is_empty() {
+    if !prediction.blocking.is_empty() || !prediction.buffers.is_empty() || prediction.worst_case.is_some() {
         parts.push(by_queue(design, prediction).to_string());
     }
     if prediction.frame_units.len() > 1 {
@@ -37,7 +39,8 @@ fn details(design: &Design, prediction: &Prediction) -> String {
         let lines: Vec<String> = figures.iter().map(|(name, figure)| format!("{name:width$}  {figure}")).collect();
         parts.push(lines.join("\n"));
     }
-    parts.join("\n\n")
+    parts.push(damaged_rounds(&[("", &prediction.damaged_rounds, &prediction.damaged_rounds_interval)]).join("\n"));
+    paragraphs(parts)
 }
 
 fn method_line(prediction: &Prediction) -> String {
@@ -48,12 +51,16 @@ fn method_line(prediction: &Prediction) -> String {
 
 fn by_queue(design: &Design, prediction: &Prediction) -> Table {
     let mut table = Table::default();
-    let queues = prediction.blocking.len().max(prediction.buffers.len());
+    let worst = prediction.worst_case.as_ref();
+    let queues = prediction.blocking.len().max(prediction.buffers.len()).max(worst.map_or(0, |it| it.delay.len()));
     for (queue, limits) in design.policy.limits.iter().enumerate().take(queues) {
         let figure = |list: &[f64]| optional(list.get(queue).copied());
         let sampled =
             |list: &[f64], intervals: &[[f64; 2]]| estimate(list.get(queue).copied(), intervals.get(queue).copied());
         let delay = sampled(&prediction.delay, &prediction.delay_interval);
+        let tail = sampled(&prediction.tail_delay, &prediction.tail_delay_interval);
+        let tail = tail_percentile(design).map(|_| with_time(design, tail, prediction.tail_delay.get(queue).copied()));
+        let longest = worst.filter(|_| design.frames().is_some()).and_then(|it| it.delay[queue]).filter(|&it| it > 0.0);
         table.row([
             ("queue", queue_name(&design.buffer, queue)),
             ("min", plain(Some(limits.min).filter(|&min| min > 0))),
@@ -66,6 +73,9 @@ fn by_queue(design: &Design, prediction: &Prediction) -> Table {
             ("mean queue", sampled(&prediction.mean_queue, &prediction.mean_queue_interval)),
             ("peak queue", plain(prediction.peak_queue.get(queue))),
             ("delay", with_time(design, delay, prediction.delay.get(queue).copied())),
+            ("tail delay", plain(tail)),
+            ("delay bound", with_time(design, optional(longest), longest)),
+            ("units for no loss", plain(worst.and_then(|it| it.queue_units[queue]))),
             ("throughput", figure(&prediction.throughput)),
             ("utilization", figure(&prediction.utilization)),
             ("buffers", plain(prediction.buffers.get(queue))),
@@ -74,7 +84,11 @@ fn by_queue(design: &Design, prediction: &Prediction) -> Table {
         ]);
     }
     if prediction.blocking.len() > 1 {
-        let all = [("queue", "all".to_owned()), ("peak queue", plain(prediction.overall_peak_queue))];
+        let all = [
+            ("queue", "all".to_owned()),
+            ("peak queue", plain(prediction.overall_peak_queue)),
+            ("units for no loss", plain(worst.and_then(|it| it.units))),
+        ];
         table.row(all.into_iter().chain(overall_figures(design, prediction)));
     }
     table
@@ -138,6 +152,8 @@ fn overall_figures(design: &Design, prediction: &Prediction) -> [(&'static str, 
 
 /// The whole-buffer figures that only some traffic models have.
 fn model_figures(design: &Design, prediction: &Prediction) -> Vec<(&'static str, String)> {
+    let worst = prediction.worst_case.as_ref().filter(|worst| design.require_size().is_ok() && worst.units.is_some());
+    let fits = worst.map(|worst| worst.guaranteed);
     vec![
         ("overflow", optional(prediction.overflow)),
         ("burst loss", optional(prediction.burst_loss)),
@@ -150,5 +166,9 @@ fn model_figures(design: &Design, prediction: &Prediction) -> Vec<(&'static str,
         ("bit loss", optional(prediction.bit_loss)),
         ("buffer utilization", optional(prediction.buffer_utilization)),
         ("bounded", plain(prediction.bounded.map(|bounded| if bounded { "yes" } else { "no" }))),
+        (
+            "large enough",
+            plain(fits.map(|fits| if fits { "yes, at any phase" } else { "no, too small for its worst case" })),
+        ),
     ]
 }

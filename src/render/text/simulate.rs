@@ -4,16 +4,24 @@ use sharebuf_check::SimulatedPoint;
 use sharebuf_hdl::DropCause;
 
 use super::layout::{self, Cells};
+use crate::render::evidence::damaged_rounds;
+use crate::render::ports::tail_percentile;
 use crate::render::side::{Hardware, Quantity, Side};
 use crate::render::table::{NONE, estimate, number, plain, time};
 use crate::render::tallies::dropped;
 use crate::render::view::View;
 
 pub fn table(view: &View, points: &[SimulatedPoint]) -> String {
-    layout::curves(view, |index, queue| cells(&points[index], queue))
+    let rounds = points.iter().zip(&view.points).flat_map(|(point, place)| {
+        let all = &point.measured.measurement;
+        let lines = damaged_rounds(&[("", &all.damaged_rounds, &all.damaged_rounds_interval)]);
+        lines.into_iter().map(|line| line + &view.place(place))
+    });
+    let table = layout::curves(view, |index, queue| cells(&points[index], queue, tail_percentile(view.design)));
+    layout::paragraphs([table, Vec::from_iter(rounds).join("\n")])
 }
 
-fn cells(point: &SimulatedPoint, queue: Option<usize>) -> Cells {
+fn cells(point: &SimulatedPoint, queue: Option<usize>, percentile: Option<f64>) -> Cells {
     let (counts, side, all) =
         (point.counts(queue), Side::Measured(Hardware::Simulated(point)), &point.measured.measurement);
     let delay = |delay: f64| match point.cycle_seconds {
@@ -44,6 +52,7 @@ fn cells(point: &SimulatedPoint, queue: Option<usize>) -> Cells {
         ("peak buffers", plain(side.buffers(queue))),
         ("peak queue", counts.peak_units.to_string()),
         ("mean delay", delay(counts.mean_delay())),
+        ("tail delay", plain(percentile.and_then(|it| counts.delay_percentile(it / 100.0)).map(delay))),
         ("max delay", delay(counts.max_delay)),
     ]);
     cells

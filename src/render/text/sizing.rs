@@ -3,10 +3,11 @@
 use sharebuf_analysis::sizing::{Answer, BLOCK_RAM_KIBIT, SchemeResult};
 use sharebuf_spec::{Design, Limits};
 
+use super::layout::paragraphs;
 use crate::render::describe::method;
 use crate::render::ports::with_time;
 use crate::render::scheme;
-use crate::render::table::{self, Table, estimate};
+use crate::render::table::{self, Table, estimate, optional, plain};
 
 /// The schemes side by side, then each one's limits, then what the reader should know.
 pub fn report(answer: &Answer) -> String {
@@ -14,8 +15,7 @@ pub fn report(answer: &Answer) -> String {
     answer.results.iter().for_each(|result| table.row(row(result)));
     let with_designs = answer.results.iter().filter_map(|result| Some((result, &result.best.as_ref()?.design)));
     let limits = with_designs.map(|(result, design)| format!("{:>8}  {}", result.scheme.name(), limits(design)));
-    let parts = [table.to_string(), limits.collect::<Vec<_>>().join("\n"), notes(answer).join("\n")];
-    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n\n")
+    paragraphs([table.to_string(), limits.collect::<Vec<_>>().join("\n"), notes(answer).join("\n")])
 }
 
 fn row(result: &SchemeResult) -> Vec<(&'static str, String)> {
@@ -24,6 +24,15 @@ fn row(result: &SchemeResult) -> Vec<(&'static str, String)> {
         let (buffer, prediction) = (&best.design.buffer, &best.prediction);
         let (blocking, _) = worst(&prediction.blocking, &prediction.blocking_interval);
         let (delay, cycles) = worst(&prediction.delay, &prediction.delay_interval);
+        // Of the queues that have a target for it, the one that is nearest to that.
+        let bounds = best.design.target.iter().flat_map(|target| &target.tail_delay);
+        let tails = prediction.tail_delay.iter().zip(bounds).enumerate().filter(|(_, (_, bound))| bound.is_finite());
+        let tail = tails.max_by(|(_, a), (_, b)| (a.0 / a.1).total_cmp(&(b.0 / b.1))).map(|(queue, (&cycles, _))| {
+            let cell = estimate(Some(cycles), prediction.tail_delay_interval.get(queue).copied());
+            with_time(&best.design, cell, Some(cycles))
+        });
+        let bounds = prediction.worst_case.iter().filter(|_| best.design.frames().is_some()).flat_map(|it| &it.delay);
+        let bound = bounds.copied().flatten().reduce(f64::max);
         row.extend([
             ("units", buffer.units.to_string()),
             ("bytes", table::bytes(buffer.units * buffer.unit_bytes)),
@@ -31,7 +40,10 @@ fn row(result: &SchemeResult) -> Vec<(&'static str, String)> {
             ("saving", scheme::saving(best.saving)),
             ("blocking", estimate(prediction.overall_blocking, prediction.overall_blocking_interval)),
             ("worst queue", blocking),
+            ("damaged rounds", worst(&prediction.damaged_rounds, &prediction.damaged_rounds_interval).0),
             ("worst delay", with_time(&best.design, delay, cycles)),
+            ("tail delay", plain(tail)),
+            ("delay bound", with_time(&best.design, optional(bound), bound)),
             ("method", method(prediction)),
         ]);
     }

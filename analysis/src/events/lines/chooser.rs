@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use sharebuf_spec::Scheduler;
+use sharebuf_traffic::Round;
 
 use super::super::agenda::Agenda;
 use super::super::convert::{copy_queue, earlier};
@@ -23,6 +24,7 @@ pub(super) struct Stored {
     pub units: u32,
     /// The units that have been fetched, where frames can be preempted.
     pub sent: u32,
+    pub round: Option<Round>,
 }
 
 #[derive(Clone, Debug)]

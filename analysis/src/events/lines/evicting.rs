@@ -106,7 +106,7 @@ impl<S> LineRun<'_, S> {
     fn evict(&mut self, queue: usize, turn: f64) -> Option<u32> {
         let (output, class) = self.timing.places[queue];
         let frame = self.choosers[output].evict(class, turn)?;
-        self.meter.count_lost(Loss::of_frame(queue, frame.length, Cause::Evicted, false));
+        self.lose(Loss::of_frame(queue, frame.length, Cause::Evicted, false), frame.round);
         Some(frame.units)
     }
 }

@@ -1,6 +1,8 @@
 //! An input's line, with the frame that is on it.
 
-use super::super::feed::{Feed, Offer};
+use sharebuf_traffic::Round;
+
+use super::super::feed::Offer;
 use super::inlet::Inlet;
 
 /// What the frame does when its time on the agenda comes.
@@ -40,21 +42,30 @@ pub(super) struct Arriving {
     pub asked_at: f64,
 }
 
-#[derive(Clone)]
-pub(super) struct Input<S> {
-    pub source: S,
+impl Arriving {
+    /// If it has yet to begin at `now`, what its offer is known to be later than, by a clock that is `ahead`.
+    #[inline]
+    pub fn unbegun(&self, now: f64, ahead: f64) -> Option<f64> {
+        // While the frame before is in the way, nothing shows whether this one is waiting behind it.
+        let after = if self.was_free_at > now { f64::NEG_INFINITY } else { now + ahead };
+        (self.stage == Stage::Begins && self.offer.is_some() && self.begins > now).then_some(after)
+    }
+
+    #[inline]
+    pub fn round(&self) -> Option<Round> {
+        self.offer?.round
+    }
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Input {
     pub frame: Arriving,
     pub inlet: Inlet,
 }
 
-impl<S: Feed> Input<S> {
-    pub fn idle(source: S) -> Self {
-        Self { source, frame: Arriving::default(), inlet: Inlet::default() }
-    }
-
+impl Input {
     #[inline]
     pub fn follow(&mut self, other: &Self) {
-        self.source.follow(&other.source);
         self.frame = other.frame;
         self.inlet.follow(&other.inlet);
     }

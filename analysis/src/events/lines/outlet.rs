@@ -5,8 +5,11 @@
 
 use std::collections::VecDeque;
 
+use sharebuf_traffic::Generator;
+
 use super::super::convert::{copy_queue, earlier, later};
 use super::caution::Caution;
+use super::pauses::{Beats, Pauses};
 use super::timing::Timing;
 use super::wire::{Link, ROUNDING, Wire};
 
@@ -15,19 +18,11 @@ const EDGES_TO_SEND: f64 = 4.0;
 /// From the core knowing of a beat to the first turn that can use its room.
 const ROOM_TO_TURN: f64 = 2.0;
 
-/// Beats that leave one after another at line rate.
-#[derive(Clone, Copy, Debug, Default)]
-struct Beats {
-    /// When the first is due.
-    due: f64,
-    count: f64,
-}
-
 /// When a piece leaves.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Leaves {
-    /// When its first beat is due, and when its last is taken.
-    pub due: f64,
+    pub beats: Beats,
+    /// When the last is taken.
     pub last: f64,
 }
 
@@ -41,6 +36,9 @@ pub(super) struct Outlet {
     /// The latest rows that were fetched, oldest first.
     rows: VecDeque<Beats>,
     pub caution: Caution,
+    pub pauses: Pauses,
+    /// The beats of all pieces so far.
+    sent: f64,
 }
 
 impl Outlet {
@@ -60,24 +58,27 @@ impl Outlet {
             Link::InStep => chosen + timing.lags.fetch,
             Link::Own | Link::Crossing => wire.at_port(chosen + timing.lags.fetch + wire.lanes, EDGES_TO_SEND),
         };
-        let (count, first) = (wire.beats(length), later(arrives, wire.takes(self.due)));
+        let (count, first) = (wire.beats(length), self.pauses.free_edge(wire, later(arrives, wire.takes(self.due))));
         // Beats that follow back to back keep the fraction of a cycle.
         let due = if first - self.due >= wire.clock { first } else { self.due };
+        let beats = Beats { due, number: self.sent, count };
+        let held_up = self.pauses.interrupt(wire, beats);
         if timing.follows_rows {
-            self.fetch(wire, chosen, Beats { due, count }, on_unit);
+            self.fetch(wire, chosen, beats, on_unit);
         }
-        if timing.scheduler.is_some() && wire.link == Link::InStep {
+        if timing.is_careful && wire.link == Link::InStep {
             let beats_unstalled = ((first - due + ROUNDING) / (wire.beat - 1.0)).floor() + 1.0;
             let stall = (beats_unstalled < count).then_some(first + beats_unstalled);
+            let stall = stall.into_iter().chain(held_up).reduce(earlier);
             self.caution.start(chosen, later(arrives, self.last + 1.0), first, stall);
         }
-        self.last = wire.takes(due + (count - 1.0) * wire.beat);
-        self.due = due + count * wire.beat;
+        self.last = wire.takes(self.pauses.due(wire, beats, count - 1.0));
+        (self.due, self.sent) = (self.pauses.due(wire, beats, count), self.sent + count);
         if let Some(frame) = of_frame {
-            let beats = if frame == length { count } else { wire.beats(frame) };
-            self.due += wire.busy(frame, beats) - beats * wire.beat;
+            let count = if frame == length { count } else { wire.beats(frame) };
+            self.due += wire.busy(frame, count) - count * wire.beat;
         }
-        Leaves { due, last: self.last }
+        Leaves { beats, last: self.last }
     }
 
     /// The first turn from the whole cycle `time` on in which it can start a piece.
@@ -89,9 +90,18 @@ impl Outlet {
         turn
     }
 
+    /// Draws anew the random stalls that have neither begun by `now` nor met a piece.
+    #[inline]
+    pub fn reseed(&mut self, generator: impl FnOnce() -> Generator, now: f64) {
+        if let Some(stalls) = &mut self.pauses.stalls {
+            stalls.reseed(generator(), later(now, self.last));
+        }
+    }
+
     #[inline]
     pub fn follow(&mut self, other: &Self) {
-        (self.due, self.last, self.free_turn) = (other.due, other.last, other.free_turn);
+        (self.due, self.last, self.free_turn, self.sent) = (other.due, other.last, other.free_turn, other.sent);
+        self.pauses.follow(&other.pauses);
         if !(self.rows.is_empty() && other.rows.is_empty()) {
             copy_queue(&mut self.rows, &other.rows);
             self.caution.follow(&other.caution);
@@ -102,7 +112,7 @@ impl Outlet {
         let due = later(chosen, self.due);
         self.due = due + length * wire.beat;
         self.free_turn = self.due;
-        Leaves { due, last: self.due }
+        Leaves { beats: Beats { due, ..Beats::default() }, last: self.due }
     }
 
     fn fetch(&mut self, wire: &Wire, chosen: f64, piece: Beats, mut on_unit: Option<&mut dyn FnMut(f64)>) {
@@ -120,12 +130,13 @@ impl Outlet {
                 self.rows.pop_front();
             }
             self.rows.push_back(Beats {
-                due: piece.due + before * wire.beat,
+                due: self.pauses.due(wire, piece, before),
+                number: piece.number + before,
                 count: earlier(through, piece.count) - before,
             });
             (row, turn) = (row + 1.0, later(turn + wire.period, self.turn_with_room(wire)));
             // In the middle of a long frame, either every turn is used or the line sets the pace. Its last rows show which.
-            if row == ahead && rows > 2.0 * ahead && on_unit.is_none() {
+            if row == ahead && rows > 2.0 * ahead && on_unit.is_none() && !self.pauses.breaks(piece) {
                 (row, turn) = (rows - ahead, turn + (rows - 2.0 * ahead) * wire.period);
             }
         }
@@ -140,7 +151,7 @@ impl Outlet {
         let mut may_stay = (wire.rows - 1) as f64 * wire.row_beats;
         for row in self.rows.iter().rev() {
             if row.count > may_stay {
-                return turn_after_beat(wire, row.due + (row.count - may_stay - 1.0) * wire.beat);
+                return turn_after_beat(wire, self.pauses.due(wire, *row, row.count - may_stay - 1.0));
             }
             may_stay -= row.count;
         }
@@ -150,7 +161,7 @@ impl Outlet {
     /// The first turn in which fewer than `count` rows are still to leave.
     fn turn_after_row(&self, wire: &Wire, count: usize) -> f64 {
         let row = self.rows.len().checked_sub(count).map(|place| self.rows[place]);
-        row.map_or(0.0, |row| turn_after_beat(wire, row.due + (row.count - 1.0) * wire.beat))
+        row.map_or(0.0, |row| turn_after_beat(wire, self.pauses.due(wire, row, row.count - 1.0)))
     }
 }
 

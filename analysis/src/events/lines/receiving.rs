@@ -2,13 +2,13 @@
 
 use super::super::agenda::Agenda;
 use super::super::convert::later;
-use super::super::feed::{Feed, Offer};
+use super::super::feed::{Feeds, Offer};
 use super::super::meter::{Cause, Loss};
 use super::chooser::Stored;
 use super::input::{Arriving, Input, Stage};
 use super::{LineRun, Return};
 
-impl<S: Feed> LineRun<'_, S> {
+impl<S: Feeds> LineRun<'_, S> {
     #[inline]
     pub(super) fn receive(&mut self, input: usize) {
         match self.inputs[input].frame.stage {
@@ -24,16 +24,16 @@ impl<S: Feed> LineRun<'_, S> {
     pub(super) fn next_frame(&mut self, input: usize) {
         let line = &mut self.inputs[input];
         line.frame.was_free_at = line.frame.free_at;
-        let offer = line.source.offer();
+        let offer = self.sources.offer(input);
         self.put_on_line(input, offer);
     }
 
     #[inline(always)]
     pub(super) fn put_on_line(&mut self, input: usize, offer: Option<Offer>) {
-        let (Input { frame, inlet, .. }, wire) = (&mut self.inputs[input], &self.timing.inputs[input]);
+        let (Input { frame, inlet }, wire) = (&mut self.inputs[input], &self.timing.inputs[input]);
         (frame.offer, frame.stage) = (offer, Stage::Begins);
         let mut first = Agenda::NEVER;
-        if let Some(Offer { time, queue, length }) = offer {
+        if let Some(Offer { time, queue, length, .. }) = offer {
             (frame.queue, frame.length, frame.begins) = (queue, length, later(time - self.leapt, frame.was_free_at));
             [frame.born, first] = inlet.expect(self.timing, wire, frame.begins, length);
         }
@@ -42,17 +42,15 @@ impl<S: Feed> LineRun<'_, S> {
 
     /// Draws again what the line has not shown yet: a frame that has not begun, or the rest of a message.
     pub(super) fn redraw(&mut self, input: usize) {
-        let (Input { frame, source, inlet }, wire) = (&mut self.inputs[input], &self.timing.inputs[input]);
-        if frame.stage == Stage::Begins && frame.offer.is_some() && frame.begins > self.now {
-            // While the frame before is in the way, nothing shows whether this one is waiting behind it.
-            let after = if frame.was_free_at > self.now { f64::NEG_INFINITY } else { self.now + self.leapt };
-            if let Some(offer) = source.redraw(after) {
+        let (Input { frame, inlet }, wire) = (&mut self.inputs[input], &self.timing.inputs[input]);
+        if let Some(after) = frame.unbegun(self.now, self.leapt) {
+            if let Some(offer) = self.sources.redraw(input, after) {
                 self.put_on_line(input, Some(offer));
             }
         } else if matches!(frame.stage, Stage::Claims | Stage::Ends)
             && !self.timing.waits
             && inlet.ends() > self.now
-            && let Some(length) = source.lengthen((self.now - inlet.entered()) / wire.beat)
+            && let Some(length) = self.sources.lengthen(input, (self.now - inlet.entered()) / wire.beat)
         {
             self.meter.tally.offered_length += length - frame.length;
             frame.length = length;
@@ -78,6 +76,9 @@ impl<S: Feed> LineRun<'_, S> {
         let frame = &mut self.inputs[input].frame;
         (frame.taken, frame.promised, frame.asked_at) = (0, 0, self.now);
         self.meter.count_offered(frame.queue, frame.length);
+        if let Some(round) = frame.round().filter(|round| round.counts) {
+            self.meter.tally.rounds[usize::from(round.trigger)].count += 1;
+        }
         self.has_grown = true;
         if self.timing.waits && frame.units > 0 {
             frame.stage = Stage::AsksToStart;
@@ -97,7 +98,7 @@ impl<S: Feed> LineRun<'_, S> {
     /// The frame's first row is taken now.
     #[inline]
     pub(super) fn enter(&mut self, input: usize) {
-        let Input { frame, inlet, .. } = &mut self.inputs[input];
+        let Input { frame, inlet } = &mut self.inputs[input];
         inlet.enter(self.timing, &self.timing.inputs[input], self.now, frame.length);
         frame.stage = Stage::Claims;
         if self.timing.is_ideal {
@@ -112,7 +113,7 @@ impl<S: Feed> LineRun<'_, S> {
     /// Puts the frame's next claim on the agenda, or its end if it needs none or none can be refused.
     #[inline]
     pub(super) fn plan_next(&mut self, input: usize) {
-        let Input { frame, inlet, .. } = &mut self.inputs[input];
+        let Input { frame, inlet } = &mut self.inputs[input];
         let (stage, time) = if self.is_exact && frame.taken < frame.units {
             (Stage::Claims, inlet.claims(self.timing, &self.timing.inputs[input], frame.taken))
         } else {
@@ -183,7 +184,7 @@ impl<S: Feed> LineRun<'_, S> {
     /// Loses the frame. What remains of it still occupies the line.
     fn discard(&mut self, input: usize, cause: Cause) {
         let Arriving { queue, length, promised, taken, .. } = self.inputs[input].frame;
-        self.meter.count_lost(Loss::of_frame(queue, length, cause, length > self.timing.longest));
+        self.lose(Loss::of_frame(queue, length, cause, length > self.timing.longest), self.inputs[input].frame.round());
         let in_queue = if self.input_pool.is_none() { taken } else { 0 };
         self.counts.whole.give_back(queue, promised.saturating_sub(in_queue) as usize);
         self.give_back(self.input_pool.is_none().then_some(queue), taken);
@@ -203,7 +204,8 @@ impl<S: Feed> LineRun<'_, S> {
     #[inline]
     pub(super) fn forward(&mut self, input: usize) {
         let Arriving { queue, born, length, units, .. } = self.inputs[input].frame;
-        self.join(queue, Stored { born, length, joined: self.now + self.timing.lags.join, units, sent: 0 });
+        let (joined, round) = (self.now + self.timing.lags.join, self.inputs[input].frame.round());
+        self.join(queue, Stored { born, length, joined, units, sent: 0, round });
         self.next_frame(input);
     }
 }

@@ -4,12 +4,13 @@ use std::collections::VecDeque;
 
 use super::super::convert::copy_queue;
 use super::outlet::Outlet;
+use super::pauses::Beats;
 
 /// Units that an output has fetched, or is sure to.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Leaving {
-    /// When its first beat is due, and when its last unit stops counting against its queue.
-    pub due: f64,
+    pub beats: Beats,
+    /// When its last unit stops counting against its queue.
     pub freed: f64,
     pub queue: u32,
     pub units: u32,
@@ -33,6 +34,6 @@ impl Sender {
 
     #[cfg(test)]
     pub fn is_sending(&self, now: f64) -> bool {
-        self.leaving.front().is_some_and(|piece| piece.due < now)
+        self.leaving.front().is_some_and(|piece| piece.beats.due < now)
     }
 }

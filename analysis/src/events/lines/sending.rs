@@ -71,10 +71,13 @@ impl<S> LineRun<'_, S> {
     }
 
     #[inline]
-    fn plan_release(&mut self, queue: usize, units: u32, Leaves { due, last }: Leaves) {
+    fn plan_release(&mut self, queue: usize, units: u32, Leaves { beats, last }: Leaves) {
         let (output, _) = self.timing.places[queue];
-        let freed = self.timing.outputs[output].at_core(last) + self.timing.lags.release;
-        self.senders[output].leaving.push_back(Leaving { due, freed, queue: queue as u32, units });
+        let (wire, sender) = (&self.timing.outputs[output], &mut self.senders[output]);
+        let oldest = sender.leaving.front().map_or(beats, |piece| piece.beats);
+        sender.outlet.pauses.forget(oldest.number - 2.0 * wire.rows as f64 * wire.row_beats);
+        let freed = wire.at_core(last) + self.timing.lags.release;
+        sender.leaving.push_back(Leaving { beats, freed, queue: queue as u32, units });
         if self.is_exact && self.senders[output].leaving.len() == 1 {
             self.release(output);
         }
@@ -95,7 +98,11 @@ impl<S> LineRun<'_, S> {
             } else {
                 let wire = &self.timing.outputs[output];
                 let beats = f64::from(sender.freed + 1) * wire.unit_beats - f64::from(wire.link != Link::Ideal);
-                (1, wire.at_core(wire.takes(piece.due + beats * wire.beat)) + self.timing.lags.release)
+                (
+                    1,
+                    wire.at_core(wire.takes(sender.outlet.pauses.due(wire, piece.beats, beats)))
+                        + self.timing.lags.release,
+                )
             };
             if time > self.now {
                 break time;

@@ -1,6 +1,6 @@
 //! What a run may leave out without changing which frames it loses.
 
-use super::super::feed::Feed;
+use super::super::feed::Feeds;
 use super::LineRun;
 use super::input::Stage;
 
@@ -9,7 +9,7 @@ const LONG_SILENCE: f64 = (1 << 24) as f64;
 /// It is shortened by whole rounds of every calendar, and this much of it stays.
 const ROUNDS: f64 = 4096.0;
 
-impl<S: Feed> LineRun<'_, S> {
+impl<S: Feeds> LineRun<'_, S> {
     /// Decides, as `input`'s frame begins, whether units must be followed one by one until the next frame does.
     ///
     /// They need not while every frame that is arriving would be granted its last unit even if all of them were counted
@@ -81,6 +81,7 @@ impl<S: Feed> LineRun<'_, S> {
         }
         self.leapt += cycles;
         self.meter.skip(cycles);
+        self.senders.iter_mut().flat_map(|it| &mut it.outlet.pauses.stalls).for_each(|stalls| stalls.shift(cycles));
         (0..self.inputs.len()).for_each(|input| self.put_on_line(input, self.inputs[input].frame.offer));
         true
     }

@@ -1,6 +1,6 @@
 //! All that stays the same during a run: the ports, the latencies, and the buffer's way of working.
 
-use sharebuf_spec::{Buffer, Calendar, Datasheet, Design, Messages, Release, Scheduler, Traffic, WhenFull};
+use sharebuf_spec::{Buffer, Calendar, Datasheet, Design, Messages, Release, Scheduler, WhenFull};
 
 use super::super::convert::round_up;
 use super::wire::{Link, Wire};
@@ -49,8 +49,10 @@ pub(in crate::events) struct Timing {
     /// Each queue's output and class, which saves a division on every event.
     pub(super) places: Vec<(usize, usize)>,
     pub(super) classes: usize,
-    /// `None` where frames leave in the order in which they joined, and none can be evicted.
+    /// `None` where frames leave in the order in which they joined, none can be evicted, and no stall is yet to come.
     pub(super) scheduler: Option<Scheduler>,
+    /// Whether an output that has been stalled puts off its choices.
+    pub(super) is_careful: bool,
     pub(super) weights: Vec<i64>,
     /// False where it cannot matter when an output fetches each row.
     pub(super) follows_rows: bool,
@@ -85,10 +87,9 @@ impl Timing {
         let wires = |lines: Vec<Line>, stage| lines.iter().map(|line| Wire::of(line, buffer, stage)).collect();
         let weight = |class| buffer.weights.get(class).map_or(1, |&weight: &usize| weight.max(1) as i64);
         let (outputs, lags): (Vec<Wire>, _) = (wires(outputs, CHOOSES), Lags::of(buffer));
-        let shortest = match &design.traffic {
-            Some(Traffic::Frames(traffic)) => traffic.frame_bytes.iter().map(|size| size.length).min().unwrap_or(0),
-            _ => 0,
-        };
+        let plain = design.frames().filter(|traffic| traffic.is_plain());
+        let shortest = plain.and_then(|traffic| traffic.frame_bytes.iter().map(|size| size.length).min()).unwrap_or(0);
+        let stalls = design.frames().is_some_and(|traffic| !traffic.stalls.is_empty());
         // An output in step fetches a row once three are left. Only a frame's last can be short.
         let is_ahead = |wire: &Wire| {
             let full_rows = wire.rows_of(wire.beats(shortest as f64)).min(3.0) - 1.0;
@@ -96,6 +97,7 @@ impl Timing {
         };
         Self {
             inputs: wires(inputs, ADMITS),
+            is_careful: buffer.classes > 1 || push_out,
             follows_rows: buffer.classes > 1 || push_out || !outputs.iter().all(is_ahead),
             outputs,
             lags,
@@ -108,7 +110,7 @@ impl Timing {
             scheduler: if buffer.classes > 1 {
                 Some(buffer.scheduler)
             } else {
-                push_out.then_some(Scheduler::Priority)
+                (push_out || stalls).then_some(Scheduler::Priority)
             },
             weights: (0..buffer.classes).map(weight).collect(),
             releases_frames: buffer.release == Release::Frame,

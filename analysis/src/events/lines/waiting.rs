@@ -2,12 +2,12 @@
 
 use super::super::agenda::Agenda;
 use super::super::convert::round_up;
-use super::super::feed::Feed;
+use super::super::feed::Feeds;
 use super::LineRun;
 use super::input::{Arriving, Stage};
 use super::seniority::Answer;
 
-impl<S: Feed> LineRun<'_, S> {
+impl<S: Feeds> LineRun<'_, S> {
     /// A held input has its turn.
     pub(super) fn ask_for_room(&mut self, input: usize) {
         let (is_ideal, has_room) = (self.timing.is_ideal, self.has_room(input));

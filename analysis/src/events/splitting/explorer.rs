@@ -19,6 +19,8 @@ pub(super) struct Round {
     pub seen: Histogram,
     /// One for each group.
     pub ledgers: Vec<Ledger>,
+    /// One for each flow that sends `together`, which counts its rounds in place of frames.
+    pub triggers: Vec<Ledger>,
     pub effort: u64,
     /// The steps that all runs took, and the copies that were made.
     pub steps: u64,
@@ -35,29 +37,38 @@ impl<R: Fork> Explorer<R> {
 
     /// Works for `effort`, and on to the end of that excursion unless it reaches `limit`.
     pub fn explore(&mut self, ladder: &Ladder, score: &Score, groups: &[Group], effort: u64, limit: u64) -> Round {
-        let mut group_of = vec![0; self.original.held().queues.len()];
+        let mut group_of = vec![None; self.original.held().queues.len()];
         for (place, group) in groups.iter().enumerate() {
-            group.queues.iter().for_each(|&queue| group_of[queue] = place);
+            group.queues.iter().for_each(|&queue| group_of[queue] = Some(place));
         }
         let ledgers = vec![Ledger::default(); groups.len()];
-        let round = Round { seen: Histogram::new(score), ledgers, effort: 0, steps: 0, copies: 0, is_whole: true };
+        let triggers = vec![Ledger::default(); self.original.meter().tally.rounds.len()];
+        let round =
+            Round { seen: Histogram::new(score), ledgers, triggers, effort: 0, steps: 0, copies: 0, is_whole: true };
         let mut walk = Climb { ladder, group_of, seeds: &mut self.seeds, limit, has_lost: false, round };
         while walk.round.is_whole && (walk.round.effort < effort || !self.splitter.is_alone()) {
             walk.round.is_whole = self.splitter.step(&mut self.original, &mut walk).is_ok();
             if self.splitter.is_alone() && std::mem::take(&mut walk.has_lost) {
-                walk.round.ledgers.iter_mut().for_each(Ledger::end_excursion);
+                walk.round.ledgers.iter_mut().chain(&mut walk.round.triggers).for_each(Ledger::end_excursion);
             }
         }
-        for (queue, tally) in self.original.close().queues.iter().enumerate() {
-            walk.round.ledgers[walk.group_of[queue]].offered += tally.offered as f64;
+        let tally = self.original.close();
+        for (group, queue) in walk.group_of.iter().zip(&tally.queues) {
+            group.iter().for_each(|&group| walk.round.ledgers[group].offered += queue.offered as f64);
         }
+        walk.round
+            .triggers
+            .iter_mut()
+            .zip(&tally.rounds)
+            .for_each(|(ledger, rounds)| ledger.offered = rounds.count as f64);
         walk.round
     }
 }
 
 struct Climb<'a> {
     ladder: &'a Ladder,
-    group_of: Vec<usize>,
+    /// `None` for a queue that cannot lose.
+    group_of: Vec<Option<usize>>,
     seeds: &'a mut Generator,
     limit: u64,
     /// In this excursion.
@@ -76,8 +87,12 @@ impl<R: Fork> Walk<R> for Climb<'_> {
         self.round.effort += run.effort() - before + u64::from(!goes_on);
         // The share of oversize frames is known without counting them.
         while let Some(loss) = run.meter().losses.pop() {
-            if !loss.is_oversize {
-                self.round.ledgers[self.group_of[loss.queue]].count(&loss, weight);
+            if let Some(group) = self.group_of[loss.queue].filter(|_| !loss.is_oversize) {
+                self.round.ledgers[group].count(&loss, weight);
+                self.has_lost = true;
+            }
+            if let Some(trigger) = loss.damages {
+                self.round.triggers[usize::from(trigger)].count(&loss, weight);
                 self.has_lost = true;
             }
         }

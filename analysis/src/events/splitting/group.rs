@@ -1,6 +1,6 @@
 //! Queues that are known to lose alike, with what has been counted for them.
 
-use sharebuf_spec::{Calendar, Design, Traffic};
+use sharebuf_spec::{Calendar, Design, Source, Traffic};
 
 use super::super::store::Store;
 use super::super::tally::ratio;
@@ -32,17 +32,19 @@ impl Group {
     pub fn all(design: &Design, alike: Vec<Vec<usize>>) -> Vec<Self> {
         let are_equal = unfairness(design) * UNITS_TO_HIDE_A_UNIT <= Store::new(design).safe_total() as f64;
         let groups = if are_equal { alike } else { alike.concat().into_iter().map(|queue| vec![queue]).collect() };
+        groups.into_iter().map(Self::new).collect()
+    }
+
+    /// One for each flow that sends `together`, with those of its queues that are not `spared`. It counts rounds.
+    pub fn of_triggers(design: &Design, spared: &[bool]) -> Vec<Self> {
+        let sources = design.frames().map(|traffic| traffic.sources(&design.buffer)).unwrap_or_default();
+        let queues = |source: &Source| source.queues.iter().map(|it| it.0).filter(|&queue| !spared[queue]).collect();
+        sources.iter().filter(|source| source.trigger.is_some()).map(|source| Self::new(queues(source))).collect()
+    }
+
+    fn new(queues: Vec<usize>) -> Self {
         let (ledgers, ever) = (Vec::new(), Ledger::default());
-        let group = |queues| Self {
-            queues,
-            is_known: false,
-            ledgers: ledgers.clone(),
-            ever,
-            excursions: 0.0,
-            is_counting: false,
-            is_whole: true,
-        };
-        groups.into_iter().map(group).collect()
+        Self { queues, is_known: false, ledgers, ever, excursions: 0.0, is_counting: false, is_whole: true }
     }
 
     /// Takes in a round, with one ledger for each replication.
@@ -90,7 +92,8 @@ fn unfairness(design: &Design) -> f64 {
     let inputs_are_alike =
         traffic.load.iter().zip(&traffic.routing).all(|it| it == (&traffic.load[0], &traffic.routing[0]));
     // Where every turn has such an input, the calendar looks the same from each output.
-    if inputs_are_alike && !buffer.has_own_ports() && buffer.inputs == Calendar::of(buffer).banks {
+    if inputs_are_alike && traffic.is_plain() && !buffer.has_own_ports() && buffer.inputs == Calendar::of(buffer).banks
+    {
         return ties;
     }
     let [_, outputs] = Line::all(buffer);

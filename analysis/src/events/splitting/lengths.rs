@@ -1,6 +1,6 @@
 //! What the traffic's lengths say without any simulation.
 
-use sharebuf_spec::{Design, Rejection, Size, Traffic};
+use sharebuf_spec::{Blend, Design, Rejection, Size, Traffic};
 
 /// A length is too seldom to rely on if fewer than this many frames of it are expected.
 const SELDOM: f64 = 30.0;
@@ -10,6 +10,8 @@ pub(super) struct Lengths {
     /// The shares of the frames, and of the data, that are oversize.
     pub oversize: f64,
     pub oversize_data: f64,
+    /// The first of those for each queue, where queues differ.
+    by_queue: Vec<f64>,
     /// The other lengths, where there is a list of them.
     listed: Vec<Size>,
     /// The units that can be asked for, and refused, without the score having shown them.
@@ -25,8 +27,8 @@ impl Lengths {
         let tail = |oversize: f64, longest: f64, mean: f64, unseen_units| Self {
             oversize,
             oversize_data: oversize * (longest + mean) / mean,
-            listed: Vec::new(),
             unseen_units,
+            ..Self::default()
         };
         match traffic {
             Traffic::Poisson(traffic) => {
@@ -36,7 +38,13 @@ impl Lengths {
                     ..lengths
                 }
             }
-            Traffic::Frames(traffic) => Self::listed(&traffic.frame_bytes, buffer.longest_frame_bytes()),
+            Traffic::Frames(traffic) => {
+                let (sources, longest) = (traffic.sources(buffer), buffer.longest_frame_bytes());
+                let of_queue =
+                    |queue| Blend::of_queue(&sources, queue, |_| 1.0).mean(|bytes| f64::from(bytes > longest));
+                let all = Self::listed(&Vec::from_iter(Blend::of_all(&sources).sizes()), longest);
+                Self { by_queue: (0..buffer.queues()).map(of_queue).collect(), ..all }
+            }
             Traffic::Bursts(traffic) => {
                 let (mean, longest) = (traffic.mean_burst_length, most_units as f64);
                 let is_whole = traffic.rejection == Rejection::Whole;
@@ -55,7 +63,12 @@ impl Lengths {
         let data = |sizes: &[Size]| sizes.iter().map(|size| size.length as f64 * size.share).sum::<f64>();
         let (listed, oversize): (Vec<Size>, Vec<Size>) = sizes.iter().partition(|size| size.length <= longest);
         let share = oversize.iter().fold(0.0, |sum, size| sum + size.share);
-        Self { oversize: share, oversize_data: data(&oversize).abs() / data(sizes), listed, unseen_units: 0.0 }
+        Self { oversize: share, oversize_data: data(&oversize).abs() / data(sizes), listed, ..Self::default() }
+    }
+
+    /// The share of `queue`'s frames that are oversize.
+    pub fn oversize_of(&self, queue: usize) -> f64 {
+        self.by_queue.get(queue).copied().unwrap_or(self.oversize)
     }
 
     /// The share of frames that are longer than any which turns up often among `frames`. Any of them may be lost unseen.

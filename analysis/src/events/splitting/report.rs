@@ -36,16 +36,16 @@ impl<'a> Figures<'a> {
         group.queues.iter().map(|&queue| self.tally.queues[queue].offered as f64).sum()
     }
 
-    pub fn report(&self, groups: &[Group], survey: &Survey, events: u64) -> Prediction {
+    pub fn report(&self, groups: &[Group], triggers: &[Group], survey: &Survey, events: u64) -> Prediction {
         let mut result = Prediction { method: Method::Splitting, events: Some(events), ..self.plain.clone() };
-        let (oversize, seldom) = (self.lengths.oversize, self.lengths.seldom_seen(self.frames(groups)));
-        let in_all = |blocking: f64| (blocking + oversize).min(1.0);
+        let seldom = self.lengths.seldom_seen(self.frames(groups));
         let mut unexplored = 0.0;
         for group in groups {
             let ([low, high], total) = (group.share().interval(self.reach), group.total());
             let most = if group.is_trusted() { high } else { high.max(self.bound(group, survey)) };
             unexplored += self.share_of(group) * (most - high);
             for &queue in &group.queues {
+                let in_all = |blocking: f64| (blocking + self.lengths.oversize_of(queue)).min(1.0);
                 result.blocking[queue] = in_all(group.blocking());
                 result.blocking_interval[queue] = [low, most + seldom].map(in_all);
                 if self.reporter.design.policy.push_out {
@@ -54,12 +54,27 @@ impl<'a> Figures<'a> {
                 }
             }
         }
-        let overall = self.overall(groups);
+        let (overall, in_all) = (self.overall(groups), |blocking: f64| (blocking + self.lengths.oversize).min(1.0));
         let [low, high] = overall.interval(self.reach);
         result.overall_blocking = Some(in_all(overall.value()));
         result.overall_blocking_interval = Some([low, high + unexplored + seldom].map(in_all));
         self.add_measures_of_model(&mut result, groups);
+        self.add_damaged_rounds(&mut result, triggers);
         result
+    }
+
+    /// No more rounds are damaged than frames are lost, which stands in until enough damage has been seen.
+    fn add_damaged_rounds(&self, result: &mut Prediction, triggers: &[Group]) {
+        for (place, trigger) in triggers.iter().enumerate() {
+            let lost = |&queue: &usize| result.blocking_interval[queue][1] * self.tally.queues[queue].offered as f64;
+            let most = ratio(trigger.queues.iter().map(lost).sum(), self.tally.rounds[place].count as f64);
+            let ([low, high], plain) =
+                (trigger.share().interval(self.reach), self.plain.damaged_rounds_interval[place][1]);
+            let value = trigger.blocking();
+            result.damaged_rounds[place] = value;
+            result.damaged_rounds_interval[place] =
+                [low, if trigger.is_trusted() { high } else { most.min(plain).max(value) }];
+        }
     }
 
     /// The most frames that any group's originals have been offered, counting those for the other queues.
@@ -78,6 +93,9 @@ impl<'a> Figures<'a> {
             }
             squares += scale * scale * group.total().squares;
         }
+        // The frames of the queues that cannot lose.
+        let spared = (1.0 - groups.iter().map(|group| self.share_of(group)).sum::<f64>()).max(0.0);
+        replications.iter_mut().for_each(|sums| sums.1 += spared / count as f64);
         Share::weighted(&replications, squares, 0.0)
     }
 

@@ -22,7 +22,7 @@ fn trace(frames: &[Frame]) -> Trace {
 }
 
 fn replay(design: &Design, frames: &[Frame]) -> Tally {
-    LineRun::new(design, &Timing::core(design), trace(frames).inputs()).drain()
+    LineRun::new(design, &Timing::core(design), Vec::from_iter(trace(frames).inputs())).drain()
 }
 
 fn lost(tally: &Tally) -> Vec<u64> {

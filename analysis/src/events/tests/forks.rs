@@ -53,7 +53,7 @@ fn lasting(timing: Timing) -> &'static Timing {
     Box::leak(Box::new(timing))
 }
 
-fn messages(setting: (&str, &str), seed: u64) -> LineRun<'static, MessageFeed> {
+fn messages(setting: (&str, &str), seed: u64) -> LineRun<'static, Vec<MessageFeed>> {
     let traffic = "model = 'messages'; arrival_rates = 0.25; input_rates = 1.25; output_rates = 1; mean_length = 3";
     let design = small(setting, traffic);
     let Some(Traffic::Messages(traffic)) = &design.traffic else { unreachable!() };
@@ -68,7 +68,7 @@ fn frames_of(setting: (&str, &str), seed: u64) -> (Design, &'static Timing, Vec<
     (design, timing, feeds)
 }
 
-fn frames(setting: (&str, &str), seed: u64) -> LineRun<'static, FrameArrivals> {
+fn frames(setting: (&str, &str), seed: u64) -> LineRun<'static, Vec<FrameArrivals>> {
     let (design, timing, feeds) = frames_of(setting, seed);
     LineRun::new(&design, timing, feeds)
 }
@@ -132,7 +132,7 @@ fn both_copies_of_a_captures_run_give_what_the_unforked_run_gives() {
         let (design, timing, feeds) = frames_of(setting, 1);
         let arrivals = feeds.into_iter().flat_map(|feed| feed.take(1000)).map(Ok::<Arrival, _>);
         let trace = Trace::read(arrivals).unwrap();
-        assert_forks(|| LineRun::new(&design, timing, trace.inputs()), LineRun::is_mid_frame, false);
+        assert_forks(|| LineRun::new(&design, timing, Vec::from_iter(trace.inputs())), LineRun::is_mid_frame, false);
     }
 }
 
@@ -266,7 +266,7 @@ fn the_shortcuts_of_a_run_that_counts_only_losses_change_none() {
     for setting in [SETTINGS[0], SETTINGS[1], SETTINGS[2], OWN_PORTS].into_iter().chain(more) {
         let (design, timing, feeds) = frames_of(setting, 1);
         let trace = Trace::read(feeds.into_iter().flat_map(|feed| feed.take(20_000)).map(Ok::<Arrival, _>)).unwrap();
-        let mut quick = LineRun::new(&design, timing, trace.inputs());
+        let mut quick = LineRun::new(&design, timing, Vec::from_iter(trace.inputs()));
         let whole = quick.clone().drain();
         quick.count_only_losses();
         let met = losses(&mut quick, 1 << 20);

@@ -12,7 +12,7 @@ const CAPTURE: &str = "model = 'capture'; file = 'unused'";
 /// Frames are (time, input, queue, bytes).
 fn replay(design: &Design, frames: impl IntoIterator<Item = (f64, usize, usize, usize)>) -> Tally {
     let arrivals = frames.into_iter().map(|(time, input, queue, bytes)| Ok(Arrival { time, input, queue, bytes }));
-    LineRun::new(design, &Timing::core(design), Trace::read(arrivals).unwrap().inputs()).drain()
+    LineRun::new(design, &Timing::core(design), Vec::from_iter(Trace::read(arrivals).unwrap().inputs())).drain()
 }
 
 #[test]

@@ -1,14 +1,16 @@
 //! How many cycles free-running traffic takes to simulate.
 
-use sharebuf_spec::{Buffer, Frames};
+use sharebuf_spec::{Blend, Buffer, Frames};
 use sharebuf_traffic::CaptureSummary;
 
-use crate::drive::line::{Line, mean};
+use crate::drive::line::Line;
 use crate::drive::rig::Rig;
 
 /// About how many cycles are simulated for each frame.
 pub(crate) fn cycles_per_frame(buffer: &Buffer, traffic: &Frames) -> f64 {
-    let words = |word_bytes| mean(traffic, |bytes| bytes.min(buffer.longest_frame_bytes()).div_ceil(word_bytes) as f64);
+    let sources = traffic.sources(buffer);
+    let all = Blend::of_all(&sources);
+    let words = |word_bytes| all.mean(|bytes| bytes.min(buffer.longest_frame_bytes()).div_ceil(word_bytes) as f64);
     cycles_alone(buffer, words).min(frame_rate(buffer, traffic).recip())
 }
 
@@ -28,6 +30,10 @@ fn cycles_alone(buffer: &Buffer, words: impl Fn(usize) -> f64) -> f64 {
 
 /// The frames that enter in a cycle, over all inputs.
 pub(crate) fn frame_rate(buffer: &Buffer, traffic: &Frames) -> f64 {
-    let rate = |(load, line): (&f64, Line)| (load * line.full_rate(traffic)).min(line.mean_busy(traffic).recip());
-    traffic.load.iter().zip(Line::of_inputs(buffer)).map(rate).sum()
+    let sources = traffic.sources(buffer);
+    let rate = |(input, line): (usize, &Line)| {
+        let own = Blend::of_input(&sources, input);
+        own.rate() * line.carries(&own)
+    };
+    Line::of_inputs(buffer).iter().enumerate().map(rate).sum()
 }

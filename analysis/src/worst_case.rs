@@ -1,0 +1,148 @@
+//! The most that periodic flows and stalls can need, whatever their phases: network calculus, a unit at a time.
+//!
+//! A `lane` bounds what a source brings, and a `service` what an output sends, with store-and-forward and the core's
+//! latencies from its `Datasheet`. A `scan` finds the widest gap between them, in units and in time. It assumes that no
+//! frame is lost, and a loss only leaves less for the others, so a delay's bound holds in a buffer of any size.
+
+mod classes;
+mod explain;
+mod lane;
+mod scan;
+mod service;
+
+use sharebuf_spec::{Design, Frames, Occupancy, Periodic, Traffic, WhenFull};
+
+use self::classes::Output;
+use self::lane::Lane;
+use self::service::Service;
+use crate::bound::WorstCase;
+use crate::line::Line;
+use crate::models::busy_period;
+
+/// The steps that all the scans of a design may take, and the least and the most that one gets.
+const STEPS: usize = 60_000_000;
+const STEPS_OF_ONE: [usize; 2] = [20_000, 8_000_000];
+
+impl WorstCase {
+    /// In units. No core holds a longer `periodic` message, so its ticks are not meant as units.
+    pub(crate) const LONGEST_MESSAGE: u64 = 1 << 16;
+
+    /// `None` unless some queue of `design` that has traffic has a worst case. Wait mode has none, as it loses nothing.
+    pub(crate) fn of(design: &Design) -> Option<Self> {
+        if matches!(&design.traffic, Some(Traffic::Periodic(it)) if it.costs.iter().any(|&cost| cost > Self::LONGEST_MESSAGE))
+        {
+            return None;
+        }
+        let flows = design.as_flows();
+        let traffic = flows.frames().filter(|it| it.has_phases() && design.buffer.when_full == WhenFull::Drop)?;
+        let mut worst = Self::of_flows(&flows, traffic, true);
+        if let Some(Traffic::Periodic(periodic)) = &design.traffic {
+            // The model does not say which input a message takes.
+            worst = worst.or_more(Self::of_flows(&flows, traffic, false));
+            worst.allow_for_preemption(design, periodic);
+        }
+        worst.queue_units.iter().any(|units| units.is_some_and(|units| units > 0)).then(|| worst.for_limits_of(design))
+    }
+
+    /// The same, for a design that differs at most in its size and limits.
+    pub(crate) fn for_limits_of(&self, design: &Design) -> Self {
+        Self { guaranteed: (0..self.delay.len()).all(|queue| self.spares(design, queue)), ..self.clone() }
+    }
+
+    /// Whether `queue` loses nothing under the size and limits of `design`, even with every queue at its worst.
+    pub(crate) fn spares(&self, design: &Design, queue: usize) -> bool {
+        let (limits, room) = (&design.policy.limits, design.buffer.queue_units());
+        let Some(units) = self.queue_units[queue].filter(|&units| units > 0) else {
+            return self.queue_units[queue].is_some();
+        };
+        let pool = design.policy.pool(room);
+        let most = |other: usize| {
+            let reach = limits[other].max.unwrap_or(usize::MAX).min(limits[other].min + pool);
+            self.queue_units[other].unwrap_or(usize::MAX).min(if other == queue { usize::MAX } else { reach })
+        };
+        let sum = |of: &dyn Fn(usize) -> usize| (0..limits.len()).map(of).fold(0, usize::saturating_add);
+        let total = sum(&most).min(self.units.unwrap_or(usize::MAX));
+        let shared =
+            sum(&|other| most(other).saturating_sub(limits[other].min)).min(total.saturating_sub(limits[queue].min));
+        let before_last = Occupancy { queue: units - 1, total: total - 1, shared: shared.saturating_sub(1) };
+        // With registers, units that the total has yet to lose can keep a queue from its minimum.
+        let is_reserved = units <= limits[queue].min && !design.buffer.registers;
+        !self.has_oversize(design, queue)
+            && self.input_units <= design.buffer.input_units
+            && (is_reserved || limits[queue].grants(before_last, room, pool))
+    }
+
+    pub(crate) fn has_oversize(&self, design: &Design, queue: usize) -> bool {
+        design.buffer.max_frame_bytes.is_some_and(|most| self.longest_bytes[queue] > most)
+    }
+
+    fn of_flows(design: &Design, traffic: &Frames, share_lines: bool) -> Self {
+        let (buffer, [inputs, outputs]) = (&design.buffer, Line::all(&design.buffer));
+        let lanes = Lane::all(&traffic.sources(buffer), buffer, &inputs, share_lines);
+        let longest_on = |input: usize| lanes.iter().filter(|it| it.input == input).map(|it| it.units as usize).max();
+        let mut worst = Self {
+            units: Some(0),
+            input_units: buffer.input_units.map(|_| (0..buffer.inputs).filter_map(longest_on).sum()),
+            longest_bytes: vec![0; buffer.queues()],
+            ..Self::default()
+        };
+        for lane in &lanes {
+            worst.longest_bytes[lane.queue] = worst.longest_bytes[lane.queue].max(lane.bytes as usize);
+        }
+        let most_steps =
+            (STEPS / (lanes.len().min(buffer.queues()).max(1) * 4)).clamp(STEPS_OF_ONE[0], STEPS_OF_ONE[1]);
+        let (mut fullest, mut parts) = (0.0, Vec::new());
+        for (number, line) in outputs.iter().enumerate() {
+            let lanes = Vec::from_iter(lanes.iter().filter(|lane| lane.queue / buffer.classes == number));
+            let service = &Service::new(design, traffic, (number, line), &lanes);
+            let output = Output { buffer, service, lanes, most_steps };
+            let whole = if output.lanes.is_empty() { Some(Default::default()) } else { output.whole() };
+            let queues = number * buffer.classes..(number + 1) * buffer.classes;
+            let needs = Vec::from_iter(queues.map(|queue| output.of_queue(queue, whole.as_ref())));
+            worst.queue_units.extend(needs.iter().map(|need| need.map(|it| it.units as usize)));
+            worst.delay.extend(needs.iter().map(|need| need.map(|it| it.delay.ceil())));
+            worst.peak_times.push(whole.as_ref().map_or(0.0, |it| it.peak.time));
+            let apart = needs.iter().map(|need| need.map_or(f64::INFINITY, |it| it.units)).sum::<f64>();
+            let units = whole.as_ref().map(|it| it.peak.units.min(apart) as usize);
+            worst.units = worst.units.zip(units).map(|(before, own)| before.saturating_add(own));
+            parts.extend(units.filter(|&units| units > 0).map(|units| units.to_string()));
+            if let Some(peak) = whole.map(|it| it.peak).filter(|peak| peak.units > fullest) {
+                let less =
+                    (apart < peak.units).then(|| format!(", and its classes can hold only {apart} between them"));
+                fullest = peak.units;
+                worst.explanation = Some(explain::sentence(number, &output, &peak) + &less.unwrap_or_default());
+            }
+        }
+        let all = |units| format!("; all outputs can be at their worst together, with {} = {units}", parts.join(" + "));
+        let explain = |(first, units): (String, usize)| if parts.len() > 1 { first + &all(units) } else { first };
+        Self { explanation: worst.explanation.take().zip(worst.units).map(explain), ..worst }
+    }
+
+    /// The larger of each figure.
+    fn or_more(self, other: Self) -> Self {
+        let (mut more, less) = if self.units.is_none() || other.units.is_some() && self.units >= other.units {
+            (self, other)
+        } else {
+            (other, self)
+        };
+        let units = more.queue_units.iter_mut().zip(less.queue_units);
+        units.for_each(|(own, other)| *own = own.zip(other).map(|(a, b)| a.max(b)));
+        more.delay.iter_mut().zip(less.delay).for_each(|(own, other)| *own = own.zip(other).map(|(a, b)| a.max(b)));
+        more
+    }
+
+    /// A `preemption_delay` may be longer than the core's own, so no class gets less than the paper's model gives it.
+    fn allow_for_preemption(&mut self, design: &Design, traffic: &Periodic) {
+        let Some(paper) = busy_period(design) else { return };
+        for queue in 0..self.delay.len() {
+            let (class, delay, units) =
+                (queue % design.buffer.classes, &mut self.delay[queue], &mut self.queue_units[queue]);
+            let ticks = paper.worst_response[class] as f64;
+            if delay.is_some_and(|cycles| cycles < ticks * design.tick_cycles()) {
+                *delay = Some(ticks * design.tick_cycles());
+                let held = paper.buffers[class].saturating_mul(traffic.costs[class]) as usize;
+                *units = units.map(|own| own.max(held.min(self.units.unwrap_or(usize::MAX))));
+            }
+        }
+    }
+}

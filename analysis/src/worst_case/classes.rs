@@ -1,0 +1,101 @@
+//! The worst case of one class of an output, under each scheduler.
+
+use sharebuf_spec::{Buffer, Release, Scheduler};
+
+use super::lane::Lane;
+use super::scan::{Contest, Worst};
+use super::service::Service;
+
+/// One output.
+pub(super) struct Output<'a> {
+    pub buffer: &'a Buffer,
+    pub service: &'a Service,
+    pub lanes: Vec<&'a Lane>,
+    pub most_steps: usize,
+}
+
+/// The most units that a queue holds, and the longest delay of its frames.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Need {
+    pub units: f64,
+    pub delay: f64,
+}
+
+impl<'a> Output<'a> {
+    /// Of all its classes together. No scheduler leaves it idle while it has a frame, so this holds for each.
+    pub fn whole(&self) -> Option<Worst> {
+        self.contest(self.lanes.clone(), Vec::new()).worst(self.most_steps)
+    }
+
+    /// Of `queue`, given the `whole`. Each way of looking at it gives a bound, and the least holds.
+    pub fn of_queue(&self, queue: usize, whole: Option<&Worst>) -> Option<Need> {
+        let (own, others): (Vec<&Lane>, Vec<&Lane>) = self.lanes.iter().partition(|lane| lane.queue == queue);
+        if own.is_empty() {
+            return Some(Need::default());
+        }
+        let (mut units, mut wait) = (whole.map_or(f64::INFINITY, |it| it.peak.units), f64::INFINITY);
+        if others.is_empty() || self.buffer.scheduler == Scheduler::ArrivalOrder {
+            wait = whole?.wait;
+        }
+        if !others.is_empty() {
+            if let Some((most, worst)) = self.behind(queue, &own, &others) {
+                (units, wait) = (units.min(most), wait.min(worst.wait));
+            }
+            wait = self.in_turn(queue, &own, &others).map_or(wait, |worst| wait.min(worst.wait));
+        }
+        let delay = wait + own.iter().map(|lane| lane.lead[1]).fold(0.0, f64::max) + self.service.credit_rounds;
+        // All that a queue holds has come within its longest delay.
+        let within = || own.iter().map(|lane| lane.claimed_in(delay + self.service.release)).sum::<f64>();
+        delay.is_finite().then(|| Need { units: units.min(within()), delay })
+    }
+
+    fn contest(&self, own: Vec<&'a Lane>, rivals: Vec<&'a Lane>) -> Contest<'a> {
+        Contest { service: self.service, own, rivals, blocking: 0.0, toll: [0.0; 2] }
+    }
+
+    /// The longest that an output can be committed to frames that it has chosen, the last of them one of `lanes`.
+    fn committed(&self, lanes: &[&Lane]) -> f64 {
+        self.service.fetched(&self.lanes)[1]
+            + lanes.iter().map(|lane| self.service.hold(lane.bytes)).fold(0.0, f64::max)
+    }
+
+    /// It gets only what the classes that may go first leave. Returns its most units too.
+    fn behind(&self, queue: usize, own: &[&'a Lane], others: &[&'a Lane]) -> Option<(f64, Worst)> {
+        let is_ranked = matches!(self.buffer.scheduler, Scheduler::Priority | Scheduler::Preemptive);
+        let (lower, rivals): (Vec<&Lane>, _) = others.iter().partition(|lane| is_ranked && lane.queue > queue);
+        let blocking = if lower.is_empty() { 0.0 } else { self.committed(&lower) };
+        let worst = Contest { blocking, ..self.contest(own.to_vec(), rivals) }.worst(self.most_steps)?;
+        // A lower class is chosen while the last rows of earlier frames have yet to leave.
+        let longest = own.iter().map(|lane| lane.units).fold(0.0, f64::max);
+        let rows = self.service.fetched(&self.lanes)[0];
+        let earlier = rows + if self.buffer.release == Release::Frame { longest } else { 0.0 };
+        let most =
+            if lower.is_empty() { worst.peak.units } else { worst.peak.units.max(worst.while_blocked + earlier) };
+        Some((most, worst))
+    }
+
+    /// Where the classes take turns, it waits for only so much of each other's, however much that has.
+    fn in_turn(&self, queue: usize, own: &[&'a Lane], others: &[&'a Lane]) -> Option<Worst> {
+        let (service, weight) = (self.service, |queue: usize| self.buffer.weights[queue % self.buffer.classes] as f64);
+        let most = |lanes: &[&Lane], measure: &dyn Fn(f64) -> f64| {
+            lanes.iter().flat_map(|lane| &lane.lengths).map(|&bytes| measure(bytes)).fold(0.0, f64::max)
+        };
+        let (mut blocking, mut toll, mut others) = (self.committed(&self.lanes), [0.0; 2], others.to_vec());
+        others.sort_by_key(|lane| lane.queue);
+        for class in others.chunk_by(|a, b| a.queue == b.queue) {
+            let longest = most(class, &|bytes| service.cost(bytes));
+            match self.buffer.scheduler {
+                Scheduler::RoundRobin => toll[0] += longest,
+                // It gains its weight whenever this class does. Each may start with credit or a debt, and end with a debt.
+                Scheduler::Deficit => {
+                    let in_round =
+                        weight(class[0].queue) * most(class, &|bytes| service.cost(bytes) / service.units(bytes));
+                    toll[1] += in_round / weight(queue);
+                    blocking += in_round * (2.0 + most(own, &|bytes| service.units(bytes)) / weight(queue)) + longest;
+                }
+                _ => return None,
+            }
+        }
+        Contest { blocking, toll, ..self.contest(own.to_vec(), Vec::new()) }.worst(self.most_steps)
+    }
+}

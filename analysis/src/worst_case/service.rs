@@ -1,0 +1,143 @@
+//! The least that one output sends, in any stretch of time in which it has frames. Times are in cycles.
+
+use sharebuf_spec::{Datasheet, Design, Frames, Release, Scheduler};
+
+use super::lane::{Lane, ROUNDING};
+use crate::line::Line;
+
+/// From the turn that fetches a row to the deficit scheduler having charged for it, and chosen again.
+const BOOKING: f64 = 3.0;
+/// The stalls that one search for a time passes, before a looser bound takes over.
+const MOST_STEPS: usize = 1000;
+
+pub(super) struct Service {
+    line: Line,
+    unit_bytes: f64,
+    /// The length of each stall, with what it costs to go on after it, and its period.
+    stalls: Vec<[f64; 2]>,
+    /// False if it stalls at random.
+    pub is_bounded: bool,
+    /// No frame, and with preemption no unit, is followed by another sooner than this.
+    restart: f64,
+    pub preempts: bool,
+    releases_frames: bool,
+    /// What the deficit scheduler adds to the first frame's latency.
+    pub credit_rounds: f64,
+    /// From a beat being due to every count knowing that it has left.
+    pub release: f64,
+}
+
+impl Service {
+    /// That of `output`, whose frames are those of `lanes`.
+    pub fn new(design: &Design, traffic: &Frames, (output, line): (usize, &Line), lanes: &[&Lane]) -> Self {
+        let buffer = &design.buffer;
+        let (core, scheduler) = (Datasheet::of(buffer), Some(buffer.scheduler).filter(|_| buffer.classes > 1));
+        let longest = lanes.iter().map(|lane| lane.units).fold(0.0, f64::max);
+        let least_weight = buffer.weights.iter().min().map_or(1, |&weight| weight.max(1)) as f64;
+        let is_deficit = scheduler == Some(Scheduler::Deficit);
+        let credit_rounds = if is_deficit { (longest / least_weight).ceil() + BOOKING } else { 0.0 };
+        // An output in step that has a choice, and has been made to wait, chooses only once the piece before has begun.
+        let turnaround = line.period() + core.best.fetch as f64 - 1.0 + credit_rounds;
+        let is_careful = (scheduler.is_some() || design.policy.push_out) && !buffer.has_own_ports();
+        let has_gap = |&bytes: &f64| line.busy(bytes).max(line.in_turns(bytes)) > line.beats(bytes) * (1.0 + ROUNDING);
+        let waits = is_careful && lanes.iter().flat_map(|lane| &lane.lengths).any(has_gap);
+        let after_stall = 2.0 * line.clock + if is_careful { turnaround } else { 0.0 };
+        Self {
+            line: *line,
+            unit_bytes: buffer.unit_bytes as f64,
+            stalls: traffic.stalls_of(output).map(|stall| [stall.length + after_stall, stall.every]).collect(),
+            is_bounded: traffic.stalls_of(output).all(|stall| !stall.is_random),
+            restart: if waits || is_deficit { turnaround } else { 0.0 },
+            preempts: scheduler == Some(Scheduler::Preemptive),
+            releases_frames: buffer.release == Release::Frame,
+            credit_rounds,
+            release: core.worst.release as f64 + line.clock,
+        }
+    }
+
+    /// The most time that a frame takes from others.
+    pub fn cost(&self, bytes: f64) -> f64 {
+        let whole = self.line.busy(bytes).max(self.line.in_turns(bytes));
+        if !self.preempts || self.restart == 0.0 {
+            return whole.max(self.restart);
+        }
+        let before_last = self.units(bytes) - 1.0;
+        before_last * self.unit_time() + (whole - before_last * self.bare_unit_time()).max(self.restart)
+    }
+
+    pub fn units(&self, bytes: f64) -> f64 {
+        (bytes / self.unit_bytes).ceil()
+    }
+
+    fn bare_unit_time(&self) -> f64 {
+        (self.line.beats(self.unit_bytes) * self.line.beat).max(self.line.in_turns(self.unit_bytes))
+    }
+
+    fn unit_time(&self) -> f64 {
+        self.bare_unit_time().max(if self.preempts { self.restart } else { 0.0 })
+    }
+
+    /// The longest that a frame can keep the output once it has been chosen.
+    pub fn hold(&self, bytes: f64) -> f64 {
+        if self.preempts { self.cost(bytes.min(self.unit_bytes)).max(self.unit_time()) } else { self.cost(bytes) }
+    }
+
+    /// The rows that it may have fetched before a choice, and the longest that those of `lanes` take to leave.
+    pub fn fetched(&self, lanes: &[&Lane]) -> [f64; 2] {
+        let (line, rows) = (&self.line, self.line.turns.rows_ahead as f64);
+        let full_row = (line.beats(line.row_bytes) * line.beat).max(line.period());
+        let last_row =
+            |&bytes: &f64| self.cost(bytes) - (line.rows(bytes) - 1.0) * line.beats(line.row_bytes) * line.beat;
+        let slowest = lanes.iter().flat_map(|lane| &lane.lengths).map(last_row).fold(full_row, f64::max);
+        [rows, rows * slowest.max(self.restart)]
+    }
+
+    /// The least units that `time` frees of frames that all have these `bytes`, and are sent one after another.
+    pub fn frees(&self, bytes: f64, time: f64) -> f64 {
+        let (cost, units) = (self.cost(bytes), self.units(bytes));
+        let frames = (time / cost).floor();
+        let of_next = if self.releases_frames { 0.0 } else { ((time - frames * cost) / self.unit_time()).floor() };
+        frames * units + of_next.clamp(0.0, units - 1.0)
+    }
+
+    /// A frame that is partly sent has freed fewer units than its share of its time would say, by less than this.
+    pub fn lag_in_units(&self, bytes: f64) -> f64 {
+        let (cost, units) = (self.cost(bytes), self.units(bytes));
+        let behind = |sent: f64| ((sent + 1.0) * self.unit_time()).min(cost) * units / cost - sent;
+        if self.releases_frames { units } else { behind(0.0).max(behind((units - 2.0).max(0.0))).max(1.0) }
+    }
+
+    /// The share of its time that stalls take, and the length of one of each.
+    pub fn stalled(&self) -> [f64; 2] {
+        self.stalls.iter().fold([0.0; 2], |[share, all], [length, every]| [share + length / every, all + length])
+    }
+
+    pub fn periods(&self) -> impl Iterator<Item = f64> {
+        self.stalls.iter().map(|[_, every]| *every)
+    }
+
+    fn stalled_in(&self, time: f64) -> f64 {
+        self.stalls.iter().map(|[length, every]| (time / every).ceil() * length).sum()
+    }
+
+    /// The least of any stretch of `time` that it spends sending.
+    #[inline]
+    pub fn sends(&self, time: f64) -> f64 {
+        let before_stalls = self.periods().map(|every| (time / every).floor() * every * (1.0 - f64::EPSILON));
+        before_stalls.chain([time]).map(|until| until - self.stalled_in(until)).fold(0.0, f64::max)
+    }
+
+    /// The longest that it takes to spend `work` sending.
+    pub fn takes(&self, work: f64) -> f64 {
+        let mut time = work;
+        for _ in 0..MOST_STEPS {
+            let longer = work + self.stalled_in(time);
+            if longer <= time {
+                return time;
+            }
+            time = longer;
+        }
+        let [share, lengths] = self.stalled();
+        (work + lengths) / (1.0 - share)
+    }
+}
