@@ -9,6 +9,8 @@ use std::path::{Path, PathBuf};
 #[non_exhaustive]
 pub struct Capture {
     /// A pcap, pcapng, CSV or VCD file, compressed or not. With `more_files`, it holds the frames of input 0.
+    ///
+    /// It is empty where the design leaves the file to `--capture`.
     pub file: PathBuf,
     /// The frames of inputs 1, 2 and so on, where each input has a file.
     pub more_files: Vec<PathBuf>,

@@ -165,7 +165,7 @@ fn traffic() -> Value {
             model("frames", "Frames in bytes, at line rate.", &[], frames),
             any_of([json!({"required": ["load"]}), json!({"required": ["flow"]})]),
         ),
-        model("capture", "A packet capture, a table of frames, or a simulation's waveform.", &["file"], capture()),
+        model("capture", "A packet capture, a table of frames, or a simulation's waveform.", &[], capture()),
     ];
     json!({"type": "object", "required": ["model"], "oneOf": models})
 }

@@ -182,7 +182,8 @@ impl Text {
             quoted(&file.and_then(|file| relative(path, file)).unwrap_or_else(absolute).to_string_lossy())
         };
         let is_one = capture.more_files.is_empty();
-        self.key("file", if is_one { path(&capture.file) } else { list(capture.files().map(path)) });
+        let files = if is_one { path(&capture.file) } else { list(capture.files().map(path)) };
+        self.key_if(!capture.file.as_os_str().is_empty(), "file", files);
         self.key_if(!capture.streams.is_empty(), "stream", list(capture.streams.iter().map(|it| quoted(it))));
         self.key_if(capture.ports != HostPorts::InOrder, "ports", quoted(capture.ports.word()));
         self.optional("mtu", capture.mtu);

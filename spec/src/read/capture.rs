@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
+use super::keys;
 use super::place::Place;
 use super::table::Table;
 use super::value::{Value, count};
@@ -10,8 +11,15 @@ use crate::error::Result;
 use crate::word::clip;
 use crate::{Buffer, Capture, HostPorts, Port, Traffic, bounds};
 
+/// Whether a table without a `model` only says how to read a capture, as one for `--capture` does.
+pub fn is_implied(table: &Table) -> bool {
+    let has_any = ["stream", "hosts", "ports", "mtu"].into_iter().any(|key| table.get(key).is_some());
+    has_any && table.keys().all(|(key, _)| keys::CAPTURE.1.contains(&key))
+}
+
 pub fn read(table: &Table, buffer: &Buffer, place: &Place) -> Result<Traffic> {
-    let mut files = per_input(table.required("file", "\"traffic.pcap\"")?, buffer, |value| path(value, place))?;
+    let files = table.optional("file", |value| per_input(value, buffer, |value| path(value, place)))?;
+    let mut files = files.unwrap_or_else(|| vec![PathBuf::new()]);
     let mut hosts = BTreeMap::new();
     if let Some(table) = table.table("hosts")? {
         add_hosts(&table, "", buffer, &mut hosts)?;

@@ -28,6 +28,9 @@ pub fn read(table: &Table, buffer: &Buffer, place: &Place) -> Result<Traffic> {
         // A misspelt `model` is better reported as that than as missing.
         let keys: Vec<&str> = keys::MODELS.iter().flat_map(|(_, keys)| keys.iter().copied()).chain(["model"]).collect();
         table.allow(&keys)?;
+        if capture::is_implied(table) {
+            return capture::read(table, buffer, place);
+        }
     }
     let ((model, keys), reader) = table.required("model", "\"poisson\"")?.choice(&MODELS.map(|it| (it.0.0, it)))?;
     if let Some((key, span)) = table.keys().find(|(key, _)| !keys.contains(key) && models_with(key).next().is_some()) {

@@ -27,6 +27,14 @@ fn every_key_of_a_capture_is_read_and_written() {
 }
 
 #[test]
+fn a_table_that_only_says_how_to_read_a_capture_needs_no_model_and_no_file() {
+    let design = crate::with("[traffic.hosts]\n'10.0.0.1' = 1");
+    assert_eq!((capture(&design).hosts.len(), capture(&design).file.as_os_str().is_empty()), (1, true));
+    assert_eq!(capture(&Design::parse(&design.to_toml()).unwrap()), capture(&design));
+    assert!(Design::parse(&format!("{}[traffic]\nports = 'hash'\nburst_rate = 1", crate::BASE)).is_err());
+}
+
+#[test]
 fn a_file_or_host_without_a_port_is_refused() {
     for (keys, line, words) in [
         ("file = ['a', 'b', 'c']", 11, "it names 3, and the design has 2 inputs"),
