@@ -107,9 +107,23 @@ class Bench:
             for what, (small, large) in pairs.items()
         )
 
+    def streaming(self) -> str:
+        def of_capture(frames: int) -> tuple[float, float]:
+            write_capture(self.folder / "trace.pcap", frames)
+            flags = "--capture", "trace.pcap", "--load", "0.95", "--engine", "verilator"
+            return least(1, lambda: self.peak_mebibytes(*flags))
+
+        # The first run builds the core, which must not be counted.
+        of_capture(1000)
+        (short, small), (long, large) = of_capture(1_000_000), of_capture(10_000_000)
+        return (
+            f"a capture of a million frames: {short:.1f} CPU seconds, {small:.1f} MiB; "
+            f"of ten million: {long:.1f} CPU seconds, {large:.1f} MiB; ratios {long / short:.1f} and {large / small:.2f}"
+        )
+
 
 def main() -> None:
-    items = {"engines": Bench.engines, "cores": Bench.cores, "memory": Bench.memory}
+    items = {"engines": Bench.engines, "cores": Bench.cores, "memory": Bench.memory, "streaming": Bench.streaming}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binaries", type=Path, help="the folder that holds sharebuf and examples/threaded")
     parser.add_argument("--only", choices=items, action="append", help="run this item alone; may be repeated")

@@ -1,6 +1,6 @@
 //! Writes a small packet capture for the tutorial: `cargo run --example capture -- office.pcap`.
 //!
-//! It is made up: sixteen hosts on Gigabit Ethernet trade short frames, and now and then several answer one at once.
+//! It is made up: eight hosts on Gigabit Ethernet trade short frames, and now and then several answer one at once.
 
 use std::error::Error;
 use std::fs::File;
@@ -9,7 +9,7 @@ use std::io::Write;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-const HOSTS: u8 = 16;
+const HOSTS: u8 = 8;
 const MICROSECONDS: u32 = 20_000;
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -27,6 +27,13 @@ fn main() -> Result<(), Box<dyn Error>> {
         for other in 1..=random.random_range(2..=4) {
             frames.extend((0..6).map(|index| (start + 13 * index, (asker + other) % HOSTS, asker, 1514)));
         }
+    }
+    frames.sort_unstable();
+    // A host sends one frame at a time, at 125 bytes a microsecond.
+    let mut free_at = [0; HOSTS as usize];
+    for (microseconds, source, _, bytes) in &mut frames {
+        *microseconds = free_at[usize::from(*source)].max(*microseconds);
+        free_at[usize::from(*source)] = *microseconds + u32::div_ceil(*bytes + 24, 125);
     }
     frames.sort_unstable();
 

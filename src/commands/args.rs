@@ -9,32 +9,41 @@ use sharebuf_check::Options;
 use sharebuf_sim::{Engine, Part};
 use sharebuf_spec::{Capture, Design, Traffic};
 
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 
 /// The design, and traffic to use in place of its own.
 #[derive(Args)]
 pub struct DesignArgs {
     /// The design file
     pub file: PathBuf,
-    /// Use this pcap or pcapng file, gzipped or not, as the traffic
-    #[arg(long, value_name = "PCAP")]
-    capture: Option<PathBuf>,
+    /// Use this pcap, pcapng, CSV or VCD file as the traffic; or give one for each input, in order
+    #[arg(long, value_name = "TRACE")]
+    capture: Vec<PathBuf>,
+    /// In a VCD, the AXI4-Stream whose signals start with this, for each input in order; PREFIX@CLOCK names its clock
+    #[arg(long, value_name = "PREFIX", value_parser = prefix)]
+    stream: Vec<String>,
     /// Scale the capture's time to give its busiest output this load
     #[arg(long, requires = "capture", value_parser = within(Capture::LOADS))]
     load: Option<f64>,
 }
 
 impl DesignArgs {
-    /// Reads the design. `--capture` replaces its traffic, but keeps the timing keys of a `capture` model.
+    /// Reads the design. `--capture` replaces its traffic, but keeps the other keys of a `capture` model.
     pub fn load(&self) -> Result<Design> {
         let mut design = Design::load(&self.file)?;
-        if let Some(file) = &self.capture {
-            let mut capture = Capture::new(file.clone());
-            if let Some(Traffic::Capture(own)) = &design.traffic {
-                (capture.load, capture.speed) = (own.load, own.speed);
-            }
+        if let Some((file, more_files)) = self.capture.split_first() {
+            let mut capture = match design.traffic {
+                Some(Traffic::Capture(own)) => own,
+                _ => Capture::new(PathBuf::new()),
+            };
+            (capture.file, capture.more_files) = (file.clone(), more_files.to_vec());
             capture.load = self.load.or(capture.load);
             design.traffic = Some(Traffic::Capture(capture));
+        }
+        match &mut design.traffic {
+            _ if self.stream.is_empty() => {}
+            Some(Traffic::Capture(capture)) => capture.streams.clone_from(&self.stream),
+            _ => return Err(Failure::new("--stream names a stream of a VCD; give that file with --capture")),
         }
         Ok(design)
     }
@@ -99,6 +108,12 @@ impl HardwareArgs {
         (options.frames, options.engine) = (self.frames.map(|frames| frames as u64), self.engine);
         options.rare = self.rare;
     }
+}
+
+fn prefix(text: &str) -> std::result::Result<String, &'static str> {
+    Some(text.trim().to_owned())
+        .filter(|it| !it.is_empty())
+        .ok_or("give the start of the signals' names, as in s00_axis")
 }
 
 fn method_help() -> String {

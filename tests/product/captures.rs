@@ -1,5 +1,9 @@
 //! A packet capture as the traffic.
 
+mod faults;
+mod traces;
+mod waves;
+
 use crate::harness::{Folder, pcap};
 
 const BUFFER: &str = "[buffer]\noutputs = 4\nunits = 64\nmax_frame_bytes = 1522\n";

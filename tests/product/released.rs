@@ -21,10 +21,19 @@ fn stored_json(name: &str) -> Value {
 
 /// Runs today's command among the stored files.
 fn run(arguments: &str) -> Ran {
-    Ran::of(Folder::with("").command(arguments).current_dir(stored("")))
+    let folder = Folder::with("");
+    if arguments.contains("designs/capture.toml") {
+        // The release put hosts on ports by a hash, which a design now has to ask for.
+        let design = fs::read_to_string(stored("designs/capture.toml")).unwrap();
+        folder.write("designs/capture.toml", design + "ports = 'hash'\n");
+        folder.write("designs/capture.pcap", fs::read(stored("designs/capture.pcap")).unwrap());
+        return folder.run(arguments);
+    }
+    Ran::of(folder.command(arguments).current_dir(stored("")))
 }
 
-/// Where `today` lacks or contradicts something that `released` has. It may have more fields, and a later version.
+/// Where `today` lacks or contradicts something that `released` has. It may have more fields, more warnings about a
+/// capture, and a later version.
 fn differences(place: &str, released: &Value, today: Option<&Value>) -> Vec<String> {
     let Some(today) = today else { return vec![format!("{place} is missing")] };
     let is_close = |old: f64, new: f64| (old - new).abs() <= ROUNDING * old.abs();
@@ -32,6 +41,9 @@ fn differences(place: &str, released: &Value, today: Option<&Value>) -> Vec<Stri
         (Value::Object(old), Value::Object(new)) => {
             let fields = old.iter().filter(|(key, _)| *key != "version");
             fields.flat_map(|(key, old)| differences(&format!("{place}.{key}"), old, new.get(key))).collect()
+        }
+        (Value::Array(old), Value::Array(new)) if place.ends_with(".capture.warnings") && new.starts_with(old) => {
+            Vec::new()
         }
         (Value::Array(old), Value::Array(new)) if old.len() == new.len() => {
             let items = old.iter().zip(new).enumerate();
@@ -86,6 +98,20 @@ fn a_released_curve_gives_the_same_check() {
 #[test]
 fn released_shards_merge_to_the_same_result() {
     assert_results_are_as_released("merge");
+}
+
+#[test]
+fn a_released_capture_design_opens_and_prints_the_ports_that_its_hosts_now_take() {
+    let ran = Ran::of(Folder::with("").command("simulate designs/capture.toml").current_dir(stored("")));
+    assert!(ran.text().contains("input 0: 24 frames from 10.0.0.0, 10.0.0.2, 10.0.0.4"), "{ran:?}");
+}
+
+#[test]
+fn the_report_of_a_released_shard_gives_a_design_that_repeats_it() {
+    let folder = Folder::with("");
+    folder.write("shard.json", fs::read(stored("saved/capture.json")).unwrap());
+    folder.run("merge shard.json --report a.html").text();
+    assert!(folder.read("a.html").contains("ports = &quot;hash&quot;"));
 }
 
 #[test]

@@ -20,7 +20,7 @@ mod steps;
 mod testing;
 
 pub use arrival::Arrival;
-pub use capture::{CaptureError, CaptureSummary, OddTimestamps, Replay};
+pub use capture::{CaptureError, CaptureSummary, OddTimestamps, PortUse, Replay};
 pub use frames::FrameArrivals;
 pub use random::{Generator, generator};
 

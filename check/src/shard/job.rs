@@ -2,7 +2,7 @@
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sharebuf_analysis::Method;
 use sharebuf_traffic::CaptureSummary;
@@ -41,7 +41,7 @@ pub enum Command {
 pub struct Capture {
     /// The same in words, which the first release prints when it merges.
     pub line: String,
-    #[serde(rename = "json", deserialize_with = "summary")]
+    #[serde(rename = "json")]
     pub summary: CaptureSummary,
 }
 
@@ -53,38 +53,4 @@ pub fn digest(saved: &[PredictedPoint]) -> String {
 /// `value` as a shard holds it.
 pub fn stored(value: &impl Serialize) -> Value {
     serde_json::to_value(value).expect("every key is a name or a number")
-}
-
-fn summary<'de, D: Deserializer<'de>>(input: D) -> Result<CaptureSummary, D::Error> {
-    #[derive(Deserialize)]
-    struct Stored {
-        frames: u64,
-        bytes: u64,
-        largest_frame_bytes: usize,
-        seconds: f64,
-        cycles: f64,
-        load: Option<f64>,
-        timestamps: Timestamps,
-        unaddressed_frames: u64,
-        empty_records: u64,
-        cut_off: bool,
-        warnings: Vec<String>,
-        #[serde(default)]
-        doubts: Vec<String>,
-    }
-    #[derive(Deserialize)]
-    struct Timestamps {
-        equal: u64,
-        missing: u64,
-        out_of_order: u64,
-        clock_steps: u64,
-    }
-    let (stored, mut it) = (Stored::deserialize(input)?, CaptureSummary::default());
-    (it.frames, it.bytes, it.largest_frame_bytes) = (stored.frames, stored.bytes, stored.largest_frame_bytes);
-    (it.seconds, it.cycles, it.load) = (stored.seconds, stored.cycles, stored.load);
-    (it.unaddressed_frames, it.empty_records) = (stored.unaddressed_frames, stored.empty_records);
-    (it.cut_off, it.warnings, it.doubts) = (stored.cut_off, stored.warnings, stored.doubts);
-    let (Timestamps { equal, missing, out_of_order, clock_steps }, odd) = (stored.timestamps, &mut it.timestamps);
-    (odd.equal, odd.missing, odd.out_of_order, odd.clock_steps) = (equal, missing, out_of_order, clock_steps);
-    Ok(it)
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 use sharebuf_sim::{Runs, Shard, Tally};
-use sharebuf_spec::{Design, Point, Traffic};
+use sharebuf_spec::{Design, HostPorts, Point, Traffic};
 
 use super::job::{Command, Job};
 use crate::checked::Checked;
@@ -41,7 +41,14 @@ impl Shards {
         let shards = files.iter().map(|file| read(file)).collect::<Result<_>>()?;
         let Shard { job, runs, predicted, .. } = Shard::merge(shards).map_err(CheckError::NotOneRun)?;
         let job: Job = serde_json::from_value(Value::Object(job)).map_err(changed)?;
-        Ok(Self { design: Design::parse(&job.design).map_err(changed)?, job, runs, predicted })
+        let mut design = Design::parse(&job.design).map_err(changed)?;
+        // The first release knew only the hash, and stored no count of records.
+        if let (Some(Traffic::Capture(capture)), Some(stored)) = (&mut design.traffic, &job.capture)
+            && stored.summary.records.is_none()
+        {
+            capture.ports = HostPorts::Hash;
+        }
+        Ok(Self { design, job, runs, predicted })
     }
 
     /// The design that was run.

@@ -7,12 +7,12 @@ use sharebuf_check::Verdict;
 
 use super::{answer, summary};
 use crate::failure::Result;
-use crate::render::describe;
 use crate::render::findings::{Findings, Goal, Search};
 use crate::render::plot;
 use crate::render::plot::figure::{Figure, NARROW, WIDE};
 use crate::render::table::Table;
 use crate::render::view::View;
+use crate::render::{capture, describe};
 
 const VERSION: &str = concat!("sharebuf ", env!("CARGO_PKG_VERSION"));
 
@@ -29,6 +29,9 @@ pub struct Origin {
 /// The page, for saving as `path`.
 pub fn page(view: &View, origin: &Origin, path: &Path) -> Result<String> {
     let figures = plot::figures(view).iter().map(figure).collect::<Result<Vec<_>>>()?;
+    let doubts = view.findings.capture().map_or(&[][..], |capture| &capture.doubts);
+    let warnings = Vec::from_iter(view.warnings().into_iter().filter(|warning| !doubts.contains(warning)));
+    let ports = Vec::from_iter(view.findings.capture().into_iter().flat_map(capture::ports));
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -42,12 +45,14 @@ pub fn page(view: &View, origin: &Origin, path: &Path) -> Result<String> {
             }
             body { main {
                 h1 class=(tone(view.findings)) { (answer::sentence(view)) }
+                @for doubt in doubts { p { strong { "Doubt: " } (doubt) } }
                 p.subject { @for line in subject(view) { (line) br; } }
                 (lines("What disagrees", &summary::mismatches(view)))
                 @for figure in figures { (figure) }
                 h2 { "Figures" }
                 (table(&summary::table(view)))
-                (lines("Warnings", &view.warnings()))
+                (lines("The capture's ports", &ports))
+                (lines("Warnings", &warnings))
                 h2 { "To repeat this" }
                 p { "It was made by " (VERSION) " with seed " (origin.seed) ", by this command from the design below." }
                 pre #command { (origin.command_line) }
@@ -72,6 +77,7 @@ fn command_name(findings: &Findings) -> &'static str {
 fn tone(findings: &Findings) -> &'static str {
     match findings.verdict() {
         _ if findings.is_unmet() => "bad",
+        _ if findings.capture().is_some_and(|capture| !capture.doubts.is_empty()) => "unsure",
         Some(Verdict::Agree) => "good",
         Some(_) => "unsure",
         None => "plain",

@@ -1,123 +1,105 @@
-//! Gives a frame its input and queue, from its addresses and priority.
+//! What a host is known by.
 
-use etherparse::{EtherType, LaxLinkExtSlice, LaxNetSlice, LaxSlicedPacket};
-use sharebuf_spec::Buffer;
+use std::fmt;
+use std::net::IpAddr;
 
-/// The link types whose headers are understood, by their numbers in capture files.
-mod link {
-    pub const NULL: u16 = 0;
-    pub const ETHERNET: u16 = 1;
-    pub const PPP: u16 = 9;
-    pub const RAW_OLD: u16 = 12;
-    pub const RAW_OPENBSD: u16 = 14;
-    pub const PPP_HDLC: u16 = 50;
-    pub const RAW: u16 = 101;
-    pub const CISCO_HDLC: u16 = 104;
-    pub const WIFI: u16 = 105;
-    pub const LOOP: u16 = 108;
-    pub const LINUX_COOKED: u16 = 113;
-    pub const RADIOTAP: u16 = 127;
-    pub const IPV4: u16 = 228;
-    pub const IPV6: u16 = 229;
-    pub const LINUX_COOKED_2: u16 = 276;
+use super::words::clip;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Address {
+    Ip(IpAddr),
+    Mac([u8; 6]),
+    /// That of another kind of link.
+    Link(Vec<u8>),
+    /// What a table calls it.
+    Name(String),
 }
 
-const MPLS: EtherType = EtherType(0x8847);
-const PPPOE_SESSION: EtherType = EtherType(0x8864);
-/// VLAN tags and the top three bits of DSCP both have this many levels.
-const PRIORITIES: usize = 8;
-
-#[derive(Clone, Copy, Default)]
-pub struct Addresses {
-    /// A hash of the sender's address.
-    source: u64,
-    /// The same hash of the receiver's, so that a host has one port.
-    destination: u64,
-    /// From 0 to 7, the most urgent.
-    priority: u8,
+/// A frame's sender or receiver.
+#[derive(Clone, Debug)]
+pub struct Party {
+    pub address: Address,
+    /// The Ethernet address that carried an IP address.
+    pub mac: Option<[u8; 6]>,
 }
 
-impl Addresses {
-    fn new(source: &[u8], destination: &[u8], priority: u8) -> Self {
-        Self { source: hash(source), destination: hash(destination), priority }
+impl Address {
+    pub fn of_link(bytes: &[u8]) -> Self {
+        bytes.try_into().map_or_else(|_| Self::Link(bytes.to_vec()), Self::Mac)
     }
 
-    /// The frame's input and queue.
-    pub fn route(self, buffer: &Buffer) -> (usize, usize) {
-        let port = |hash: u64, ports: usize| (hash % ports as u64) as usize;
-        let class = (PRIORITIES - 1 - usize::from(self.priority)) * buffer.classes.min(PRIORITIES) / PRIORITIES;
-        (port(self.source, buffer.inputs), port(self.destination, buffer.outputs) * buffer.classes + class)
+    pub fn parse(text: &str) -> Self {
+        let known = text.parse().map(Self::Ip).ok().or_else(|| mac(text).map(Self::Mac));
+        known.unwrap_or_else(|| Self::Name(text.to_owned()))
     }
-}
 
-/// A frame's IP addresses, or else those of its link layer.
-pub fn read(link_type: u16, data: &[u8]) -> Option<Addresses> {
-    let ether_type = |at: usize| Some(EtherType(u16::from_be_bytes(*data.get(at..)?.first_chunk()?)));
-    // Linux's headers hold the sender's address, and of the receiver only its kind: this host, broadcast, another.
-    let cooked = |length: u8, at: usize| data.get(at..at + usize::from(length).min(8));
-    let (source, destination, ether_type, payload) = match link_type {
-        link::ETHERNET => (data.get(6..12)?, &data[..6], ether_type(12)?, &data[14..]),
-        link::LINUX_COOKED => (cooked(*data.get(5)?, 6)?, &data[1..2], ether_type(14)?, &data[16..]),
-        link::LINUX_COOKED_2 => (cooked(*data.get(11)?, 12)?, &data[10..11], ether_type(0)?, data.get(20..)?),
-        link::RAW | link::RAW_OLD | link::RAW_OPENBSD | link::IPV4 | link::IPV6 => return bare_ip(data),
-        link::NULL | link::LOOP | link::CISCO_HDLC | link::PPP_HDLC => return bare_ip(data.get(4..)?),
-        link::PPP => return bare_ip(data.strip_prefix(&[0xff, 0x03]).unwrap_or(data).get(2..)?),
-        link::WIFI => return wifi(data),
-        link::RADIOTAP => return wifi(data.get(u16::from_le_bytes(*data.get(2..)?.first_chunk()?).into()..)?),
-        _ => return None,
-    };
-    let packet = LaxSlicedPacket::from_ether_type(ether_type, payload);
-    let mut addresses =
-        ip(&packet).or_else(|| wrapped_ip(&packet)).unwrap_or_else(|| Addresses::new(source, destination, 0));
-    // Priority 0 is what a tag has when nobody chose one.
-    if let Some(LaxLinkExtSlice::Vlan(tag)) = packet.link_exts.first()
-        && tag.priority_code_point().value() > 0
-    {
-        addresses.priority = tag.priority_code_point().value();
-    }
-    Some(addresses)
-}
-
-fn ip(packet: &LaxSlicedPacket) -> Option<Addresses> {
-    match packet.net.as_ref()? {
-        LaxNetSlice::Ipv4(packet) => {
-            let header = packet.header();
-            Some(Addresses::new(&header.source(), &header.destination(), header.dcp().value() >> 3))
+    /// Whether it is a broadcast or multicast address.
+    pub fn is_group(&self) -> bool {
+        match self {
+            Self::Ip(IpAddr::V4(address)) => address.is_multicast() || address.is_broadcast(),
+            Self::Ip(address) => address.is_multicast(),
+            Self::Mac(address) => address[0] & 1 == 1,
+            Self::Link(_) => false,
+            // As Wireshark resolves them.
+            Self::Name(name) => {
+                name == "Broadcast"
+                    || ["mcast", "Multicast", "-for-bridges", "(for-bridges)"].iter().any(|it| name.contains(it))
+            }
         }
-        LaxNetSlice::Ipv6(packet) => {
-            let header = packet.header();
-            Some(Addresses::new(&header.source(), &header.destination(), header.traffic_class() >> 5))
+    }
+
+    /// Whether it is among the addresses that share the first `bits` with `network`.
+    pub fn is_in(&self, network: IpAddr, bits: u32) -> bool {
+        let common_bits = match (self, network) {
+            (Self::Ip(IpAddr::V4(own)), IpAddr::V4(other)) => (own.to_bits() ^ other.to_bits()).leading_zeros(),
+            (Self::Ip(IpAddr::V6(own)), IpAddr::V6(other)) => (own.to_bits() ^ other.to_bits()).leading_zeros(),
+            _ => return false,
+        };
+        common_bits >= bits
+    }
+
+    /// The hash of `ports = "hash"`.
+    pub fn digest(&self) -> u64 {
+        match self {
+            Self::Ip(IpAddr::V4(address)) => hash(&address.octets()),
+            Self::Ip(IpAddr::V6(address)) => hash(&address.octets()),
+            Self::Mac(bytes) => hash(bytes),
+            Self::Link(bytes) => hash(bytes),
+            Self::Name(name) => hash(name.as_bytes()),
         }
-        LaxNetSlice::Arp(_) => None,
     }
 }
 
-fn bare_ip(data: &[u8]) -> Option<Addresses> {
-    ip(&LaxSlicedPacket::from_ip(data).ok()?)
+impl From<Address> for Party {
+    fn from(address: Address) -> Self {
+        Self { address, mac: None }
+    }
 }
 
-/// IP under MPLS labels or PPPoE. On such links nearly all frames have the same two link addresses.
-fn wrapped_ip(packet: &LaxSlicedPacket) -> Option<Addresses> {
-    let inner = packet.ether_payload()?;
-    let header_bytes = match inner.ether_type {
-        MPLS => 4 * (1 + inner.payload.chunks_exact(4).position(|label| label[2] & 1 == 1)?),
-        PPPOE_SESSION => 8,
-        _ => return None,
-    };
-    bare_ip(inner.payload.get(header_bytes..)?)
+impl fmt::Display for Address {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let hex = |bytes: &[u8]| Vec::from_iter(bytes.iter().map(|byte| format!("{byte:02x}"))).join(":");
+        match self {
+            Self::Ip(address) => address.fmt(out),
+            Self::Mac(bytes) => out.write_str(&hex(bytes)),
+            Self::Link(bytes) if bytes.len() < 2 => out.write_str("an unnamed host"),
+            Self::Link(bytes) => out.write_str(&hex(bytes)),
+            Self::Name(name) => out.write_str(&clip(name)),
+        }
+    }
 }
 
-/// The transmitter and receiver of an 802.11 frame, whose body is usually encrypted. Short ones name no transmitter.
-fn wifi(data: &[u8]) -> Option<Addresses> {
-    Some(Addresses::new(data.get(10..16).unwrap_or_default(), data.get(4..10)?, 0))
+fn mac(text: &str) -> Option<[u8; 6]> {
+    let byte = |digits: &str| u8::from_str_radix(digits, 16).ok().filter(|_| digits.len() == 2);
+    text.split([':', '-']).map(byte).collect::<Option<Vec<u8>>>()?.try_into().ok()
 }
 
-/// FNV-1a, then SplitMix64's finaliser, so that the low bits depend on the whole address.
+/// FNV-1a, then SplitMix64's finaliser, so that the low bits depend on all the bytes.
 ///
 /// Saved results depend on it, so it never changes.
-fn hash(address: &[u8]) -> u64 {
+pub fn hash(bytes: &[u8]) -> u64 {
     let step = |hash: u64, &byte: &u8| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
-    let hash = address.iter().fold(0xcbf2_9ce4_8422_2325, step);
+    let hash = bytes.iter().fold(0xcbf2_9ce4_8422_2325, step);
     let hash = (hash ^ (hash >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let hash = (hash ^ (hash >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     hash ^ (hash >> 31)

@@ -1,9 +1,11 @@
 //! What a capture holds, and what was odd about it.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// A capture's totals, and what the reader should know before trusting a result from it.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+///
+/// Shards store it, so a new field needs a default.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CaptureSummary {
     /// Frames offered.
@@ -26,60 +28,55 @@ pub struct CaptureSummary {
     pub empty_records: u64,
     /// Whether the file ends in the middle of a record.
     pub cut_off: bool,
-    /// The oddities above, in words.
+    /// Records in the files, before any was split or left out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub records: Option<u64>,
+    /// The sum of their lengths as the files give them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub recorded_bytes: Option<u64>,
+    /// The inputs that have frames, and where those come from.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<PortUse>,
+    /// The outputs that have frames, and whom those are for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outputs: Vec<PortUse>,
+    /// All that was odd, in words. The doubts come last.
     pub warnings: Vec<String>,
     /// Why a size found from this capture cannot be trusted, in whole sentences. Empty where it can.
+    #[serde(default)]
     pub doubts: Vec<String>,
 }
 
+/// What a capture puts on one input or output.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PortUse {
+    /// Its number.
+    pub port: usize,
+    /// Its name in the design.
+    pub name: Option<String>,
+    /// Frames offered.
+    pub frames: u64,
+    /// The sum of their wire lengths.
+    pub bytes: u64,
+    /// The file, stream or interfaces that it stands for.
+    pub origins: Vec<String>,
+    /// The addresses of its first 16 hosts.
+    pub hosts: Vec<String>,
+    /// How many hosts it has.
+    pub host_count: usize,
+}
+
 /// Counts of the frames whose timestamps do not simply rise.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct OddTimestamps {
     /// The same as that of the frame before.
     pub equal: u64,
     /// Absent; the frame follows the one before it at once.
     pub missing: u64,
-    /// Earlier than that of a frame before it in the file.
+    /// Earlier than that of a frame before it in the file, or far ahead of those after it.
     pub out_of_order: u64,
     /// Places where the clock was set back, or leapt by more than a day.
     pub clock_steps: u64,
-}
-
-impl CaptureSummary {
-    /// Fills in `warnings`. `paced_evenly` says that frames were spread out to give a load.
-    pub(super) fn explain(&mut self, paced_evenly: bool) {
-        let OddTimestamps { equal, missing, out_of_order, clock_steps } = self.timestamps;
-        let no_duration = self.frames > 1 && self.seconds == 0.0;
-        let some = |count: u64| format!("{count} of the capture's {} frames", self.frames);
-        let pacing = if paced_evenly {
-            "they are spaced evenly to give `load`"
-        } else {
-            "each input sends its own back to back; set `load` in [traffic] to space them out"
-        };
-        let warnings = [
-            (self.frames == 0, "the capture holds no frames".to_owned()),
-            (self.cut_off, format!("the capture is cut off; the {} whole frames before the cut are used", self.frames)),
-            (no_duration, format!("the capture's frames all have the same time, so {pacing}")),
-            (
-                equal > 0 && !no_duration,
-                format!("{} have the timestamp of the one before, and follow it at once", some(equal)),
-            ),
-            (missing > 0, format!("{} have no timestamp, and follow the one before at once", some(missing))),
-            (out_of_order > 0, format!("{} are out of order, and are moved", some(out_of_order))),
-            (clock_steps > 0, format!("steps in the capture's clock are taken out: {clock_steps} in all")),
-            (
-                self.unaddressed_frames > 0,
-                format!(
-                    "{} have no address that can be read, and go from input 0 to output 0",
-                    some(self.unaddressed_frames)
-                ),
-            ),
-            (
-                self.empty_records > 0,
-                format!("records of length 0 in the capture are skipped: {} in all", self.empty_records),
-            ),
-        ];
-        self.warnings = warnings.into_iter().filter_map(|(applies, warning)| applies.then_some(warning)).collect();
-    }
 }

@@ -1,21 +1,16 @@
-//! Reads the packets of a pcap or pcapng file, gzipped or not, one record at a time.
+//! Reads the packets of a pcap or pcapng file, one record at a time.
 
-use std::fs::File;
-use std::io::{self, BufRead, BufReader, ErrorKind, Read};
+use std::io::{self, BufRead, ErrorKind, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use flate2::bufread::MultiGzDecoder;
 use pcap_parser::{Block, InterfaceDescriptionBlock, OptionCode, parse_block_be, parse_block_le, parse_pcap_header};
 
-use super::error::CaptureError;
-use super::timeline::{Picoseconds, SECOND};
+use crate::capture::error::CaptureError;
+use crate::capture::record::{Femtoseconds, LONGEST, SECOND};
+use crate::capture::unpack::{self, Bytes};
 
-/// The longest frame or record. Real ones stay below 1 MiB, so a longer one is damage.
-const LONGEST: usize = 1 << 24;
 const MOST_INTERFACES: usize = 1 << 16;
-const READ_BYTES: usize = 1 << 16;
-const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
 /// The types of pcapng block that matter here.
 mod block {
@@ -23,12 +18,27 @@ mod block {
     pub const INTERFACE: u32 = 1;
     pub const OBSOLETE_PACKET: u32 = 2;
     pub const SIMPLE_PACKET: u32 = 3;
+    pub const STATISTICS: u32 = 5;
     pub const ENHANCED_PACKET: u32 = 6;
 }
 
+/// The codes of the options that matter here. Each kind of block has its own.
+mod option {
+    pub const INTERFACE_CHECKSUM_LENGTH: u16 = 13;
+    pub const PACKET_FLAGS: u16 = 2;
+    pub const PACKET_DROPS: u16 = 4;
+    pub const DROPS_BY_INTERFACE: u16 = 5;
+    pub const DROPS_BY_SYSTEM: u16 = 7;
+}
+
 pub struct Packet<'a> {
-    pub stamp: Option<Picoseconds>,
+    /// From 1.
+    pub number: u64,
+    pub interface: usize,
+    pub stamp: Option<Femtoseconds>,
     pub wire_bytes: usize,
+    /// How many of those are a checksum.
+    pub checksum_bytes: usize,
     pub link_type: u16,
     /// As much of the frame as was captured.
     pub data: &'a [u8],
@@ -39,14 +49,19 @@ struct Fields {
     interface: usize,
     ticks: Option<u64>,
     wire_bytes: usize,
+    checksum_bytes: Option<usize>,
     data: Range<usize>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Interface {
     link_type: u16,
     ticks_per_second: u64,
     offset_seconds: i64,
+    checksum_bytes: usize,
+    /// The packets that it lost, as its packets and as its statistics tell. Both may tell of the same ones.
+    drops_between_packets: u64,
+    drops_in_statistics: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -70,43 +85,38 @@ impl From<io::Error> for Stop {
 
 pub struct CaptureFile {
     path: PathBuf,
-    bytes: Box<dyn BufRead + Send>,
+    bytes: Bytes,
     format: Format,
     big_endian: bool,
     /// Those of the current section. A pcap file has one.
     interfaces: Vec<Interface>,
     record: Vec<u8>,
     packets: u64,
+    drops_in_earlier_sections: u64,
     cut_off: bool,
 }
 
 impl CaptureFile {
-    pub fn open(path: &Path) -> Result<Self, CaptureError> {
-        let unreadable = |error: io::Error| CaptureError::Unreadable { file: path.into(), cause: error.to_string() };
+    /// `None` for a file of another format.
+    pub fn open(path: &Path) -> Result<Option<Self>, CaptureError> {
         let mut file = Self {
             path: path.into(),
-            bytes: unpacked(path).map_err(unreadable)?,
+            bytes: unpack::open(path)?,
             format: Format::Pcapng,
             big_endian: false,
             interfaces: Vec::new(),
             record: Vec::new(),
             packets: 0,
+            drops_in_earlier_sections: 0,
             cut_off: false,
         };
-        file.read_header().ok_or_else(|| CaptureError::UnknownFormat { file: path.into() })?;
-        Ok(file)
+        Ok(file.read_header().map(|()| file))
     }
 
-    /// A second reader at the same place. It reads up to there again, since gzip cannot seek.
-    pub fn reopen(&self) -> Result<Self, CaptureError> {
-        let mut file = Self::open(&self.path)?;
-        while file.packets < self.packets {
-            if file.next_packet()?.is_none() {
-                let cause = "it has become shorter since it was opened".to_owned();
-                return Err(CaptureError::Damaged { file: file.path, packets: file.packets, cause });
-            }
-        }
-        Ok(Self { cut_off: self.cut_off, ..file })
+    /// The packets that the sniffer says it has lost so far.
+    pub fn drops(&self) -> u64 {
+        let drops = self.interfaces.iter().map(|it| it.drops_between_packets.max(it.drops_in_statistics));
+        drops.fold(self.drops_in_earlier_sections, u64::saturating_add)
     }
 
     pub fn was_cut_off(&self) -> bool {
@@ -129,6 +139,9 @@ impl CaptureFile {
         self.packets += 1;
         let data = &self.record[fields.data];
         Ok(Some(Packet {
+            number: self.packets,
+            interface: fields.interface,
+            checksum_bytes: fields.checksum_bytes.unwrap_or(interface.checksum_bytes),
             stamp: fields.ticks.map(|ticks| interface.time(ticks)),
             // Some writers leave the wire length at 0.
             wire_bytes: if fields.wire_bytes == 0 { data.len() } else { fields.wire_bytes },
@@ -146,11 +159,13 @@ impl CaptureFile {
         let (_, header) = parse_pcap_header(&self.record).ok()?;
         self.format = Format::Pcap { header_bytes: if header.is_modified_format() { 24 } else { 16 } };
         self.big_endian = header.is_bigendian();
+        // The top four bits of the link type count the checksum in pairs of bytes, if bit 26 says so.
+        let link = header.network.0 as u32;
         self.interfaces.push(Interface {
-            // The upper half of the field describes the frame check sequence.
-            link_type: header.network.0 as u16,
+            link_type: link as u16,
+            checksum_bytes: if link & 1 << 26 == 0 { 0 } else { 2 * (link >> 28) as usize },
             ticks_per_second: if header.is_nanosecond_precision() { 1_000_000_000 } else { 1_000_000 },
-            offset_seconds: 0,
+            ..Interface::default()
         });
         Some(())
     }
@@ -179,7 +194,7 @@ impl CaptureFile {
         let data = header_bytes..header_bytes + check_length(captured as usize)?;
         self.read_to(data.end)?;
         let ticks = u64::from(seconds) * self.interfaces[0].ticks_per_second + u64::from(fraction);
-        Ok(Fields { interface: 0, ticks: Some(ticks), wire_bytes: wire as usize, data })
+        Ok(Fields { interface: 0, ticks: Some(ticks), wire_bytes: wire as usize, checksum_bytes: None, data })
     }
 
     /// Reads a pcapng block, and gives its fields if it is a packet.
@@ -192,6 +207,7 @@ impl CaptureFile {
         let kind = self.word(0);
         if kind == block::SECTION {
             self.big_endian = self.record[8..12] == [0x1a, 0x2b, 0x3c, 0x4d];
+            self.drops_in_earlier_sections = self.drops();
             self.interfaces.clear();
         }
         let length = check_length(self.word(4) as usize)?;
@@ -213,23 +229,69 @@ impl CaptureFile {
                 self.interfaces.push(Interface::of(&block, self.big_endian)?);
                 Ok(None)
             }
-            block::SIMPLE_PACKET if end >= 12 => {
-                Ok(Some(Fields { interface: 0, ticks: None, wire_bytes: self.word(8) as usize, data: 12..end }))
-            }
+            block::SIMPLE_PACKET if end >= 12 => Ok(Some(Fields {
+                interface: 0,
+                ticks: None,
+                wire_bytes: self.word(8) as usize,
+                checksum_bytes: None,
+                data: 12..end,
+            })),
             block::ENHANCED_PACKET | block::OBSOLETE_PACKET if end >= 28 && self.word(20) as usize <= end - 28 => {
-                let [interface, high, low, captured, wire] = [8, 12, 16, 20, 24].map(|at| self.word(at));
-                // The obsolete block keeps a count of drops in the field's second half.
-                let first_half = if self.big_endian { interface >> 16 } else { interface & 0xffff };
-                Ok(Some(Fields {
-                    interface: if kind == block::OBSOLETE_PACKET { first_half } else { interface } as usize,
-                    ticks: Some(u64::from(high) << 32 | u64::from(low)),
-                    wire_bytes: wire as usize,
-                    data: 28..28 + captured as usize,
-                }))
+                Ok(Some(self.packet_fields(kind == block::OBSOLETE_PACKET)))
+            }
+            block::STATISTICS if end >= 20 => {
+                let drops = [option::DROPS_BY_INTERFACE, option::DROPS_BY_SYSTEM].map(|code| self.counter(20, code));
+                let index = self.word(8) as usize;
+                if let Some(interface) = self.interfaces.get_mut(index) {
+                    interface.drops_in_statistics =
+                        interface.drops_in_statistics.max(drops[0].saturating_add(drops[1]));
+                }
+                Ok(None)
             }
             block::SIMPLE_PACKET | block::ENHANCED_PACKET | block::OBSOLETE_PACKET => Err(malformed()),
             _ => Ok(None),
         }
+    }
+
+    fn packet_fields(&mut self, is_obsolete: bool) -> Fields {
+        let [interface, high, low, captured, wire] = [8, 12, 16, 20, 24].map(|at| self.word(at));
+        let data = 28..28 + captured as usize;
+        let options = data.end.next_multiple_of(4);
+        // The obsolete block keeps a count of drops in the field's second half, with all ones for an unknown one.
+        let (interface, drops) = match is_obsolete {
+            true => (self.half(8).into(), Some(self.half(10)).filter(|&it| it < u16::MAX).unwrap_or(0).into()),
+            false => (interface as usize, self.counter(options, option::PACKET_DROPS)),
+        };
+        if let Some(interface) = self.interfaces.get_mut(interface) {
+            interface.drops_between_packets = interface.drops_between_packets.saturating_add(drops);
+        }
+        let flags = self.option(options, option::PACKET_FLAGS, 4).map_or(0, |at| self.word(at));
+        Fields {
+            interface,
+            ticks: Some(u64::from(high) << 32 | u64::from(low)),
+            wire_bytes: wire as usize,
+            checksum_bytes: Some((flags >> 5 & 0xf) as usize).filter(|&bytes| bytes > 0),
+            data,
+        }
+    }
+
+    /// Where the value of an option of this `length` is, among those from `at` to the end of the block.
+    fn option(&self, mut at: usize, code: u16, length: usize) -> Option<usize> {
+        while at + 4 + length <= self.record.len() - 4 {
+            let own_length = usize::from(self.half(at + 2));
+            if (self.half(at), own_length) == (code, length) {
+                return Some(at + 4);
+            }
+            at += 4 + own_length.next_multiple_of(4);
+        }
+        None
+    }
+
+    /// An option of 64 bits, or 0 where it is absent or, with all ones, unknown.
+    fn counter(&self, options: usize, code: u16) -> u64 {
+        let from_bytes = if self.big_endian { u64::from_be_bytes } else { u64::from_le_bytes };
+        let value = self.option(options, code, 8).and_then(|at| self.record[at..].first_chunk().copied());
+        value.map(from_bytes).filter(|&count| count < u64::MAX).unwrap_or(0)
     }
 
     /// Reads on until the record has `length` bytes.
@@ -237,6 +299,11 @@ impl CaptureFile {
         let start = self.record.len();
         self.record.resize(length, 0);
         self.bytes.read_exact(&mut self.record[start..])
+    }
+
+    fn half(&self, at: usize) -> u16 {
+        let bytes = [self.record[at], self.record[at + 1]];
+        if self.big_endian { u16::from_be_bytes(bytes) } else { u16::from_le_bytes(bytes) }
     }
 
     fn word(&self, at: usize) -> u32 {
@@ -251,15 +318,20 @@ impl Interface {
         let base: u64 = if block.if_tsresol & 0x80 == 0 { 10 } else { 2 };
         let ticks_per_second = base.checked_pow(u32::from(block.if_tsresol & 0x7f));
         let offset = block.options.iter().find(|option| option.code == OptionCode::IfTsoffset);
+        let checksum = block.options.iter().find(|it| it.code == OptionCode(option::INTERFACE_CHECKSUM_LENGTH));
+        let checksum = checksum.and_then(|option| option.value.first().copied()).map_or(0, usize::from);
         let from_bytes = if big_endian { i64::from_be_bytes } else { i64::from_le_bytes };
         Ok(Self {
             link_type: block.linktype.0 as u16,
             ticks_per_second: ticks_per_second.ok_or_else(|| Stop::Damaged("a clock is impossibly fine".to_owned()))?,
             offset_seconds: offset.and_then(|option| option.value.first_chunk().copied()).map_or(0, from_bytes),
+            // Writers give it in bytes or in bits.
+            checksum_bytes: if checksum < 8 { checksum } else { checksum / 8 },
+            ..Self::default()
         })
     }
 
-    fn time(self, ticks: u64) -> Picoseconds {
+    fn time(self, ticks: u64) -> Femtoseconds {
         i128::from(ticks) * SECOND / i128::from(self.ticks_per_second) + i128::from(self.offset_seconds) * SECOND
     }
 }
@@ -269,16 +341,4 @@ fn check_length(bytes: usize) -> Result<usize, Stop> {
         return Err(Stop::Damaged(format!("a record claims {bytes} bytes, and the limit is {LONGEST}")));
     }
     Ok(bytes)
-}
-
-/// The file's bytes, through gzip where it starts as that.
-fn unpacked(path: &Path) -> io::Result<Box<dyn BufRead + Send>> {
-    if !path.metadata()?.is_file() {
-        return Err(io::Error::other("it is read more than once, so it cannot be a pipe, a device or a folder"));
-    }
-    let mut file = BufReader::with_capacity(READ_BYTES, File::open(path)?);
-    if file.fill_buf()?.starts_with(&GZIP_MAGIC) {
-        return Ok(Box::new(BufReader::with_capacity(READ_BYTES, MultiGzDecoder::new(file))));
-    }
-    Ok(Box::new(file))
 }
