@@ -92,7 +92,9 @@ fn tune_gives_the_least_threshold() {
 #[test]
 fn a_capture_with_no_target_is_sized_to_lose_nothing() {
     let folder = Folder::with(TWO_PORTS);
-    folder.write("a.pcap", pcap(two_surges()));
+    // Each sender has an input and keeps to its line, so nothing is in doubt.
+    let frame = |it: u32| (it / 40 * 1000 + it % 40 / 2, 10 + (it % 2) as u8, (it / 40) as u8, 400);
+    folder.write("a.pcap", pcap((0..80).map(frame)));
     let report = folder.run("size a.toml --capture a.pcap --write out.toml --json").json();
     assert!(
         report["results"].as_array().unwrap().iter().all(|it| it["optimal"] == true && it["overall_blocking"] == 0.0)

@@ -122,7 +122,8 @@ impl<'a> Model<'a> {
             }
             Self::Capture(capture) => {
                 rig.tally.timeline = Some(Timeline::new(buffer.queues()));
-                let feed = |_| Replay::open(capture, buffer);
+                let replay = Replay::open(capture, buffer)?;
+                let feed = |_| replay.try_clone();
                 Box::new(FreeRun::new(rig, inputs.map(feed).collect::<Result<Vec<_>, _>>()?, counted)?)
             }
         })

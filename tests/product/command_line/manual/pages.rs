@@ -5,7 +5,7 @@ use std::path::Path;
 
 /// What a code block asks of its reader.
 pub enum Step {
-    /// From a block that opens with `toml NAME`.
+    /// From a block that opens with `toml NAME` or `csv NAME`.
     Save { name: String, text: String },
     /// A line of an `sh` block, or a line of any block that starts with `$ `, with what is shown below it.
     Type { line: String, shown: Vec<String>, is_slow: bool },
@@ -27,7 +27,7 @@ fn steps(page: &str) -> Vec<Step> {
     for block in page.replace('\r', "").split("```").skip(1).step_by(2) {
         let (opening, text) = block.split_once('\n').unwrap_or_default();
         let opening: Vec<&str> = opening.split_whitespace().collect();
-        if let ["toml", name] = opening[..] {
+        if let ["toml" | "csv", name] = opening[..] {
             steps.push(Step::Save { name: name.to_owned(), text: text.to_owned() });
         }
         let is_script = matches!(opening.first(), Some(&("sh" | "bash"))) && !text.starts_with("$ ");
