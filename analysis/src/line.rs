@@ -3,7 +3,7 @@
 use sharebuf_spec::{Buffer, Calendar, Port, Turns};
 
 /// A port's line, its clock, and its turns at the memory.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Line {
     pub bytes_per_cycle: f64,
     pub overhead: f64,

@@ -110,8 +110,9 @@ impl Search<'_> {
         let opens = |output: usize| span(output).map(|span| peak - span);
         let mut pattern = Pattern::default();
         for source in &self.sources {
-            let mut outputs = source.queues.iter().enumerate();
-            let first = outputs.find_map(|(turn, it)| Some((turn, it.0, opens(it.0 / buffer.classes)?)));
+            let outputs = source.queues.iter().enumerate();
+            let outputs = outputs.filter_map(|(turn, it)| Some((turn, it.0, opens(it.0 / buffer.classes)?)));
+            let first = outputs.min_by(|a, b| a.2.total_cmp(&b.2));
             let (turn, queue, opens) = first.unwrap_or((0, 0, f64::INFINITY));
             // The other classes are there first.
             let early = if self.queue.is_some_and(|own| own != queue) { HEAD_START / 16.0 } else { 0.0 };

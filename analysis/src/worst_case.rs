@@ -1,11 +1,14 @@
 //! The most that periodic flows and stalls can need, whatever their phases: network calculus, a unit at a time.
 //!
 //! A `lane` bounds what a source brings, and a `service` what an output sends, with store-and-forward and the core's
-//! latencies from its `Datasheet`. A `scan` finds the widest gap between them, in units and in time. It assumes that no
+//! latencies from its `Datasheet`. A `scan` finds the widest gap between them, in units and in time. `classes` asks that for
+//! each queue, and `joint` adds up the outputs. All assume that no
 //! frame is lost, and a loss only leaves less for the others, so a delay's bound holds in a buffer of any size.
 
 mod classes;
 mod explain;
+mod freeing;
+mod joint;
 mod lane;
 mod scan;
 mod service;
@@ -13,7 +16,9 @@ mod service;
 use sharebuf_spec::{Design, Frames, Occupancy, Periodic, Traffic, WhenFull};
 
 use self::classes::Output;
+use self::joint::Part;
 use self::lane::Lane;
+use self::scan::Worst;
 use self::service::Service;
 use crate::bound::WorstCase;
 use crate::line::Line;
@@ -81,7 +86,6 @@ impl WorstCase {
         let lanes = Lane::all(&traffic.sources(buffer), buffer, &inputs, share_lines);
         let longest_on = |input: usize| lanes.iter().filter(|it| it.input == input).map(|it| it.units as usize).max();
         let mut worst = Self {
-            units: Some(0),
             input_units: buffer.input_units.map(|_| (0..buffer.inputs).filter_map(longest_on).sum()),
             longest_bytes: vec![0; buffer.queues()],
             ..Self::default()
@@ -91,31 +95,32 @@ impl WorstCase {
         }
         let most_steps =
             (STEPS / (lanes.len().min(buffer.queues()).max(1) * 4)).clamp(STEPS_OF_ONE[0], STEPS_OF_ONE[1]);
-        let (mut fullest, mut parts) = (0.0, Vec::new());
-        for (number, line) in outputs.iter().enumerate() {
-            let lanes = Vec::from_iter(lanes.iter().filter(|lane| lane.queue / buffer.classes == number));
-            let service = &Service::new(design, traffic, (number, line), &lanes);
-            let output = Output { buffer, service, lanes, most_steps };
+        let of_output =
+            |number: usize| Vec::from_iter(lanes.iter().filter(|lane| lane.queue / buffer.classes == number));
+        let service = |(number, line)| Service::new(design, traffic, (number, line), &of_output(number));
+        let services = Vec::from_iter(outputs.iter().enumerate().map(service));
+        let output = |(number, service)| Output { buffer, service, lanes: of_output(number), most_steps };
+        let outputs = Vec::from_iter(services.iter().enumerate().map(output));
+        let (mut fullest, mut parts, mut is_bounded) = (0.0, Vec::new(), true);
+        for (number, output) in outputs.iter().enumerate() {
             let whole = if output.lanes.is_empty() { Some(Default::default()) } else { output.whole() };
             let queues = number * buffer.classes..(number + 1) * buffer.classes;
             let needs = Vec::from_iter(queues.map(|queue| output.of_queue(queue, whole.as_ref())));
             worst.queue_units.extend(needs.iter().map(|need| need.map(|it| it.units as usize)));
             worst.delay.extend(needs.iter().map(|need| need.map(|it| it.delay.ceil())));
             worst.peak_times.push(whole.as_ref().map_or(0.0, |it| it.peak.time));
+            is_bounded &= whole.is_some();
+            let Some(Worst { peak, end, .. }) = whole.filter(|it| it.peak.units > 0.0) else { continue };
             let apart = needs.iter().map(|need| need.map_or(f64::INFINITY, |it| it.units)).sum::<f64>();
-            let units = whole.as_ref().map(|it| it.peak.units.min(apart) as usize);
-            worst.units = worst.units.zip(units).map(|(before, own)| before.saturating_add(own));
-            parts.extend(units.filter(|&units| units > 0).map(|units| units.to_string()));
-            if let Some(peak) = whole.map(|it| it.peak).filter(|peak| peak.units > fullest) {
-                let less =
-                    (apart < peak.units).then(|| format!(", and its classes can hold only {apart} between them"));
-                fullest = peak.units;
-                worst.explanation = Some(explain::sentence(number, &output, &peak) + &less.unwrap_or_default());
+            parts.push(Part { output, units: peak.units.min(apart), end });
+            if peak.units > fullest {
+                (fullest, worst.explanation) = (peak.units, Some(explain::sentence(number, output, &peak, apart)));
             }
         }
-        let all = |units| format!("; all outputs can be at their worst together, with {} = {units}", parts.join(" + "));
-        let explain = |(first, units): (String, usize)| if parts.len() > 1 { first + &all(units) } else { first };
-        Self { explanation: worst.explanation.take().zip(worst.units).map(explain), ..worst }
+        let units = is_bounded.then(|| joint::units(&parts));
+        let explanation =
+            worst.explanation.take().zip(units).map(|(first, units)| first + &explain::total(&parts, units));
+        Self { units: units.map(|units| units as usize), explanation, ..worst }
     }
 
     /// The larger of each figure.

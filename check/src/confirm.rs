@@ -62,7 +62,9 @@ pub fn confirm(
     let (watch, mut growth, mut grown_from) = (Watch::new(on_event), GROWTH.iter().filter(|_| is_size), None);
     while let Some(best) = &result.best {
         let (design, is_bound) = (&best.design, best.prediction.method == Method::WorstCase);
-        let (evidence, missed) = Trial { design, request, capture, watch: &watch, is_size }.run(is_bound)?;
+        let (evidence, missed) =
+            Trial { design, request, capture, watch: &watch, is_size, has_missed: grown_from.is_some() }
+                .run(is_bound)?;
         let Some(first) = missed.first() else {
             return Ok(Some(Confirmation {
                 confirmed: !matches!(evidence, Evidence::None { .. }),
@@ -90,7 +92,10 @@ struct Trial<'a> {
     request: &'a Request,
     capture: Option<&'a CaptureSummary>,
     watch: &'a Watch<'a>,
+    /// A capture with no target is then sized to lose nothing.
     is_size: bool,
+    /// Whether the core has shown the model to be wrong for this design.
+    has_missed: bool,
 }
 
 impl Trial<'_> {
@@ -128,41 +133,41 @@ impl Trial<'_> {
         let (simulation, progress) =
             (simulation.at(Phases::Aligned), |frames| self.watch.tell(Event::Advanced(frames)));
         let tallies = self.watch.during(Stage::Simulating, frames, || simulation.run(self.request.seed, &progress))?;
-        Ok(judge(&design, tallies, simulation.settles(), self.is_size))
+        Ok(self.judge(&design, tallies, simulation.settles()))
     }
-}
 
-/// `is_size` says that a capture with no target was sized to lose nothing.
-fn judge(design: &Design, mut tallies: Vec<Tally>, settled: bool, is_size: bool) -> (Evidence, Vec<Mismatch>) {
-    let is_capture = matches!(design.traffic, Some(Traffic::Capture(_)));
-    for counts in
-        tallies.iter_mut().filter(|_| is_capture).flat_map(|run| run.queues.iter_mut().chain([&mut run.overall]))
-    {
-        counts.leave_out_oversize();
+    fn judge(&self, design: &Design, mut tallies: Vec<Tally>, settled: bool) -> (Evidence, Vec<Mismatch>) {
+        let is_capture = matches!(design.traffic, Some(Traffic::Capture(_)));
+        for counts in
+            tallies.iter_mut().filter(|_| is_capture).flat_map(|run| run.queues.iter_mut().chain([&mut run.overall]))
+        {
+            counts.leave_out_oversize();
+        }
+        let target = design.target.clone().filter(Target::has_bound);
+        let lossless =
+            || Target::of_blocking(&design.buffer, if is_capture && self.is_size { 0.0 } else { f64::INFINITY });
+        let target = target.unwrap_or_else(lossless);
+        let late = |(counts, &bound): (&QueueTally, &f64)| {
+            Late::new(counts.delivered_frames, counts.mean_delay(), counts.frames_later_than(bound))
+        };
+        let delays =
+            Vec::from_iter(tallies.iter().map(|run| run.queues.iter().zip(&target.tail_delay).map(late).collect()));
+        let runs = Runs {
+            settled,
+            warnings: Vec::new(),
+            replications: tallies.len(),
+            tallies: tallies.into_iter().enumerate().collect(),
+        };
+        let point = SimulatedPoint::new(&design.points()[0], runs);
+        let (measured, all) = (&point.measured, &point.tally.overall);
+        let (offered_frames, lost_frames) = (all.offered_frames, all.lost_frames());
+        let used = (0..design.buffer.queues()).filter(|&queue| measured.is_sampled(Some(queue)));
+        let blocking_below = used.map(|queue| measured.measurement.blocking_interval[queue][1]).reduce(f64::max);
+        let blocking_below = blocking_below.filter(|_| design.buffer.when_full == WhenFull::Drop);
+        let evidence = match is_capture {
+            true => Evidence::Capture { offered_frames, lost_frames },
+            false => Evidence::Sample { offered_frames, lost_frames, blocking_below, settled },
+        };
+        (evidence, shortfalls(&target, &measured.measurement, &delays, self.has_missed))
     }
-    let target = design.target.clone().filter(Target::has_bound);
-    let lossless = || Target::of_blocking(&design.buffer, if is_capture && is_size { 0.0 } else { f64::INFINITY });
-    let target = target.unwrap_or_else(lossless);
-    let late = |(counts, &bound): (&QueueTally, &f64)| {
-        Late::new(counts.delivered_frames, counts.mean_delay(), counts.frames_later_than(bound))
-    };
-    let delays =
-        Vec::from_iter(tallies.iter().map(|run| run.queues.iter().zip(&target.tail_delay).map(late).collect()));
-    let runs = Runs {
-        settled,
-        warnings: Vec::new(),
-        replications: tallies.len(),
-        tallies: tallies.into_iter().enumerate().collect(),
-    };
-    let point = SimulatedPoint::new(&design.points()[0], runs);
-    let (measured, all) = (&point.measured, &point.tally.overall);
-    let (offered_frames, lost_frames) = (all.offered_frames, all.lost_frames());
-    let used = (0..design.buffer.queues()).filter(|&queue| measured.is_sampled(Some(queue)));
-    let blocking_below = used.map(|queue| measured.measurement.blocking_interval[queue][1]).reduce(f64::max);
-    let blocking_below = blocking_below.filter(|_| design.buffer.when_full == WhenFull::Drop);
-    let evidence = match is_capture {
-        true => Evidence::Capture { offered_frames, lost_frames },
-        false => Evidence::Sample { offered_frames, lost_frames, blocking_below, settled },
-    };
-    (evidence, shortfalls(&target, &measured.measurement, &delays))
 }

@@ -1,5 +1,6 @@
 mod by_hand;
 mod exact_models;
+mod flows;
 mod forks;
 mod node_paper;
 mod own_ports;

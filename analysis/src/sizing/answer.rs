@@ -86,7 +86,10 @@ impl SchemeResult {
                 "the inputs hold one another up, and fall ever further behind, in every buffer that was tried"
                     .to_owned(),
             ),
-            Some(best) if found.trouble.outgrown && !best.meets_blocking() => Some(outgrown(problem, found.scheme)),
+            // An overloaded output fills any buffer.
+            Some(best) if found.trouble.outgrown && !best.meets_blocking() && !problem.is_overloaded() => {
+                Some(outgrown(problem, found.scheme))
+            }
             Some(_) if found.trouble.unsettled => {
                 Some("the simulation reached no steady state, so its figures may be too low; raise `--effort`".into())
             }

@@ -106,6 +106,10 @@ impl<'a> Problem<'a> {
         if self.bounds.is_none() { Aim::LeastLoss } else { Aim::Margin }
     }
 
+    pub fn is_overloaded(&self) -> bool {
+        self.offered.output_loads(self.design.buffer.classes).any(|load| load > 1.0)
+    }
+
     pub fn waits(&self) -> bool {
         self.design.buffer.when_full == WhenFull::Wait
     }

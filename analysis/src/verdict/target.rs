@@ -29,12 +29,13 @@ impl Late {
 
 /// The figures that pass their bounds in `target` by more than noise. `delays` has each replication's, per queue.
 ///
-/// The `predicted` of each is its bound. A single replication is a capture, which has no noise.
-pub fn shortfalls(target: &Target, measured: &Measurement, delays: &[Vec<Late>]) -> Vec<Mismatch> {
+/// The `predicted` of each is its bound. A single replication is a capture, which has no noise. Where no model vouches for
+/// the design, it `is_doubted`, and noise is no excuse.
+pub fn shortfalls(target: &Target, measured: &Measurement, delays: &[Vec<Late>], is_doubted: bool) -> Vec<Mismatch> {
     let bounds = target.blocking.iter().chain(&target.delay).chain(&target.tail_delay).chain([&target.damaged_rounds]);
     let reach =
         Reach::new(measured.replications, FALSE_ALARM / bounds.filter(|it| it.is_finite()).count().max(1) as f64);
-    let is_sample = measured.replications > 1 && measured.likeness == Likeness::Random;
+    let is_sample = !is_doubted && measured.replications > 1 && measured.likeness == Likeness::Random;
     let mut found = Vec::new();
     let mut hold = |measure, queue, bound: f64, value: f64, [low, _]: [f64; 2]| {
         if if is_sample && bound > 0.0 { low } else { value } > bound * (1.0 + ROUNDING) {

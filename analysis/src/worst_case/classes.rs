@@ -49,7 +49,7 @@ impl<'a> Output<'a> {
         delay.is_finite().then(|| Need { units: units.min(within()), delay })
     }
 
-    fn contest(&self, own: Vec<&'a Lane>, rivals: Vec<&'a Lane>) -> Contest<'a> {
+    pub fn contest(&self, own: Vec<&'a Lane>, rivals: Vec<&'a Lane>) -> Contest<'a> {
         Contest { service: self.service, own, rivals, blocking: 0.0, toll: [0.0; 2] }
     }
 

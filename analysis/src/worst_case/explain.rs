@@ -4,13 +4,32 @@ use sharebuf_spec::Buffer;
 use sharebuf_spec::figures::time;
 
 use super::classes::Output;
+use super::joint::Part;
 use super::scan::Peak;
 
 /// More kinds of lane than this are only counted.
 const MOST_TERMS: usize = 4;
 
-/// Why `output`, which has this `number`, holds so much at its `peak`.
-pub(super) fn sentence(number: usize, output: &Output, peak: &Peak) -> String {
+/// Why `output`, which has this `number`, holds so much at its `peak`. Its classes' own bounds add up to `apart`.
+pub(super) fn sentence(number: usize, output: &Output, peak: &Peak, apart: f64) -> String {
+    let less = (apart < peak.units).then(|| format!(", and its classes can hold only {apart} between them"));
+    sum(number, output, peak) + &less.unwrap_or_default()
+}
+
+/// To follow that, how all `parts` come to these `units`.
+pub(super) fn total(parts: &[Part], units: f64) -> String {
+    let (terms, sum) =
+        (parts.iter().map(|part| part.units.to_string()), parts.iter().map(|part| part.units).sum::<f64>());
+    match Vec::from_iter(terms).join(" + ") {
+        _ if parts.len() < 2 => String::new(),
+        terms if units < sum => {
+            format!("; the outputs need {terms} = {sum}, but share inputs, which leaves at most {units} at once")
+        }
+        terms => format!("; all outputs can be at their worst together, with {terms} = {sum}"),
+    }
+}
+
+fn sum(number: usize, output: &Output, peak: &Peak) -> String {
     let (buffer, service) = (output.buffer, output.service);
     let name = buffer.output_ports()[number].label(number);
     if peak.claimed.is_empty() {

@@ -12,6 +12,9 @@ const MOST_BURSTS: usize = 100_000;
 /// Every frame counts as the source's longest, and follows the one before as closely as its shortest can.
 #[derive(Clone, Debug)]
 pub(super) struct Lane {
+    /// Its source, by its place among those of the input, which sends to so many queues in turn.
+    pub source: usize,
+    pub turns: f64,
     pub input: usize,
     pub queue: usize,
     /// Its lengths, and the least time that each takes the line.
@@ -68,17 +71,22 @@ impl Lane {
         let (datasheet, mut lanes) = (Datasheet::of(buffer), Vec::new());
         for (input, line) in lines.iter().enumerate() {
             let own = Vec::from_iter(sources.iter().filter(|source| source.inputs.contains(&input)));
+            let mut places = 0..;
             for sharers in own.chunks(if share_lines { own.len().max(1) } else { 1 }) {
                 let mut lengths = sharers.iter().flat_map(|source| source.frame_bytes).map(|it| it.length as f64);
                 let pace =
                     Pace { line, is_held: lengths.any(|it| line.in_turns(it) > line.busy(it) * (1.0 + ROUNDING)) };
                 let stay = longest_stay(sharers, &pace);
-                for &source in sharers {
-                    let is_alone = sharers.len() == 1 && source.frame_bytes.len() == 1;
+                for (&source, place) in sharers.iter().zip(&mut places) {
+                    let is_same =
+                        |other: &&Source| (other.frame_bytes, &other.queues) == (source.frame_bytes, &source.queues);
+                    let is_alone = source.frame_bytes.len() == 1
+                        && (sharers.len() == 1 || source.queues.len() == 1 && sharers.iter().all(is_same));
                     let lane = Self::new(source, input, &pace, buffer, &datasheet);
-                    // A line that only spreads out one source's bursts makes them no worse.
+                    // A line that only spreads out frames that are all alike makes them no worse.
                     let wait = if is_alone && stay.is_finite() { 0.0 } else { stay - lane.burst * lane.spacing };
                     lanes.extend(source.queues.iter().map(|&(queue, _)| Self {
+                        source: place,
                         queue,
                         jitter: lane.jitter + wait,
                         ..lane.clone()
@@ -110,6 +118,8 @@ impl Lane {
         let slowest = slowest.max(if pace.is_held { line.in_turns(bytes) } else { 0.0 }) + line.period();
         let per_unit = |&bytes: &f64| pace.least(bytes) / (bytes / unit_bytes).ceil();
         Self {
+            source: 0,
+            turns: source.queues.len() as f64,
             input,
             queue: 0,
             bytes,
@@ -142,6 +152,17 @@ impl Lane {
     #[inline]
     pub fn claim(&self, unit: f64) -> f64 {
         (self.claims[0] + unit * self.unit_time).min(self.claims[1])
+    }
+
+    /// The least time from the first frame's start to each claim in turn, for as many as are taken.
+    pub fn claim_times(&self) -> impl Iterator<Item = f64> {
+        let of_frame = move |frames: u32| {
+            (0..self.units as u32).map(move |unit| self.start(frames.into()) + self.claim(unit.into()))
+        };
+        (0..).flat_map(of_frame).scan(0.0, |latest: &mut f64, time| {
+            *latest = latest.max(time);
+            Some(*latest)
+        })
     }
 
     /// The most units that frames can claim within `time` of the first one's start.

@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 
+use super::freeing::Freeing;
 use super::lane::{Lane, ROUNDING};
 use super::service::Service;
 
@@ -44,6 +45,8 @@ pub(super) struct Worst {
     pub while_blocked: f64,
     /// The longest time from when an idle output would have shown a frame until it has left.
     pub wait: f64,
+    /// No busy period lasts until then. `None` if that is not known.
+    pub end: Option<f64>,
 }
 
 /// What a lane does next. The order settles ties.
@@ -83,7 +86,13 @@ impl Contest<'_> {
             peak: if capped.peak.units < apart.peak.units { capped.peak } else { apart.peak },
             while_blocked,
             wait,
+            end: apart.end.into_iter().chain(capped.end).reduce(f64::min),
         })
+    }
+
+    /// If it `is_capped`, any of the own lanes' lengths may have come, in any number.
+    pub fn freeing(&self, is_capped: bool) -> Freeing<'_> {
+        Freeing::new(self.service, &self.own, is_capped, |bytes| self.cost(0, bytes))
     }
 
     /// The own ones, and then the rivals.
@@ -136,7 +145,7 @@ impl Contest<'_> {
     fn scan(&self, is_capped: bool, most_steps: usize) -> Worst {
         let (lanes, service) = (Vec::from_iter(self.lanes()), self.service);
         let costs = Vec::from_iter(lanes.iter().enumerate().map(|(place, lane)| self.cost(place, lane.bytes)));
-        let (mut caps, mut freeing) = (self.caps(), Freeing::new(self, is_capped));
+        let (mut caps, mut freeing) = (self.caps(), self.freeing(is_capped));
         let entry = |time: f64, step, place: usize| Reverse((time.max(0.0).to_bits(), step, place));
         let first = |step, place: usize| entry(self.time_of(lanes[place], step, 0.0), step, place);
         let claims = (0..self.own.len()).map(|place| first(Step::Claims, place));
@@ -146,15 +155,24 @@ impl Contest<'_> {
         let (mut own, mut others, mut served, mut held) = (0.0, self.blocking, 0.0_f64, 0.0);
         let (mut worst, mut waiting, mut now) = (Worst::default(), VecDeque::<[f64; 2]>::new(), 0.0);
         let (cycle, mut steady_from) = (self.cycle(), lanes.iter().map(|lane| lane.settles_in()).fold(0.0, f64::max));
+        // Once a frame has begun, no rival can hold up this much of it.
+        let own_costs = self.own.iter().flat_map(|lane| &lane.lengths).map(|&bytes| service.cost(bytes));
+        let unbroken = if service.preempts { 0.0 } else { own_costs.fold(f64::INFINITY, f64::min) };
         for _ in 0..most_steps {
             let Some(Reverse((bits, step, place))) = agenda.pop() else { break };
             let (lane, sending) = (lanes[place], service.sends(f64::from_bits(bits)));
             (now, served) = (f64::from_bits(bits), served.max(sending - others));
-            while let Some(&[since, work]) = waiting.front().filter(|[_, work]| *work <= served) {
-                worst.wait = worst.wait.max(service.takes(work + others).min(now) - since);
+            while let Some(&[since, work]) =
+                waiting.front().filter(|[_, work]| *work - unbroken < served || *work <= served)
+            {
+                let leaves = service.takes(work + others);
+                worst.wait = worst.wait.max(if work <= served { leaves.min(now) } else { leaves } - since);
                 waiting.pop_front();
             }
-            if now > 0.0 && served >= own || now > 2.0 * steady_from + REPEATS * cycle + DELAYS * worst.wait {
+            if now > 0.0 && served >= own {
+                return Worst { end: Some(service.takes(own + others).min(now)), ..worst };
+            }
+            if now > 2.0 * steady_from + REPEATS * cycle + DELAYS * worst.wait {
                 return worst;
             }
             if let Some(cap) = caps.get_mut(&(lane.input, place < self.own.len())).filter(|_| is_capped) {
@@ -219,62 +237,5 @@ impl Contest<'_> {
             multiples.find(|it| (it / short - (it / short).round()).abs() < ROUNDING).unwrap_or(f64::INFINITY)
         };
         self.lanes().map(|lane| lane.every).chain(self.service.periods()).reduce(common).unwrap_or(f64::INFINITY)
-    }
-}
-
-/// The least units that the output has freed, whichever of the own frames it has sent.
-struct Freeing<'a> {
-    service: &'a Service,
-    /// The lengths, with those that free the fewest units in their time first. Each has its bytes, its cost, its units
-    /// in a unit of time, and the time that its frames so far take.
-    kinds: Vec<[f64; 4]>,
-    /// For each own lane, its place among those.
-    places: Vec<usize>,
-    /// As [`Service::lag_in_units`], for all the frames that can be partly sent at once.
-    lag: f64,
-    is_plain: bool,
-}
-
-impl<'a> Freeing<'a> {
-    fn new(contest: &Contest<'a>, is_capped: bool) -> Self {
-        let (service, own) = (contest.service, &contest.own);
-        let lengths = |lane: &Lane| if is_capped { lane.lengths.clone() } else { vec![lane.bytes] };
-        let kind = |bytes: f64| {
-            let cost = contest.cost(0, bytes);
-            [bytes, cost, service.units(bytes) / cost, if is_capped { f64::INFINITY } else { 0.0 }]
-        };
-        let mut kinds = Vec::from_iter(own.iter().flat_map(|lane| lengths(lane)).map(kind));
-        kinds.sort_by(|a, b| a[2].total_cmp(&b[2]).then(a[0].total_cmp(&b[0])));
-        kinds.dedup();
-        let mut lags = BTreeMap::new();
-        for lane in own {
-            let lag = lags.entry(if service.preempts { lane.queue } else { 0 }).or_insert(0.0_f64);
-            *lag = lengths(lane).into_iter().map(|bytes| service.lag_in_units(bytes)).fold(*lag, f64::max);
-        }
-        let places = own.iter().map(|lane| kinds.iter().position(|kind| kind[0] == lane.bytes).unwrap_or(0)).collect();
-        Self { service, is_plain: kinds.len() == 1 && lags.len() == 1, kinds, places, lag: lags.values().sum() }
-    }
-
-    fn densest(&self) -> f64 {
-        self.kinds.last().map_or(0.0, |kind| kind[2])
-    }
-
-    /// Another frame of the own lane with this `place` is there.
-    fn add(&mut self, place: usize) {
-        let [_, cost, _, time] = &mut self.kinds[self.places[place]];
-        *time += *cost;
-    }
-
-    #[inline]
-    fn least(&self, mut time: f64) -> f64 {
-        if self.is_plain {
-            return self.service.frees(self.kinds[0][0], time);
-        }
-        let mut units = 0.0;
-        for &[_, _, density, there] in &self.kinds {
-            units += density * time.min(there);
-            time -= time.min(there);
-        }
-        ((units - self.lag - ROUNDING).floor() + 1.0).max(0.0)
     }
 }

@@ -7,9 +7,12 @@ use crate::line::Line;
 
 /// From the turn that fetches a row to the deficit scheduler having charged for it, and chosen again.
 const BOOKING: f64 = 3.0;
+/// From a turn to its first beat, on the quickest port.
+const LEAST_FETCH: f64 = 6.0;
 /// The stalls that one search for a time passes, before a looser bound takes over.
 const MOST_STEPS: usize = 1000;
 
+#[derive(PartialEq)]
 pub(super) struct Service {
     line: Line,
     unit_bytes: f64,
@@ -42,8 +45,11 @@ impl Service {
         let has_gap = |&bytes: &f64| line.busy(bytes).max(line.in_turns(bytes)) > line.beats(bytes) * (1.0 + ROUNDING);
         let waits = is_careful && lanes.iter().flat_map(|lane| &lane.lengths).any(has_gap);
         let after_stall = 2.0 * line.clock + if is_careful { turnaround } else { 0.0 };
+        let mut first_turns = line.turns;
+        first_turns.phase = 0;
         Self {
-            line: *line,
+            // Its place in the calendar plays no part, and would keep outputs from being alike.
+            line: Line { turns: first_turns, ..*line },
             unit_bytes: buffer.unit_bytes as f64,
             stalls: traffic.stalls_of(output).map(|stall| [stall.length + after_stall, stall.every]).collect(),
             is_bounded: traffic.stalls_of(output).all(|stall| !stall.is_random),
@@ -89,7 +95,9 @@ impl Service {
         let last_row =
             |&bytes: &f64| self.cost(bytes) - (line.rows(bytes) - 1.0) * line.beats(line.row_bytes) * line.beat;
         let slowest = lanes.iter().flat_map(|lane| &lane.lengths).map(last_row).fold(full_row, f64::max);
-        [rows, rows * slowest.max(self.restart)]
+        // A lead covers the wait for a turn and the read pipeline, and unless it stalls those rows leave meanwhile.
+        let covered = if self.stalls.is_empty() { line.period() + LEAST_FETCH } else { 0.0 };
+        [rows, (rows * slowest.max(self.restart) - covered).max(0.0)]
     }
 
     /// The least units that `time` frees of frames that all have these `bytes`, and are sent one after another.

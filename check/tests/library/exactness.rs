@@ -59,7 +59,7 @@ impl Dice {
     }
 
     /// Raw IPv4 frames of every priority. Some are oversize, and some come together.
-    fn capture(&mut self, bytes: Range<u32>) -> Vec<u8> {
+    pub fn capture(&mut self, bytes: Range<u32>) -> Vec<u8> {
         let mut file = [0xa1b2_c3d4, 0x0004_0002, 0, 0, 65_535, 101].map(u32::to_le_bytes).concat();
         let mut microseconds = 0;
         for _ in 0..FRAMES {

@@ -7,4 +7,5 @@ mod exactness;
 mod rare;
 mod refusals;
 mod simulation;
+mod sizes;
 mod worst_case;

@@ -85,12 +85,6 @@ fn assert_bounds_hold(seeds: Range<u64>, effort: f64) {
         };
         let (plain, others): (Vec<&Case>, Vec<&Case>) = cases.iter().partition(is_plain);
         let [plain, others] = [plain, others].map(|cases| {
-            if std::env::var("SLACK").is_ok() {
-                cases
-                    .iter()
-                    .filter(|it| it.slack() > 0.08 && is_plain(it))
-                    .for_each(|it| println!("{} {:?} {}", it.witnesses[0].units, it.worst.units, it.text));
-            }
             let mut slacks = Vec::from_iter(cases.into_iter().map(Case::slack));
             slacks.sort_by(f64::total_cmp);
             [0.5, 0.9, 0.999].map(|share| slacks[(share * slacks.len() as f64) as usize])

@@ -11,6 +11,9 @@ use crate::harness::design;
 const BUFFER: &str = "outputs = 2; units = 8; unit_bytes = 16; max_frame_bytes = 64";
 const POISSON: &str = "[traffic]; model = 'poisson'; load = 0.9; frame_units = [1, 3]";
 const FRAMES: &str = "[traffic]; model = 'frames'; load = 0.3; frame_bytes = [9, 60]; mean_burst_length = 2";
+const FLOWS: &str = "[[traffic.flow]]; from = [0, 1]; to = 0; load = 0.1; together = true; \
+                     [[traffic.flow]]; from = 0; to = 1; every = 90; jitter = 20; \
+                     [[traffic.stall]]; output = [0, 1]; length = 12; mean_every = 60";
 const BURSTS: &str = "[traffic]; model = 'bursts'; burst_rate = 0.5; mean_burst_length = 3";
 const PERIODIC: &str = "[traffic]; model = 'periodic'; periods = [5, 9]; costs = [2, 3]";
 const MESSAGES: &str =
@@ -25,6 +28,7 @@ fn random_designs() -> Vec<Design> {
         ("", FRAMES.to_owned()),
         ("line_rate = '300 Mbit/s'; clock_mhz = 100", format!("push_out = true; {FRAMES}")),
         ("inputs = 3; input_units = 4", FRAMES.replace("0.3", "0.03")),
+        ("", format!("{FRAMES}; {FLOWS}")),
         ("", BURSTS.to_owned()),
         ("classes = 2; release = 'frame'", format!("{BURSTS}; rejection = 'whole'")),
         ("classes = 2; scheduler = 'preemptive'; release = 'unit'", PERIODIC.to_owned()),

@@ -2,6 +2,7 @@
 
 mod as_saved;
 mod captures;
+mod flows;
 mod hardware;
 mod keys;
 mod mistakes;

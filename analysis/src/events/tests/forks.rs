@@ -1,7 +1,7 @@
 //! Runs that are copied in mid-frame, and copies that are given a future of their own.
 
 use sharebuf_spec::Traffic;
-use sharebuf_traffic::{Arrival, FrameArrivals, Generator, Trace, generator};
+use sharebuf_traffic::{Arrival, FlowArrivals, FrameArrivals, Generator, Phases, Trace, generator};
 
 use super::super::bursts::BurstRun;
 use super::super::feed::{self, MessageFeed};
@@ -73,6 +73,18 @@ fn frames(setting: (&str, &str), seed: u64) -> LineRun<'static, Vec<FrameArrival
     LineRun::new(&design, timing, feeds)
 }
 
+/// A trigger, a periodic flow and a load, into outputs that stall.
+fn flows(setting: (&str, &str), seed: u64) -> LineRun<'static, FlowArrivals> {
+    let traffic = "model = 'frames'; load = 0.1; frame_bytes = [60, 330]; \
+        [[traffic.flow]]; from = [0, 1]; to = [0, 1]; load = 0.15; mean_burst_length = 2; together = true; \
+        [[traffic.flow]]; from = 1; to = [0, 1]; every = 700; jitter = 200; burst_frames = 2; \
+        [[traffic.stall]]; output = [0, 1]; length = 150; mean_every = 700; \
+        [[traffic.stall]]; output = 1; length = 40; every = 900";
+    let design = small(setting, traffic);
+    let subject = (&design, design.frames().unwrap());
+    LineRun::of_flows(subject, lasting(Timing::core(&design)), &Phases::Drifting, streams(seed))
+}
+
 /// Takes `steps` steps, and then as many more as it takes for a frame to be under way. Returns how many in all.
 fn into_mid_frame<R: Run>(run: &mut R, steps: usize, is_mid_frame: fn(&R) -> bool) -> usize {
     let taken = (1..steps + 1000).find(|&taken| run.step() && taken >= steps && is_mid_frame(run));
@@ -124,6 +136,7 @@ fn both_copies_of_a_messages_run_give_what_the_unforked_run_gives() {
 #[test]
 fn both_copies_of_a_frames_run_give_what_the_unforked_run_gives() {
     SETTINGS.into_iter().for_each(|setting| assert_forks(|| frames(setting, 1), LineRun::is_mid_frame, true));
+    SETTINGS.into_iter().for_each(|setting| assert_forks(|| flows(setting, 1), LineRun::is_mid_frame, true));
 }
 
 #[test]
@@ -180,6 +193,7 @@ fn reseeding_leaves_every_models_figures_as_they_were() {
         assert_unbiased(|seed| messages(setting, seed), true);
         // In wait mode their delay includes the backlog outside, which a run this short does not average out.
         assert_unbiased(|seed| frames(setting, seed), setting != SETTINGS[3]);
+        assert_unbiased(|seed| flows(setting, seed), setting != SETTINGS[3]);
     }
 }
 
@@ -252,6 +266,7 @@ fn a_run_that_follows_another_loses_what_that_does() {
         assert_follows(|seed| bursts(setting, seed));
         assert_follows(|seed| messages(setting, seed));
         assert_follows(|seed| frames(setting, seed));
+        assert_follows(|seed| flows(setting, seed));
     }
 }
 
