@@ -82,7 +82,7 @@ impl Table {
         let port = |column, ports, noun| header.has(column).then(|| port(&needed(column)?, ports, noun)).transpose();
         let party = |columns: [Column; 2]| {
             let address = columns.into_iter().filter_map(|column| header.cell(rows, column)).find(|it| !it.is_empty());
-            address.map(|address| Party::from(Address::parse(&address)))
+            address.map(|address| Party::from(outermost(&address)))
         };
         let mut record = Record {
             stamp: Some(stamp),
@@ -138,6 +138,12 @@ impl Table {
         self.skipped += number - last - 1;
         Ok(())
     }
+}
+
+/// `tshark` lists the addresses of all a packet's headers, as of an ICMP error and the packet that it quotes.
+fn outermost(cell: &str) -> Address {
+    let first = cell.split_once(',').map(|(first, _)| Address::parse(first));
+    first.filter(|address| !matches!(address, Address::Name(_))).unwrap_or_else(|| Address::parse(cell))
 }
 
 fn port(cell: &str, ports: &[Port], noun: &str) -> Result<usize, Fault> {

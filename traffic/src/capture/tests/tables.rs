@@ -193,6 +193,13 @@ fn an_export_is_split_and_doubted_as_its_capture_would_be() {
     assert_says(&summary.warnings, "are broadcast");
 }
 
+#[test]
+fn tsharks_fields_give_each_packets_outermost_addresses() {
+    let text = "frame.time_epoch\tframe.len\tip.src\tip.dst\n1790000000.5\t90\t10.0.0.1\t10.0.0.2\n\
+                1790000000.6\t118\t10.0.0.2,10.0.0.1\t10.0.0.1,10.0.0.2\n";
+    assert_eq!(routes(&replay_on(text, PORTS, "").0), [(0, 3), (1, 1)]);
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 500, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
 
