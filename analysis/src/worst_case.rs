@@ -13,7 +13,7 @@ mod lane;
 mod scan;
 mod service;
 
-use sharebuf_spec::{Design, Frames, Occupancy, Periodic, Traffic, WhenFull};
+use sharebuf_spec::{Design, Frames, Occupancy, Periodic, Release, Traffic, WhenFull};
 
 use self::classes::Output;
 use self::joint::Part;
@@ -42,9 +42,10 @@ impl WorstCase {
         let traffic = flows.frames().filter(|it| it.has_phases() && design.buffer.when_full == WhenFull::Drop)?;
         let mut worst = Self::of_flows(&flows, traffic, true);
         if let Some(Traffic::Periodic(periodic)) = &design.traffic {
-            // The model does not say which input a message takes.
-            worst = worst.or_more(Self::of_flows(&flows, traffic, false));
-            worst.allow_for_preemption(design, periodic);
+            // The same size must hold where the messages arrive in no time, as they do in `simulate`. Flows with a line each
+            // are no better than that.
+            worst = worst
+                .or_more(Self::of_paper(design, periodic).unwrap_or_else(|| Self::of_flows(&flows, traffic, false)));
         }
         worst.queue_units.iter().any(|units| units.is_some_and(|units| units > 0)).then(|| worst.for_limits_of(design))
     }
@@ -123,31 +124,44 @@ impl WorstCase {
         Self { units: units.map(|units| units as usize), explanation, ..worst }
     }
 
-    /// The larger of each figure.
-    fn or_more(self, other: Self) -> Self {
-        let (mut more, less) = if self.units.is_none() || other.units.is_some() && self.units >= other.units {
-            (self, other)
-        } else {
-            (other, self)
-        };
-        let units = more.queue_units.iter_mut().zip(less.queue_units);
-        units.for_each(|(own, other)| *own = own.zip(other).map(|(a, b)| a.max(b)));
-        more.delay.iter_mut().zip(less.delay).for_each(|(own, other)| *own = own.zip(other).map(|(a, b)| a.max(b)));
-        more
+    /// Khawatreh and Khanfar's worst case, if they have one, with a preemption delay no shorter than the core's.
+    ///
+    /// In any stretch of time the sources offer at most a message each beyond what the output can send, so the work that
+    /// waits never exceeds the sum of the costs. Where a message keeps its units until it has left, each class may also
+    /// hold the part of one that has been sent.
+    fn of_paper(design: &Design, traffic: &Periodic) -> Option<Self> {
+        let (mut late, mut delayed) = (design.clone(), traffic.clone());
+        delayed.preemption_delay = traffic.preemption_delay.max(1);
+        late.traffic = Some(Traffic::Periodic(delayed));
+        let (paper, buffer) = (busy_period(&late)?, &design.buffer);
+        let fifos = paper.buffers.iter().zip(&traffic.costs).map(|(buffers, &cost)| buffers.saturating_mul(cost));
+        let together: u64 = traffic.costs.iter().sum();
+        let partly_sent = if buffer.release == Release::Frame { together - traffic.costs.len() as u64 } else { 0 };
+        let shared = fifos.clone().fold(0, u64::saturating_add).min(together + partly_sent);
+        let units = shared as usize * buffer.outputs;
+        let delays = paper.worst_response.iter().map(|&ticks| Some(ticks as f64 * design.tick_cycles()));
+        let explanation = format!(
+            "where messages arrive in no time, every class's can be there at once, which is {together} units for each \
+             output, and {} more that have been sent; that leaves {units} units",
+            shared.saturating_sub(together)
+        );
+        Some(Self {
+            units: Some(units),
+            queue_units: fifos.map(|units| Some(units.min(shared) as usize)).cycle().take(buffer.queues()).collect(),
+            delay: delays.cycle().take(buffer.queues()).collect(),
+            explanation: Some(explanation),
+            ..Self::default()
+        })
     }
 
-    /// A `preemption_delay` may be longer than the core's own, so no class gets less than the paper's model gives it.
-    fn allow_for_preemption(&mut self, design: &Design, traffic: &Periodic) {
-        let Some(paper) = busy_period(design) else { return };
-        for queue in 0..self.delay.len() {
-            let (class, delay, units) =
-                (queue % design.buffer.classes, &mut self.delay[queue], &mut self.queue_units[queue]);
-            let ticks = paper.worst_response[class] as f64;
-            if delay.is_some_and(|cycles| cycles < ticks * design.tick_cycles()) {
-                *delay = Some(ticks * design.tick_cycles());
-                let held = paper.buffers[class].saturating_mul(traffic.costs[class]) as usize;
-                *units = units.map(|own| own.max(held.min(self.units.unwrap_or(usize::MAX))));
-            }
+    /// With the larger of each figure of this and `other`, and the explanation of the larger total.
+    fn or_more(mut self, other: Self) -> Self {
+        let units = self.queue_units.iter_mut().zip(other.queue_units);
+        units.for_each(|(own, other)| *own = own.zip(other).map(|(a, b)| a.max(b)));
+        self.delay.iter_mut().zip(other.delay).for_each(|(own, other)| *own = own.zip(other).map(|(a, b)| a.max(b)));
+        if self.units.is_some() && other.units.is_none_or(|units| Some(units) > self.units) {
+            (self.units, self.explanation) = (other.units, other.explanation);
         }
+        self
     }
 }

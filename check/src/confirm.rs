@@ -45,7 +45,7 @@ pub enum Evidence {
     /// A whole capture. Oversize frames are left out.
     Capture { offered_frames: u64, lost_frames: u64 },
     /// Periodic traffic.
-    WorstPhases(WorstPhases),
+    WorstPhases(Box<WorstPhases>),
 }
 
 /// Runs the chosen result of `answer` on the core, if it meets its target. Where the core misses that, the result is grown
@@ -117,7 +117,7 @@ impl Trial<'_> {
             let missed = played.mismatches.clone();
             let too_long = "its worst case would take many minutes; a higher `--effort` allows that";
             return if played.patterns > 0 {
-                Ok((Evidence::WorstPhases(played), missed))
+                Ok((Evidence::WorstPhases(Box::new(played)), missed))
             } else {
                 not_run(too_long.into())
             };

@@ -32,6 +32,12 @@ impl DesignArgs {
     pub fn load(&self) -> Result<Design> {
         let mut design = Design::load(&self.file)?;
         if let Some((file, more_files)) = self.capture.split_first() {
+            if design.frames().is_some_and(|traffic| !traffic.stalls.is_empty()) {
+                return Err(Failure::new(
+                    "a capture is one run, which would meet the design's stalls at only one phase; describe the traffic as \
+                     flows, or leave out [[traffic.stall]]",
+                ));
+            }
             let mut capture = match design.traffic {
                 Some(Traffic::Capture(own)) => own,
                 _ => Capture::new(PathBuf::new()),

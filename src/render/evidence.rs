@@ -35,11 +35,14 @@ pub fn lines(design: &Design, findings: &Findings) -> Vec<String> {
     }
 }
 
-/// A line for each flow that sends `together`, with its damaged rounds on each side that has a name.
-pub fn damaged_rounds(sides: &[(&str, &[f64], &[[f64; 2]])]) -> Vec<String> {
+/// The name of a side of a comparison, and its share of damaged rounds with the interval for each trigger.
+type Side<'a> = (&'a str, &'a [f64], &'a [[f64; 2]]);
+
+/// A line for each flow that sends `together`, with its damaged rounds on each side.
+pub fn damaged_rounds(sides: &[Side]) -> Vec<String> {
     let triggers = sides.iter().map(|(_, shares, _)| shares.len()).max().unwrap_or(0);
     let line = |trigger: usize| {
-        let side = |(name, shares, intervals): &(&str, &[f64], &[[f64; 2]])| {
+        let side = |(name, shares, intervals): &Side| {
             format!("{name}{}", estimate(shares.get(trigger).copied(), intervals.get(trigger).copied()))
         };
         let whose = if triggers > 1 { format!(" of trigger {trigger}") } else { String::new() };

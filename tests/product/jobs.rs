@@ -88,7 +88,7 @@ fn control_frames_have_their_predicted_tail_on_the_core_and_one_that_cannot_be_m
 fn a_periodic_class_is_guaranteed_its_room_and_its_delay_beside_random_bulk() {
     let folder = job("control");
     let periodic = folder.read("a.toml").replace("mean_every = ", "every = ").replace("[1e-6, 1e-3]", "[0, 0.01]");
-    folder.write("a.toml", periodic.replace("[\"2 us\"", "[\"1.7 us\"").replace("99.9\n", "99.9999\n"));
+    folder.write("a.toml", periodic.replace("[\"2 us\"", "[\"1.8 us\"").replace("99.9\n", "99.9999\n"));
     let report = folder.run("size a.toml --scheme cp --effort 0.2 --write out.toml --json").json();
     let (result, worst) = (&report["results"][0], &report["results"][0]["worst_case"]);
     assert!(
@@ -110,6 +110,13 @@ fn a_random_job_runs_on_the_core_and_is_exported_as_it_stands() {
         );
         folder.run("export a.toml --out rtl").text();
     }
+}
+
+#[test]
+fn a_capture_does_not_silently_take_the_place_of_stalls() {
+    let folder = job("converters");
+    folder.write("a.csv", "time_us,input,bytes\n0,adc0,1024\n");
+    folder.run("size a.toml --capture a.csv").assert_refused("leave out [[traffic.stall]]");
 }
 
 mod long {

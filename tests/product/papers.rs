@@ -92,7 +92,10 @@ fn one_buffer_fewer_loses() {
     let cases = [([10, 16, 6], [4, 4, 2], [4, 4, 6], 2), ([12, 8, 24], [6, 2, 2], [6, 4, 2], 1)];
     for (periods, costs, mut units, class) in cases {
         let folder = |units: [u64; 3]| Folder::with(&periodic(&partition(&units), &periods, &costs));
-        assert_eq!(check(&folder(units), "--frames 400", "agree")["bound"]["units"], json!(units));
+        // The paper's sizes hold for its messages, which arrive in no time, and not for those on a line.
+        let point = check(&folder(units), "--frames 400", "disagree");
+        assert_eq!((&point["bound"]["units"], &point["measured"]["overall_lost_frames"]), (&json!(units), &json!(0)));
+        assert_ne!(point["worst_phases"]["lost_frames"], 0);
         units[class] -= costs[class];
         let point = check(&folder(units), "--frames 100", "disagree");
         assert_ne!(point["measured"]["worst_case_lost_frames"][class], 0);
@@ -121,8 +124,10 @@ fn the_bound_is_reached_at_a_load_of_one_and_with_the_longest_periods() {
 fn simulate_takes_the_computed_sizes_and_export_gives_them() {
     let folder = Folder::with(&periodic("", &[5, 8, 3], &[2, 2, 1]));
     assert_eq!(folder.run("simulate a.toml --frames 100 --json").json()["points"][0]["buffers"], json!([1, 1, 3]));
-    folder.run("export a.toml --out rtl").assert_refused("max = [2, 2, 3]");
-    let sized = Folder::with(&periodic(&partition(&[2, 2, 3]), &[5, 8, 3], &[2, 2, 1]));
+    let rooms = folder.run("size a.toml --scheme cp --json").json()["results"][0]["max"].clone();
+    let rooms: [u64; 3] = serde_json::from_value(rooms).unwrap();
+    folder.run("export a.toml --out rtl").assert_refused(&format!("max = {rooms:?}"));
+    let sized = Folder::with(&periodic(&partition(&rooms), &[5, 8, 3], &[2, 2, 1]));
     assert!(sized.run("check a.toml --frames 800").text().ends_with("verdict: agree\n"));
     sized.run("export a.toml --out rtl").text();
 }

@@ -77,7 +77,7 @@ fn periodic_sources_need_no_size_and_the_published_one_is_warned_of() {
         "[buffer]\noutputs = 1\nclasses = 3\nscheduler = 'preemptive'\nrelease = 'frame'\n\
          [traffic]\nmodel = 'periodic'\nperiods = [5, 8, 3]\ncosts = [2, 2, 1]",
     );
-    assert_eq!(row(folder.run("predict a.toml").text(), &["2"]), ["2", "3", "7", "15"]);
+    assert_eq!(row(folder.run("predict a.toml").text(), &["2"])[..4], ["2", "3", "7", "15"]);
     let published = folder.run("predict a.toml --method published");
     assert_eq!(row(published.text(), &["2"])[1], "2");
     assert!(published.stderr.starts_with("warning: "));

@@ -158,12 +158,11 @@ fn a_target_past_the_largest_buffer_that_is_tried_says_so() {
 }
 
 #[test]
-fn the_effort_that_is_said_to_reach_a_target_does() {
-    let design = "[buffer]; outputs = 1; [traffic]; model = 'frames'; load = 0.01; frame_bytes = 64; mean_burst_length = 2000; \
-                  [target]; blocking = 0.2";
-    let reason = assert_reason(design, "--scheme cs --method events --effort 0.02", "would reach it");
-    let effort = reason.split_once("`--effort ").unwrap().1.split_once('`').unwrap().0;
-    with(design).run(&format!("size a.toml --scheme cs --method events --effort {effort}")).text();
+fn no_effort_is_promised_to_reach_a_target_that_long_bursts_hide() {
+    let design = "[buffer]; outputs = 1; [traffic]; model = 'frames'; load = 0.01; frame_bytes = 64; \
+                  mean_burst_length = 2000; [target]; blocking = 0.2";
+    let reason = assert_reason(design, "--scheme cs --method events --effort 0.02", "A higher `--effort`");
+    assert!(!reason.contains("`--effort 0") && !reason.contains("would reach"), "{reason}");
 }
 
 #[test]

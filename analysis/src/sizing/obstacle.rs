@@ -8,7 +8,6 @@ use super::goal::Bounds;
 use super::judge::without_oversize;
 use super::offered::{MOST_UNITS, Offered, ROUNDING};
 use super::problem::Problem;
-use super::request::Request;
 use super::setting::Setting;
 use crate::{Method, Options, Prediction, queue_name};
 
@@ -160,8 +159,7 @@ fn haste(design: &Design, bounds: &mut Bounds, offered: &Offered) -> Option<Stri
 
 /// Eases `problem`'s bounds to what simulation can show. `None` if they need no easing.
 pub(super) fn ease_to_showable(problem: &mut Problem) -> Option<String> {
-    let shortfall =
-        |queue: usize| problem.showable_in_theory(queue) / problem.bounds.blocking[queue].max(f64::MIN_POSITIVE);
+    let shortfall = |queue: usize| problem.showable(queue) / problem.bounds.blocking[queue].max(f64::MIN_POSITIVE);
     let queue = (0..problem.queues()).rev().max_by(|&a, &b| shortfall(a).total_cmp(&shortfall(b)))?;
     let (factor, bound) = (shortfall(queue), problem.bounds.blocking[queue]);
     (factor > 1.0).then_some(())?;
@@ -171,14 +169,11 @@ pub(super) fn ease_to_showable(problem: &mut Problem) -> Option<String> {
             problem.bounds.blocking[queue] = round_up(showable);
         }
     }
-    let effort = round_up(factor * (1.0 + 1e-3) * problem.request.effort);
+    // How far a longer run must go also depends on when it settles, which only that run shows.
     let cure = if problem.splits() {
         ". Splitting found no way to a loss, so the true figure may well be 0, or a higher `--effort` may find one"
-            .to_owned()
-    } else if Request::EFFORTS.contains(&effort) {
-        format!(". `--effort {effort}` would reach it, and so may `--method splitting`")
     } else {
-        ". `--method splitting` may reach it".to_owned()
+        ". A higher `--effort` shows less, and `--method splitting` far less"
     };
     Some(format!(
         "a blocking of {bound:e} is too small for simulation to show, and no exact model is quick here; \

@@ -185,18 +185,13 @@ impl<'a> Problem<'a> {
 
     /// The least bound on `queue`'s blocking that the longest plain run can show to be met.
     pub fn showable(&self, queue: usize) -> f64 {
-        self.showable_in_theory(queue).min(1.0)
-    }
-
-    /// The same, which falls in proportion as the effort rises. It can be above 1.
-    pub fn showable_in_theory(&self, queue: usize) -> f64 {
         let (demands, demand) = (&self.offered.queues, self.offered.queues[queue]);
         if demand.rate == 0.0 || self.sure_units(queue).is_some() {
             return 0.0;
         }
         let frames = self.longest_run() as f64 / self.offered.events_per_frame;
         let share = demand.rate / demands.iter().map(|demand| demand.rate).sum::<f64>();
-        RUNS_TO_SHOW * demand.run / (frames * share)
+        (RUNS_TO_SHOW * demand.run / (frames * share)).min(1.0)
     }
 
     /// Whether plain simulation can show every bound to be met.

@@ -208,11 +208,11 @@ impl Contest<'_> {
                 others += costs[place];
             }
         }
-        self.from_then_on(waiting.front().map_or(now, |[since, _]| *since), &freeing, worst)
+        self.past_the_scan(waiting.front().map_or(now, |[since, _]| *since), &freeing, worst)
     }
 
     /// Widens `worst` to hold from `time` on, by taking every staircase as the line through its tops.
-    fn from_then_on(&self, time: f64, freeing: &Freeing, mut worst: Worst) -> Worst {
+    fn past_the_scan(&self, time: f64, freeing: &Freeing, mut worst: Worst) -> Worst {
         let brought = |(place, lane): (usize, &Lane)| {
             let periods = 1.0 + (time + lane.jitter + self.lead(lane) - lane.lead[0]) / lane.every;
             periods * lane.burst * self.cost(place, lane.bytes)

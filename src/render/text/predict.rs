@@ -75,12 +75,12 @@ fn by_queue(design: &Design, prediction: &Prediction) -> Table {
             ("delay", with_time(design, delay, prediction.delay.get(queue).copied())),
             ("tail delay", plain(tail)),
             ("delay bound", with_time(design, optional(longest), longest)),
-            ("units for no loss", plain(worst.and_then(|it| it.queue_units[queue]))),
             ("throughput", figure(&prediction.throughput)),
             ("utilization", figure(&prediction.utilization)),
             ("buffers", plain(prediction.buffers.get(queue))),
             ("worst response", plain(prediction.worst_response.get(queue))),
             ("busy period", plain(prediction.busy_period.get(queue))),
+            ("units for no loss", plain(worst.and_then(|it| it.queue_units[queue]))),
         ]);
     }
     if prediction.blocking.len() > 1 {

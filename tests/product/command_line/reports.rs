@@ -92,9 +92,14 @@ fn every_figure_in_the_json_has_a_column_in_the_sheet() {
     const NOT_ONE_FIGURE: [&str; 5] = ["warnings", "frame_units", "blocking_by_length", "other_latency", "timeline"];
     let folder = with_capture();
     folder.write("swept.toml", SWEPT);
-    for name in
-        ["papers/kim-un-whole", "papers/khawatreh-khanfar", "papers/yum-leou", "features/push-out", "features/wait"]
-    {
+    for name in [
+        "papers/kim-un-whole",
+        "papers/khawatreh-khanfar",
+        "papers/yum-leou",
+        "features/push-out",
+        "features/wait",
+        "jobs/event-builder",
+    ] {
         let example = format!("{}/examples/{name}.toml", env!("CARGO_MANIFEST_DIR"));
         folder.write(&format!("{name}.toml"), std::fs::read(example).unwrap());
     }
@@ -104,6 +109,8 @@ fn every_figure_in_the_json_has_a_column_in_the_sheet() {
         "predict papers/yum-leou.toml --budget 1e4",
         "predict features/push-out.toml --budget 1e4",
         "predict features/wait.toml --budget 1e4",
+        "predict jobs/event-builder.toml --budget 1e4 --method events",
+        "simulate jobs/event-builder.toml --frames 100",
         "simulate papers/kim-un-whole.toml --frames 100",
         "simulate papers/khawatreh-khanfar.toml --frames 100",
         "simulate a.toml --capture a.pcap",
@@ -120,7 +127,12 @@ fn every_figure_in_the_json_has_a_column_in_the_sheet() {
         for (field, value) in points.iter().flat_map(|point| point.as_object().unwrap()) {
             let name =
                 field.trim_start_matches("overall_").replace("_interval", "_low").replace("_percentiles", "_p50");
-            let name = if field == "line_rate" { "line_rate_cycles" } else { &name };
+            let name = match field.as_str() {
+                "line_rate" => "line_rate_cycles",
+                "worst_case" => "worst_case_units",
+                "damaged_rounds" | "damaged_rounds_interval" => "damaged_rounds_0_low",
+                _ => &name,
+            };
             let has_column = rows[0].contains_key(name) || rows[0].contains_key(&format!("{prefix}{name}"));
             let is_absent = value.as_array().map_or(value.is_null(), |list| list.iter().all(Value::is_null));
             assert!(has_column || is_absent || NOT_ONE_FIGURE.contains(&field.as_str()), "{command}: `{field}`");

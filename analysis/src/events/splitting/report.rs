@@ -46,8 +46,8 @@ impl<'a> Figures<'a> {
             unexplored += self.share_of(group) * (most - high);
             for &queue in &group.queues {
                 let in_all = |blocking: f64| (blocking + self.lengths.oversize_of(queue)).min(1.0);
-                result.blocking[queue] = in_all(group.blocking());
                 result.blocking_interval[queue] = [low, most + seldom].map(in_all);
+                result.blocking[queue] = in_all(group.blocking());
                 if self.reporter.design.policy.push_out {
                     result.pushed_out[queue] = ratio(total.evicted, total.offered).min(1.0);
                     result.rejected[queue] = (result.blocking[queue] - result.pushed_out[queue]).max(0.0);
