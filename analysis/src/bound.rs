@@ -18,10 +18,21 @@ pub struct WorstCase {
     pub input_units: Option<usize>,
     /// How `units` comes about.
     pub explanation: Option<String>,
+    #[serde(skip)]
+    pub(crate) workings: Workings,
+}
+
+/// What the searches need of a bound beyond its figures. It is no part of the result, so it is neither saved nor compared.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Workings {
     /// Per queue, its longest frame.
-    #[serde(skip)]
-    pub(crate) longest_bytes: Vec<usize>,
+    pub longest_bytes: Vec<usize>,
     /// Per output, from when it first has a frame until it holds the most.
-    #[serde(skip)]
-    pub(crate) peak_times: Vec<f64>,
+    pub peak_times: Vec<f64>,
+}
+
+impl PartialEq for Workings {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }

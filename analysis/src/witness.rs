@@ -102,8 +102,8 @@ impl Search<'_> {
         };
         let span = |output: usize| match self.queue {
             Some(queue) if queue / buffer.classes != output => None,
-            Some(queue) => Some(self.worst.peak_times[output].max(self.worst.delay[queue].unwrap_or(0.0))),
-            None => Some(self.worst.peak_times[output]),
+            Some(queue) => Some(self.worst.workings.peak_times[output].max(self.worst.delay[queue].unwrap_or(0.0))),
+            None => Some(self.worst.workings.peak_times[output]),
         };
         let longest = (0..buffer.outputs).filter_map(span).fold(0.0, f64::max);
         let peak = HEAD_START + longest + self.sources.iter().map(on_line).fold(0.0, f64::max);

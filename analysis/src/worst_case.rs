@@ -2,8 +2,8 @@
 //!
 //! A `lane` bounds what a source brings, and a `service` what an output sends, with store-and-forward and the core's
 //! latencies from its `Datasheet`. A `scan` finds the widest gap between them, in units and in time. `classes` asks that for
-//! each queue, and `joint` adds up the outputs. All assume that no
-//! frame is lost, and a loss only leaves less for the others, so a delay's bound holds in a buffer of any size.
+//! each queue, and `joint` adds up the outputs. All assume that no frame is lost, and a loss only leaves less for the others,
+//! so a delay's bound holds in a buffer of any size.
 
 mod classes;
 mod explain;
@@ -79,7 +79,7 @@ impl WorstCase {
     }
 
     pub(crate) fn has_oversize(&self, design: &Design, queue: usize) -> bool {
-        design.buffer.max_frame_bytes.is_some_and(|most| self.longest_bytes[queue] > most)
+        design.buffer.max_frame_bytes.is_some_and(|most| self.workings.longest_bytes[queue] > most)
     }
 
     fn of_flows(design: &Design, traffic: &Frames, share_lines: bool) -> Self {
@@ -88,11 +88,12 @@ impl WorstCase {
         let longest_on = |input: usize| lanes.iter().filter(|it| it.input == input).map(|it| it.units as usize).max();
         let mut worst = Self {
             input_units: buffer.input_units.map(|_| (0..buffer.inputs).filter_map(longest_on).sum()),
-            longest_bytes: vec![0; buffer.queues()],
             ..Self::default()
         };
+        let longest = &mut worst.workings.longest_bytes;
+        longest.resize(buffer.queues(), 0);
         for lane in &lanes {
-            worst.longest_bytes[lane.queue] = worst.longest_bytes[lane.queue].max(lane.bytes as usize);
+            longest[lane.queue] = longest[lane.queue].max(lane.bytes as usize);
         }
         let most_steps =
             (STEPS / (lanes.len().min(buffer.queues()).max(1) * 4)).clamp(STEPS_OF_ONE[0], STEPS_OF_ONE[1]);
@@ -109,7 +110,7 @@ impl WorstCase {
             let needs = Vec::from_iter(queues.map(|queue| output.of_queue(queue, whole.as_ref())));
             worst.queue_units.extend(needs.iter().map(|need| need.map(|it| it.units as usize)));
             worst.delay.extend(needs.iter().map(|need| need.map(|it| it.delay.ceil())));
-            worst.peak_times.push(whole.as_ref().map_or(0.0, |it| it.peak.time));
+            worst.workings.peak_times.push(whole.as_ref().map_or(0.0, |it| it.peak.time));
             is_bounded &= whole.is_some();
             let Some(Worst { peak, end, .. }) = whole.filter(|it| it.peak.units > 0.0) else { continue };
             let apart = needs.iter().map(|need| need.map_or(f64::INFINITY, |it| it.units)).sum::<f64>();

@@ -47,14 +47,18 @@ fn sum(number: usize, output: &Output, peak: &Peak) -> String {
     spent.extend((peak.sending > 0.5).then(|| format!("it sends for {}", in_time(peak.sending, buffer))));
     let freed = claimed - peak.units;
     format!(
-        "in the worst {}, output {name} is brought {claimed} units of {} B ({}) and frees {freed}, since {}; that leaves {} \
-         units",
+        "in the worst {}, output {name} is brought {} of {} B ({}) and frees {freed}, since {}; that leaves {}",
         in_time(lead + peak.time, buffer),
+        in_units(claimed),
         buffer.unit_bytes,
         terms(output, peak),
         spent.join(", and "),
-        peak.units
+        in_units(peak.units)
     )
+}
+
+fn in_units(units: f64) -> String {
+    format!("{units} unit{}", if units == 1.0 { "" } else { "s" })
 }
 
 fn in_time(cycles: f64, buffer: &Buffer) -> String {

@@ -73,7 +73,8 @@ fn periodic_traffic_loses_nothing_in_the_computed_sizes_and_is_told_them_if_its_
 
     let small = check(&periodic(&format!("{PREEMPTIVE}\nunits = 11"), [10, 2]), &frames(200)).unwrap();
     assert_eq!(small.verdict, Verdict::Disagree);
-    assert!(small.advice[0].ends_with("room for [10, 6] units"), "{:?}", small.advice);
+    // At line rate the short messages hold units while they arrive, beyond the paper's 10 + 6.
+    assert!(small.advice[0].ends_with("limits for 20 units that lose none"), "{:?}", small.advice);
 }
 
 #[test]

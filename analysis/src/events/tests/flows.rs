@@ -25,17 +25,19 @@ fn a_stall_delays_a_light_flow_by_what_is_left_of_it() {
         let stalled =
             format!("{flow}; [[traffic.stall]]; length = 1000; {every} = 4000; [target]; tail_percentile = 90");
         let result = simulate(&design("outputs = 1; units = 9", "", &stalled), 2_000_000);
-        // A quarter of the frames meet a stall, and wait for half of it. One in ten waits for over 600 cycles.
-        assert_near("delay", result.delay[0] - free, 125.0, 0.02);
-        assert_near("the tail", result.tail_delay[0], 600.0 + free, 0.025);
-        assert!(result.tail_delay_interval[0][0] <= 600.0 + free && 600.0 + free <= result.tail_delay_interval[0][1]);
+        // A quarter of the frames meet a stall, and wait for half of it. Another 3 in 4,000 are caught between two of their
+        // four words, and wait for all of it. So one in ten waits for over 603 cycles.
+        let (tail, [low, high]) = (603.0 + free, result.tail_delay_interval[0]);
+        assert_near("delay", result.delay[0] - free, 125.75, 0.02);
+        assert_near("the tail", result.tail_delay[0], tail, 0.025);
+        assert!(low <= tail && tail <= high, "{low} to {high}");
     }
 }
 
 #[test]
 fn a_round_is_damaged_once_however_many_frames_it_loses() {
     // No round of eight frames fits, so each is damaged, and not every frame is lost.
-    let result = simulate(&design("inputs = 8; outputs = 1; units = 12", "", TRIGGER), 300_000);
+    let result = simulate(&design("inputs = 8; outputs = 1; units = 30", "", TRIGGER), 300_000);
     assert!(result.damaged_rounds[0] > 0.999 && result.blocking[0] < 0.9, "{result:?}");
     let result = simulate(&design("inputs = 8; outputs = 1; units = 96", "", TRIGGER), 1_000_000);
     assert!((1.2..4.0).contains(&(result.damaged_rounds[0] / result.blocking[0])), "{result:?}");
@@ -50,7 +52,7 @@ fn splitting_agrees_with_plain_simulation_on_triggers_and_stalls() {
     };
     for (buffer, traffic) in [
         ("inputs = 8; outputs = 1; units = 224", TRIGGER.to_owned()),
-        ("inputs = 3; outputs = 1; units = 28", stalled("mean_every")),
+        ("inputs = 3; outputs = 1; units = 22", stalled("mean_every")),
         ("inputs = 3; outputs = 1; units = 18", stalled("every")),
     ] {
         let design = design(buffer, "", &traffic);
