@@ -86,9 +86,9 @@ fn assert_unpacked_bitstream_counts_as_in_rust(board: &str, package: &str, bit_c
 }
 
 #[test]
-#[ignore = "needs Yosys, nextpnr-ice40, IceStorm and Icarus Verilog"]
-fn the_icebreakers_bitstream_counts_at_its_uart_pins_as_the_rust_simulation_does() {
-    assert_unpacked_bitstream_counts_as_in_rust("icebreaker", "sg48", 12);
+#[ignore = "needs Yosys, nextpnr-ice40 and IceStorm"]
+fn the_icebreakers_bitstream_is_built_and_meets_timing() {
+    build(TINY, "icebreaker");
 }
 
 #[test]
@@ -111,6 +111,12 @@ fn the_artys_design_synthesises_and_its_constraints_name_what_is_in_it() {
 mod long {
     use super::super::example;
     use super::*;
+
+    #[test]
+    #[ignore = "takes minutes, and needs Yosys, nextpnr-ice40, IceStorm and Icarus Verilog"]
+    fn boards_icebreakers_bitstream_counts_at_its_uart_pins_as_the_rust_simulation_does() {
+        assert_unpacked_bitstream_counts_as_in_rust("icebreaker", "sg48", 12);
+    }
 
     #[test]
     #[ignore = "takes minutes, and needs Yosys, nextpnr-ice40, IceStorm and Icarus Verilog"]
