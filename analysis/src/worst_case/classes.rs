@@ -46,7 +46,8 @@ impl<'a> Output<'a> {
         let delay = wait + own.iter().map(|lane| lane.lead[1]).fold(0.0, f64::max) + self.service.credit_rounds;
         // All that a queue holds has come within its longest delay.
         let within = || own.iter().map(|lane| lane.claimed_in(delay + self.service.release)).sum::<f64>();
-        delay.is_finite().then(|| Need { units: units.min(within()), delay })
+        let behind = own.iter().map(|lane| lane.behind).fold(0.0, f64::max);
+        delay.is_finite().then(|| Need { units: units.min(within()), delay: delay + behind })
     }
 
     pub fn contest(&self, own: Vec<&'a Lane>, rivals: Vec<&'a Lane>) -> Contest<'a> {

@@ -34,6 +34,8 @@ pub(super) struct Lane {
     unit_time: f64,
     /// From a frame's start, the earliest and the latest that an idle output shows its first beat.
     pub lead: [f64; 2],
+    /// How long after it was due on its line a frame may start, where the input's turns have fallen behind.
+    pub behind: f64,
     /// The least time that any of its lengths takes the line for each unit.
     pub least_per_unit: f64,
 }
@@ -73,10 +75,12 @@ impl Lane {
             let own = Vec::from_iter(sources.iter().filter(|source| source.inputs.contains(&input)));
             let mut places = 0..;
             for sharers in own.chunks(if share_lines { own.len().max(1) } else { 1 }) {
-                let mut lengths = sharers.iter().flat_map(|source| source.frame_bytes).map(|it| it.length as f64);
-                let pace =
-                    Pace { line, is_held: lengths.any(|it| line.in_turns(it) > line.busy(it) * (1.0 + ROUNDING)) };
-                let stay = longest_stay(sharers, &pace);
+                let lengths = sharers.iter().flat_map(|source| source.frame_bytes).map(|it| it.length as f64);
+                let lost_share = lengths.map(|it| 1.0 - line.busy(it) / line.in_turns(it)).fold(0.0, f64::max);
+                let pace = Pace { line, is_held: lost_share > ROUNDING };
+                let [stay, busy] = longest_stay(sharers, &pace);
+                // A source in step starts a frame once the last has been taken. Any other keeps to its line's time.
+                let behind = if pace.is_held && buffer.has_own_ports() { stay.min(busy * lost_share) } else { 0.0 };
                 for (&source, place) in sharers.iter().zip(&mut places) {
                     let is_same =
                         |other: &&Source| (other.frame_bytes, &other.queues) == (source.frame_bytes, &source.queues);
@@ -89,6 +93,7 @@ impl Lane {
                         source: place,
                         queue,
                         jitter: lane.jitter + wait,
+                        behind,
                         ..lane.clone()
                     }));
                 }
@@ -131,6 +136,7 @@ impl Lane {
             claims: claims.map(|time| time + core.worst.claim as f64 - 1.0),
             unit_time,
             lead: [whole + core.best.forward as f64 - 1.0, slowest + core.worst.forward as f64],
+            behind: 0.0,
             least_per_unit: lengths.iter().map(per_unit).fold(pace.least(unit_bytes).min(in_beats), f64::min),
             line_times: lengths.iter().map(|&bytes| pace.least(bytes)).collect(),
             lengths,
@@ -193,14 +199,15 @@ impl Lane {
     }
 }
 
-/// The longest that a burst can take to cross a line that these `sources` share, its wait included.
-fn longest_stay(sources: &[&Source], pace: &Pace) -> f64 {
+/// The longest that a burst can take to cross a line that these `sources` share, its wait included, and the longest
+/// that the line is busy without a break.
+fn longest_stay(sources: &[&Source], pace: &Pace) -> [f64; 2] {
     let burst = |source: &&Source| {
         Some((source.burst_frames * pace.most(source.longest() as f64), source.every, source.jitter?))
     };
-    let Some(bursts) = sources.iter().map(burst).collect::<Option<Vec<_>>>() else { return f64::INFINITY };
+    let Some(bursts) = sources.iter().map(burst).collect::<Option<Vec<_>>>() else { return [f64::INFINITY; 2] };
     if bursts.iter().map(|(work, every, _)| work / every).sum::<f64>() > 1.0 + ROUNDING {
-        return f64::INFINITY;
+        return [f64::INFINITY; 2];
     }
     let (mut time, mut longest) = (0.0, 0.0_f64);
     for _ in 0..MOST_BURSTS / bursts.len() {
@@ -210,9 +217,10 @@ fn longest_stay(sources: &[&Source], pace: &Pace) -> f64 {
         let next =
             bursts.iter().map(|&(_, every, jitter)| periods(every, jitter) * every - jitter).fold(f64::MAX, f64::min);
         if work <= next * (1.0 + ROUNDING) {
-            return longest;
+            return [longest, work];
         }
         time = next;
     }
-    longest.max(bursts.iter().map(|(work, every, jitter)| work * (1.0 + (time + jitter) / every)).sum::<f64>() - time)
+    let work: f64 = bursts.iter().map(|(work, every, jitter)| work * (1.0 + (time + jitter) / every)).sum();
+    [longest.max(work - time), f64::INFINITY]
 }

@@ -116,6 +116,14 @@ fn no_phase_passes_the_bound_and_some_phase_comes_near_it() {
 }
 
 #[test]
+fn a_delay_bound_counts_the_time_that_an_inputs_turns_fall_behind_its_line() {
+    // The first has bursts of 200-byte frames, which take the line 50 cycles each and the input's turns 56.
+    for seed in [1066, 1014, 1235, 1499, 1718] {
+        assert_eq!(draw(Ports::OwnPace, seed, 0.3).excesses(), [""; 0]);
+    }
+}
+
+#[test]
 fn flows_and_stalls_on_one_clock_meet_the_predicted_delay_on_the_core_to_the_cycle() {
     assert_core_follows(0..30);
 }
