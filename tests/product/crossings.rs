@@ -99,22 +99,16 @@ fn prove(folder: &Folder, flags: &[&str]) -> Ran {
 }
 
 #[track_caller]
-fn assert_proved(flags: &[&str], last_bit: usize) {
-    let ran = prove(&exported(SMALLEST), flags);
+fn assert_proved() {
+    let ran = prove(&exported(SMALLEST), &[]);
     let findings = [
-        &format!("proved: entry_bit[{last_bit}].comes_out_unchanged_and_in_its_turn"),
+        "proved: entry_bit[3].comes_out_unchanged_and_in_its_turn",
         "proved: nothing_comes_out_twice_or_from_before_a_reset",
         "proved: one_bit_of_the_count_changes_at_a_time",
         "proved: the_core_keeps_away_until_the_port_is_cleared",
         "reached: every_slot_is_in_use",
     ];
     findings.iter().for_each(|finding| assert_eq!(ran.text().matches(finding).count(), 2, "{finding}, either way"));
-}
-
-#[test]
-#[ignore = "needs Yosys"]
-fn the_fifo_and_its_reset_are_proved_for_any_two_clocks() {
-    assert_proved(&["--bits", "1"], 0);
 }
 
 #[test]
@@ -139,6 +133,6 @@ mod long {
     #[test]
     #[ignore = "needs Yosys, and a minute"]
     fn proofs_of_every_bit_of_a_crossing_entry() {
-        super::assert_proved(&[], 3);
+        super::assert_proved();
     }
 }

@@ -80,24 +80,6 @@ fn drop_mode_loses_no_unit_and_keeps_its_limits() {
     Core::of("drop").assert_proved("storage", &STORAGE);
 }
 
-#[test]
-#[ignore = "needs Yosys"]
-fn wait_mode_loses_no_unit_and_no_good_frame() {
-    Core::of("wait").assert_proved("storage", &[&STORAGE[..], &["wait_mode.loses_no_good_frame"]].concat());
-}
-
-#[test]
-#[ignore = "needs Yosys"]
-fn a_broken_core_is_not_proved() {
-    let leaking = Core::of("drop").with_fault("allocator", "if (sent) free_list[", "if (sent&&first_lap_q) free_list[");
-    leaking.assert_fails("storage", &[], "NOT PROVED: ");
-    let greedy = Core::of("drop").with_fault("quota", "<= MAX_EXCESS", "<= MAX_EXCESS + 1");
-    greedy.assert_fails("storage", &["--hunt", "16"], "BROKEN: quota[0].never_exceeds_its_maximum");
-    let eager =
-        Core::of("ports").with_fault("port", "bus_bvalid = answering_q && writing_q", "bus_bvalid = answering_q");
-    eager.assert_fails("ports", &[], "BROKEN: a_write_is_answered_once");
-}
-
 mod long {
     use super::*;
 
@@ -146,5 +128,24 @@ mod long {
             let core = Core::of("drop").with_fault(block, sound, broken);
             core.assert_fails("word", &["--hunt", "24"], promise);
         }
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and a minute or two"]
+    fn proofs_that_wait_mode_loses_no_unit_and_no_good_frame() {
+        Core::of("wait").assert_proved("storage", &[&STORAGE[..], &["wait_mode.loses_no_good_frame"]].concat());
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and a minute or two"]
+    fn proofs_fail_on_a_broken_core() {
+        let leaking =
+            Core::of("drop").with_fault("allocator", "if (sent) free_list[", "if (sent&&first_lap_q) free_list[");
+        leaking.assert_fails("storage", &[], "NOT PROVED: ");
+        let greedy = Core::of("drop").with_fault("quota", "<= MAX_EXCESS", "<= MAX_EXCESS + 1");
+        greedy.assert_fails("storage", &["--hunt", "16"], "BROKEN: quota[0].never_exceeds_its_maximum");
+        let eager =
+            Core::of("ports").with_fault("port", "bus_bvalid = answering_q && writing_q", "bus_bvalid = answering_q");
+        eager.assert_fails("ports", &[], "BROKEN: a_write_is_answered_once");
     }
 }

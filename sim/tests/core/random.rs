@@ -205,13 +205,13 @@ const PACED_SINK: u64 = 1584;
 
 #[test]
 fn no_broken_link_corrupts_a_frame_or_leaks_a_unit_in_any_mix_of_ports() {
-    weather_mixes((0..150).chain([PACED_SINK]));
+    weather_mixes((0..75).chain([PACED_SINK]));
 }
 
 mod long {
     #[test]
     #[ignore = "takes minutes"]
     fn storms_on_two_thousand_mixes_of_ports_corrupt_no_frame_and_leak_no_unit() {
-        super::weather_mixes(150..2150);
+        super::weather_mixes(75..2150);
     }
 }

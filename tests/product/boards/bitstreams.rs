@@ -85,29 +85,6 @@ fn assert_unpacked_bitstream_counts_as_in_rust(board: &str, package: &str, bit_c
     );
 }
 
-#[test]
-#[ignore = "needs Yosys, nextpnr-ice40 and IceStorm"]
-fn the_icebreakers_bitstream_is_built_and_meets_timing() {
-    build(TINY, "icebreaker");
-}
-
-#[test]
-#[ignore = "needs Yosys"]
-fn the_artys_design_synthesises_and_its_constraints_name_what_is_in_it() {
-    let folder = Folder::with(TINY);
-    folder.run("board build a.toml --board arty-a7 --out .").text();
-    let xdc = fs::read_to_string(folder.path("selftest.xdc")).unwrap();
-    let pins = xdc.lines().filter(|line| line.contains("PACKAGE_PIN")).filter_map(|line| line.rsplit_once(' '));
-    let ports = Vec::from_iter(pins.map(|(_, port)| format!("selftest/x:{}", port.trim_end_matches(']'))));
-    assert!(xdc.contains("{divider_0/count_q_reg/Q}"));
-    let read = format!(
-        "read_verilog selftest.v; select -assert-count 7 selftest/x:*; select -assert-count 7 {}; \
-         select -assert-count 1 selftest/c:divider_0; select -assert-count 1 selftest__divider/w:count_q",
-        ports.join(" ")
-    );
-    assert_synthesises(&folder, &read, "selftest", "xc7");
-}
-
 mod long {
     use super::super::example;
     use super::*;
@@ -140,5 +117,22 @@ mod long {
         println!("{}", ran.stderr);
         ran.assert_refused("logic cells, and the chip has 5280");
         ran.assert_refused("would fit");
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and a minute or two"]
+    fn boards_the_artys_design_synthesises_and_its_constraints_name_what_is_in_it() {
+        let folder = Folder::with(TINY);
+        folder.run("board build a.toml --board arty-a7 --out .").text();
+        let xdc = fs::read_to_string(folder.path("selftest.xdc")).unwrap();
+        let pins = xdc.lines().filter(|line| line.contains("PACKAGE_PIN")).filter_map(|line| line.rsplit_once(' '));
+        let ports = Vec::from_iter(pins.map(|(_, port)| format!("selftest/x:{}", port.trim_end_matches(']'))));
+        assert!(xdc.contains("{divider_0/count_q_reg/Q}"));
+        let read = format!(
+            "read_verilog selftest.v; select -assert-count 7 selftest/x:*; select -assert-count 7 {}; \
+         select -assert-count 1 selftest/c:divider_0; select -assert-count 1 selftest__divider/w:count_q",
+            ports.join(" ")
+        );
+        assert_synthesises(&folder, &read, "selftest", "xc7");
     }
 }

@@ -49,47 +49,51 @@ fn flash(folder: &Folder, fault: &str) {
 
 const CHECK: &str = "board check a.toml --frames 600 --line-rate 300 --json";
 
-#[test]
-#[ignore = "needs Icarus Verilog, and builds a crate"]
-fn a_check_over_front_panel_gives_what_a_virtual_board_does() {
-    let folder = built();
-    let check = || command(&folder, &format!("{CHECK} --front-panel"));
-    Ran::of(check().env_remove("DOUBLE_FPGA")).assert_refused("cannot open a board");
-    Ran::of(&mut check()).assert_refused("load the self-test with `sharebuf board flash`");
-    flash(&folder, "");
-    Ran::of(&mut command(&folder, &format!("{CHECK} --front-panel=OTHER"))).assert_refused("serial number OTHER");
-    Ran::of(check().env("DOUBLE_UNPLUG_AFTER", "200")).assert_refused("check its cable");
-    let result = Ran::of(&mut check()).json();
-    assert!(result["points"][0]["measured"]["overall_lost_frames"].as_u64() > Some(100));
-    assert_eq!(result, folder.run(&format!("{CHECK} --virtual")).json());
-}
+mod long {
+    use super::*;
 
-#[test]
-#[ignore = "needs Icarus Verilog, and builds a crate"]
-fn broken_hardware_ends_in_an_error_and_no_verdict() {
-    let folder = built();
-    let faults = [
-        ("core_outputs_1_tdata[3] = 0", "a word that no input was given"),
-        ("core_status_0_drop = 0", "were reported lost and"),
-        ("sinks_0.serve = 0", "stopped in the middle of a step"),
-    ];
-    for (fault, words) in faults {
-        flash(&folder, &format!("force bench.top.test.tester.{fault};"));
-        Ran::of(&mut command(&folder, &format!("{CHECK} --front-panel"))).assert_refused(words);
+    #[test]
+    #[ignore = "needs Icarus Verilog, and builds a crate, and a minute or two"]
+    fn boards_xem6010_check_over_front_panel_gives_what_a_virtual_board_does() {
+        let folder = built();
+        let check = || command(&folder, &format!("{CHECK} --front-panel"));
+        Ran::of(check().env_remove("DOUBLE_FPGA")).assert_refused("cannot open a board");
+        Ran::of(&mut check()).assert_refused("load the self-test with `sharebuf board flash`");
+        flash(&folder, "");
+        Ran::of(&mut command(&folder, &format!("{CHECK} --front-panel=OTHER"))).assert_refused("serial number OTHER");
+        Ran::of(check().env("DOUBLE_UNPLUG_AFTER", "200")).assert_refused("check its cable");
+        let result = Ran::of(&mut check()).json();
+        assert!(result["points"][0]["measured"]["overall_lost_frames"].as_u64() > Some(100));
+        assert_eq!(result, folder.run(&format!("{CHECK} --virtual")).json());
     }
-}
 
-#[test]
-#[ignore = "needs Yosys, and builds a crate"]
-fn the_xem6010s_design_synthesises_and_has_every_pin_placed() {
-    let folder = built();
-    let ucf = fs::read_to_string(folder.path("top.ucf")).unwrap();
-    assert!(ucf.matches(" LOC=").count() == 36 && ucf.contains("PERIOD okHostClk 20.83 ns"), "{ucf}");
-    let endpoints = fs::read_to_string(folder.path("endpoints.v")).unwrap();
-    let ports = endpoints
-        .split("\nmodule ")
-        .skip(2)
-        .map(|module| format!("module {});endmodule\n", module.split(");").next().unwrap()));
-    folder.write("library.v", String::from_iter(ports));
-    assert_synthesises(&folder, "read_verilog -lib library.v; read_verilog top.v selftest.v", "top", "xc6s");
+    #[test]
+    #[ignore = "needs Icarus Verilog, and builds a crate, and a minute or two"]
+    fn boards_xem6010_broken_hardware_ends_in_an_error_and_no_verdict() {
+        let folder = built();
+        let faults = [
+            ("core_outputs_1_tdata[3] = 0", "a word that no input was given"),
+            ("core_status_0_drop = 0", "were reported lost and"),
+            ("sinks_0.serve = 0", "stopped in the middle of a step"),
+        ];
+        for (fault, words) in faults {
+            flash(&folder, &format!("force bench.top.test.tester.{fault};"));
+            Ran::of(&mut command(&folder, &format!("{CHECK} --front-panel"))).assert_refused(words);
+        }
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and builds a crate, and a minute or two"]
+    fn boards_xem6010_design_synthesises_and_has_every_pin_placed() {
+        let folder = built();
+        let ucf = fs::read_to_string(folder.path("top.ucf")).unwrap();
+        assert!(ucf.matches(" LOC=").count() == 36 && ucf.contains("PERIOD okHostClk 20.83 ns"), "{ucf}");
+        let endpoints = fs::read_to_string(folder.path("endpoints.v")).unwrap();
+        let ports = endpoints
+            .split("\nmodule ")
+            .skip(2)
+            .map(|module| format!("module {});endmodule\n", module.split(");").next().unwrap()));
+        folder.write("library.v", String::from_iter(ports));
+        assert_synthesises(&folder, "read_verilog -lib library.v; read_verilog top.v selftest.v", "top", "xc6s");
+    }
 }
