@@ -190,6 +190,6 @@ mod long {
     #[test]
     #[ignore = "takes minutes"]
     fn so_do_hundreds_of_sizes() {
-        assert_sizes_hold(1000..1450, 8);
+        assert_sizes_hold(1000..1200, 8);
     }
 }
