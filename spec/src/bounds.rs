@@ -9,6 +9,8 @@ pub const NAME_LENGTH: usize = 64;
 pub const PORT_NAME_LENGTH: usize = 32;
 pub const CLOCK_MHZ: RangeInclusive<f64> = 0.001..=10_000.0;
 pub const PORTS: usize = 256;
+/// A set of outputs is a bit for each.
+pub const MULTICAST_OUTPUTS: usize = 64;
 pub const CLASSES: usize = 64;
 pub const QUEUES: usize = 1024;
 pub const DATA_WIDTH: usize = 4096;

@@ -35,6 +35,16 @@ pub enum Scheduler {
     ArrivalOrder,
 }
 
+/// What the deficit scheduler counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Charge {
+    /// A frame costs the units that it takes.
+    Units,
+    /// A frame costs its bytes. A weight of 1 is then the bytes of a unit.
+    Bytes,
+}
+
 /// A buffer in front of each input, for a stream that has no frame boundaries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -99,6 +109,14 @@ pub struct Buffer {
     pub stoppable: bool,
     /// The default of [`Port::idle_timeout`].
     pub idle_timeout: Option<usize>,
+    /// The default of [`Port::pause_delay`].
+    pub pause_delay: Option<usize>,
+    /// The classes that pause their senders, on inputs with a `pause_delay`. In rising order.
+    pub lossless_classes: Vec<usize>,
+    /// Whether `tdest` is a mask, with a bit for each output.
+    pub multicast: bool,
+    /// What the deficit scheduler counts.
+    pub charge: Charge,
     /// The `[[port]]` tables. With none, every port is as `[buffer]` says.
     pub ports: Vec<PortGroup>,
 }
@@ -125,15 +143,40 @@ impl Buffer {
     }
 
     pub(crate) fn default_port(&self) -> Port {
-        let Self { data_width, line_rate, frame_overhead_bytes, min_frame_bytes, stoppable, idle_timeout, .. } = *self;
-        let (name, clock_mhz) = (None, None);
-        Port { name, data_width, clock_mhz, line_rate, frame_overhead_bytes, min_frame_bytes, stoppable, idle_timeout }
+        Port {
+            name: None,
+            data_width: self.data_width,
+            clock_mhz: None,
+            line_rate: self.line_rate,
+            frame_overhead_bytes: self.frame_overhead_bytes,
+            min_frame_bytes: self.min_frame_bytes,
+            stoppable: self.stoppable,
+            idle_timeout: self.idle_timeout,
+            pause_delay: self.pause_delay,
+        }
+    }
+
+    /// The output that is one port with `input`, if any. Without a `[[port]]`, equal counts are paired by number.
+    #[doc(hidden)]
+    pub fn output_beside(&self, input: usize) -> Option<usize> {
+        if self.ports.is_empty() {
+            return (self.inputs == self.outputs).then_some(input);
+        }
+        let (mut inputs, mut outputs) = (0, 0);
+        for group in &self.ports {
+            if group.direction != Direction::Out && input < inputs + group.count {
+                return (group.direction == Direction::Both).then(|| outputs + input - inputs);
+            }
+            inputs += if group.direction == Direction::Out { 0 } else { group.count };
+            outputs += if group.direction == Direction::In { 0 } else { group.count };
+        }
+        None
     }
 
     /// Whether each port keeps its own pace, behind a few rows of its own. Otherwise all move in step with the core's
     /// turns, which is smaller.
     pub fn has_own_ports(&self) -> bool {
-        !self.ports.is_empty() || !self.stoppable || self.idle_timeout.is_some()
+        !self.ports.is_empty() || !self.stoppable || self.idle_timeout.is_some() || self.pause_delay.is_some()
     }
 
     /// Queues in all. Queue number = output × classes + class.
@@ -141,9 +184,21 @@ impl Buffer {
         self.outputs * self.classes
     }
 
-    /// The units that the queues share: all but the input pool's.
+    /// Accounts in all: each input has one for each class. Account number = input × classes + class.
+    #[doc(hidden)]
+    pub fn accounts(&self) -> usize {
+        self.inputs * self.classes
+    }
+
+    /// The units that the queues share: all but the input pool's, and the headroom and reserves of lossless classes.
     pub fn queue_units(&self) -> usize {
-        self.units.saturating_sub(self.input_units.unwrap_or(0))
+        self.units.saturating_sub(self.units_aside())
+    }
+
+    /// The units that [`Self::queue_units`] leaves out. They do not depend on the size.
+    #[doc(hidden)]
+    pub fn units_aside(&self) -> usize {
+        self.input_units.unwrap_or(0) + self.pause_units()
     }
 
     /// Bytes that a port moves in a cycle, unless it has a width of its own.

@@ -6,6 +6,7 @@
 
 mod need;
 
+pub(crate) use self::need::CLOCK_TOLERANCE;
 use self::need::{Need, Side};
 use crate::buffer::Buffer;
 use crate::port::Port;

@@ -6,7 +6,7 @@ use crate::figures::bit_rate;
 use crate::port::Port;
 use crate::{Design, DesignError, bounds};
 
-const PORT_KEYS: &[&str] = &["port", "buffer.stoppable", "buffer.idle_timeout"];
+const PORT_KEYS: &[&str] = &["port", "buffer.stoppable", "buffer.idle_timeout", "buffer.pause_delay"];
 
 impl Design {
     pub(crate) fn check_own_ports(&self) -> Result<(), DesignError> {

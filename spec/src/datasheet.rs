@@ -51,7 +51,7 @@ impl Datasheet {
         let calendar = Calendar::of(buffer);
         let row_words = calendar.banks;
         // A queue's own count moves first. The buffer's total follows through a tree of adders.
-        let (count, total) = (3, 4 + buffer.queues().next_power_of_two().max(2).ilog2() as usize);
+        let (count, total) = (3, 4 + Self::summed_counts(buffer).next_power_of_two().max(2).ilog2() as usize);
         let (choice, credit_rounds) = match buffer.scheduler {
             _ if buffer.classes == 1 => (0, 0),
             Scheduler::Priority | Scheduler::Preemptive | Scheduler::RoundRobin => (1, 0),
@@ -108,6 +108,15 @@ impl Datasheet {
         };
         let port_rows = calendar.outputs.iter().map(|it| it.rows).fold(0, usize::max);
         Self { port_rows, spare_units: 2 * (wait_out + 1), best, worst, ..self }
+    }
+
+    /// The counts that add up to the buffer's total: each queue's, one for all multicast units, and each lossless account's.
+    #[doc(hidden)]
+    pub fn summed_counts(buffer: &Buffer) -> usize {
+        let lossless = || buffer.input_ports().iter().filter(|port| port.pause_delay.is_some()).count();
+        buffer.queues()
+            + usize::from(buffer.multicast)
+            + if buffer.pauses() { lossless() * buffer.lossless_classes.len() } else { 0 }
     }
 
     /// Words in a row, for these counts of ports that move in step. A unit is a whole number of rows.

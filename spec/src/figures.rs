@@ -10,6 +10,18 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// "1 queue", "2 queues".
+pub fn count(number: usize, noun: &str) -> String {
+    let ending = if number == 1 {
+        ""
+    } else if noun.ends_with('s') {
+        "es"
+    } else {
+        "s"
+    };
+    format!("{number} {noun}{ending}")
+}
+
 /// A size in the largest binary unit that it fills.
 pub fn bytes(count: usize) -> String {
     let units = [("GiB", 1 << 30), ("MiB", 1 << 20), ("KiB", 1 << 10)];

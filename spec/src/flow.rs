@@ -10,6 +10,8 @@ pub struct Flow {
     pub from: Vec<usize>,
     /// The outputs. Periodic bursts go to each in turn, and random ones to any.
     pub to: Vec<usize>,
+    /// Whether each frame goes to every output but that of its own port. `to` then lists all outputs.
+    pub broadcast: bool,
     /// The class of its frames.
     pub class: usize,
     /// Frame lengths in bytes.

@@ -9,6 +9,7 @@ const MOST_WORDS: usize = 1 << 23;
 /// On an output among several, and on the only one.
 const MOST_CLASSES: [usize; 2] = [8, 64];
 const MOST_META_BITS: usize = 56;
+const MOST_ACCOUNT_BANKS: usize = 192;
 const DATA_WIDTHS: [usize; 7] = [8, 16, 32, 64, 128, 256, 512];
 /// Alpha is a shift by up to this many bits, either way.
 const ALPHA_SHIFT: f64 = 7.0;
@@ -38,7 +39,7 @@ const CLASHES: &[Clash] = &[
     Clash {
         keys: &["buffer.line_buffer_bytes"],
         is_asked: |Design { buffer, .. }| buffer.line_buffer.is_some() && buffer.has_own_ports(),
-        cause: "line buffers are for stoppable ports on the core's clock, with no [[port]] or idle_timeout",
+        cause: "line buffers are for stoppable ports on the core's clock, with no [[port]], idle_timeout or pause_delay",
         fix: "leave line_buffer_bytes out, and make frames before the core",
     },
     Clash {
@@ -74,6 +75,23 @@ const CLASHES: &[Clash] = &[
         },
         cause: "the list that keeps the order of arrival cannot give up a frame from its middle",
         fix: "use another scheduler",
+    },
+    Clash {
+        keys: &["buffer.scheduler"],
+        is_asked: |Design { buffer, .. }| {
+            let obeys_pause = || buffer.output_ports().iter().any(|port| port.pause_delay.is_some());
+            buffer.classes > 1 && buffer.scheduler == Scheduler::ArrivalOrder && obeys_pause()
+        },
+        cause: "in the order of arrival, a frame of a paused class would hold up every other class",
+        fix: "use another scheduler",
+    },
+    Clash {
+        keys: &["buffer.registers"],
+        is_asked: |Design { buffer, policy, .. }| {
+            buffer.registers && buffer.accounts() > MOST_ACCOUNT_BANKS && (buffer.pauses() || !policy.input.is_empty())
+        },
+        cause: "the registers have addresses for the limits and pauses of up to 192 classes of inputs",
+        fix: "use fewer inputs or classes, or registers = false",
     },
     Clash {
         keys: &["buffer.meta_bits"],
@@ -180,13 +198,12 @@ impl Design {
     }
 
     fn check_alpha(&self) -> Result<(), DesignError> {
-        for (queue, limits) in self.policy.limits.iter().enumerate() {
+        for (owner, limits, table) in self.all_limits() {
             let Some(alpha) = limits.alpha else { continue };
             let nearest = 2f64.powi(alpha.log2().round().clamp(-ALPHA_SHIFT, ALPHA_SHIFT) as i32);
             if alpha != nearest {
-                let cause =
-                    format!("queue {queue} has alpha = {alpha}; the core takes powers of two from 1/128 to 128");
-                return self.cannot_build(&["policy.alpha"], cause, format!("use alpha = {nearest}"));
+                let cause = format!("{owner} has alpha = {alpha}; the core takes powers of two from 1/128 to 128");
+                return self.cannot_build(&[&table.key("alpha")], cause, format!("use alpha = {nearest}"));
             }
         }
         Ok(())

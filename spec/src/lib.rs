@@ -1,5 +1,6 @@
 //! The sharebuf design file: types, defaults, validation and the admission rule.
 
+mod account;
 mod bounds;
 mod buffer;
 mod calendar;
@@ -12,8 +13,12 @@ mod error;
 pub mod figures;
 mod flow;
 mod hardware;
+mod headroom;
+mod limits;
+mod multicast;
 mod name;
 mod origin;
+mod pairs;
 mod policy;
 mod port;
 mod port_rate;
@@ -28,13 +33,19 @@ mod validate;
 mod word;
 mod write;
 
-pub use buffer::{Buffer, LineBuffer, Release, Scheduler, WhenFull};
+#[doc(hidden)]
+pub use account::{Account, Part};
+pub use buffer::{Buffer, Charge, LineBuffer, Release, Scheduler, WhenFull};
 pub use calendar::{Calendar, Turns};
 pub use capture::{Capture, HostPorts};
 pub use datasheet::{Datasheet, Latency};
 pub use design::{Design, Point, Sweep, Target};
 pub use error::DesignError;
 pub use flow::{Flow, Rate, Spacing, Stall};
+#[doc(hidden)]
+pub use headroom::Headroom;
+#[doc(hidden)]
+pub use multicast::Copies;
 pub use policy::{Limits, Occupancy, Policy, Scheme};
 pub use port::{Direction, Port, PortGroup, ReadOn};
 #[doc(hidden)]

@@ -69,13 +69,30 @@ impl Limits {
     /// Whether the queue is granted one more unit, out of `units` of which `pool` are not reserved.
     #[inline]
     pub fn grants(&self, held: Occupancy, units: usize, pool: usize) -> bool {
-        let free = pool.saturating_sub(held.shared);
-        let may_share = || {
-            free > 0
-                && self.threshold.is_none_or(|threshold| held.total < threshold)
-                && self.alpha.is_none_or(|alpha| ((held.queue - self.min) as f64) < alpha * free as f64)
-        };
-        held.total < units && self.max.is_none_or(|max| held.queue < max) && (held.queue < self.min || may_share())
+        self.grants_beside(held, 0, units, pool)
+    }
+
+    /// The same for a queue that also holds `guests`: units of multicast and lossless frames. They are never in
+    /// `held.queue`, and each is in `held.total` and `held.shared` once at most, however many queues hold it.
+    #[doc(hidden)]
+    #[inline]
+    pub fn grants_beside(&self, held: Occupancy, guests: usize, units: usize, pool: usize) -> bool {
+        if held.queue < self.min {
+            return held.total < units && self.max.is_none_or(|max| held.queue < max);
+        }
+        self.grants_shared(held, guests, units, pool)
+    }
+
+    /// Whether it is granted one from the pool. That is all that a multicast frame can ask for.
+    #[doc(hidden)]
+    #[inline]
+    pub fn grants_shared(&self, held: Occupancy, guests: usize, units: usize, pool: usize) -> bool {
+        let (free, share) = (pool.saturating_sub(held.shared), held.queue.saturating_sub(self.min) + guests);
+        held.total < units
+            && free > 0
+            && self.max.is_none_or(|max| self.min + share < max)
+            && self.threshold.is_none_or(|threshold| held.total < threshold)
+            && self.alpha.is_none_or(|alpha| (share as f64) < alpha * free as f64)
     }
 }
 
@@ -87,12 +104,24 @@ pub struct Policy {
     pub limits: Vec<Limits>,
     /// Whether an arrival at a full buffer evicts from the longest queue.
     pub push_out: bool,
+    /// `[policy.input]`: empty, or one entry for each input and class, at input × classes + class. None has a threshold.
+    ///
+    /// The rule is applied a second time, to the same units, with these in place of the queues. A unit needs both grants.
+    pub input: Vec<Limits>,
+    /// Empty, or per queue: a frame that takes it above this many units is marked as congested.
+    pub mark: Vec<Option<usize>>,
 }
 
 impl Policy {
     /// The units, out of `units`, that no queue has reserved.
     pub fn pool(&self, units: usize) -> usize {
         units.saturating_sub(self.limits.iter().map(|limits| limits.min).sum())
+    }
+
+    /// The same for the inputs' limits.
+    #[doc(hidden)]
+    pub fn input_pool(&self, units: usize) -> usize {
+        units.saturating_sub(self.input.iter().map(|limits| limits.min).sum())
     }
 }
 
@@ -120,5 +149,15 @@ mod tests {
         for (limits, granted, refused) in last_granted_and_first_refused {
             assert!(grants(limits, granted) && !grants(limits, refused), "{limits:?}");
         }
+    }
+
+    #[test]
+    fn guests_count_against_max_and_alpha_and_never_against_the_minimum() {
+        let (limits, held) = (Limits { min: 2, max: Some(5), ..Limits::default() }, Occupancy::default());
+        assert!(limits.grants_shared(held, 2, 10, 6) && !limits.grants_shared(held, 3, 10, 6));
+        assert!(limits.grants_beside(held, 3, 10, 6));
+        assert!(!limits.grants_beside(Occupancy { queue: 2, total: 2, shared: 0 }, 3, 10, 6));
+        let (dynamic, held) = (Limits { alpha: Some(1.0), ..Limits::default() }, Occupancy { shared: 3, ..held });
+        assert!(dynamic.grants_shared(held, 2, 10, 6) && !dynamic.grants_shared(held, 3, 10, 6));
     }
 }

@@ -42,6 +42,9 @@ pub struct Port {
     pub stoppable: bool,
     /// In cycles of the core's clock: a frame that is silent for this long is dropped.
     pub idle_timeout: Option<usize>,
+    /// In cycles of the core's clock: from an input's pause pin rising to the start of the last frame that may still
+    /// come. With it, an input is lossless and an output has pause pins.
+    pub pause_delay: Option<usize>,
 }
 
 /// A `[[port]]` table.

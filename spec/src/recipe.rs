@@ -11,6 +11,9 @@ pub(crate) struct Recipe {
     pub threshold: Option<Vec<Option<usize>>>,
     pub alpha: Option<Vec<Option<f64>>>,
     pub push_out: bool,
+    /// These two are as in a [`Policy`], and no scheme fills them in.
+    pub input: Vec<Limits>,
+    pub mark: Vec<Option<usize>>,
 }
 
 impl Recipe {
@@ -27,6 +30,8 @@ impl Recipe {
             threshold: column(policy, |limits| limits.threshold),
             alpha: column(policy, |limits| limits.alpha),
             push_out: policy.push_out,
+            input: policy.input.clone(),
+            mark: policy.mark.clone(),
         }
     }
 
@@ -53,7 +58,7 @@ impl Recipe {
                 limits.threshold = limits.threshold.map(|threshold| threshold.min(buffer.units));
             }
         }
-        Policy { limits, push_out: self.push_out }
+        Policy { limits, push_out: self.push_out, input: self.input.clone(), mark: self.mark.clone() }
     }
 
     /// Fills in the scheme's limits that depend on the size.

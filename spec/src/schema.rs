@@ -4,7 +4,9 @@ use serde_json::{Map, Value, json};
 
 use crate::bounds::{self, LARGEST_REAL, SMALLEST_REAL};
 use crate::word::Word;
-use crate::{Buffer, Capture, Direction, HostPorts, ReadOn, Rejection, Release, Scheduler, Scheme, Target, WhenFull};
+use crate::{
+    Buffer, Capture, Charge, Direction, HostPorts, ReadOn, Rejection, Release, Scheduler, Scheme, Target, WhenFull,
+};
 
 /// A JSON Schema (draft 7) of the design file, as JSON text, for an editor to complete keys and check values with.
 ///
@@ -58,9 +60,12 @@ fn buffer() -> Value {
         ("line_idle_cycles", "A line idle for this long ends its frame.", or(1000, whole(1, bounds::IDLE_CYCLES))),
         ("route_on", "The beat on which `tdest` and `tid` are read.", word(ReadOn::First)),
         ("meta_on", "The beat on which your own bits are read.", word(ReadOn::Last)),
+        ("multicast", "`tdest` is a mask, with a bit for each output. A frame is stored once.", flag()),
+        ("lossless_classes", "The classes that pause their senders. Default: all.", per(whole(0, bounds::CLASSES - 1))),
+        ("charge", "What the `deficit` scheduler counts.", word(Charge::Units)),
     ];
     let defaults =
-        [Some(json!(32)), None, Some(json!(0)), Some(json!(Buffer::MIN_FRAME_BYTES)), Some(json!(true)), None];
+        [Some(json!(32)), None, Some(json!(0)), Some(json!(Buffer::MIN_FRAME_BYTES)), Some(json!(true)), None, None];
     let with_default = |((key, meaning, schema), default): (Key, Option<Value>)| {
         (key, meaning, default.into_iter().fold(schema, |schema, default| or(default, schema)))
     };
@@ -79,7 +84,7 @@ fn port() -> Value {
 }
 
 /// The keys of a port, whose defaults stand in `[buffer]`.
-fn port_keys() -> [Key; 6] {
+fn port_keys() -> [Key; 7] {
     let data_width = with(whole(8, bounds::DATA_WIDTH), json!({"multipleOf": 8}));
     let line_rate = any_of([real(1.0, LARGEST_REAL), text(["1 Gbit/s", "100 Mbps"])]);
     let time = any_of([whole(1, bounds::IDLE_CYCLES), text(["1 ms", "50 us"])]);
@@ -89,7 +94,8 @@ fn port_keys() -> [Key; 6] {
         ("frame_overhead_bytes", "Line time between frames; Ethernet has 20.", whole(0, bounds::UNIT_BYTES)),
         ("min_frame_bytes", "The shortest frame that must be taken at line rate.", whole(1, bounds::FRAME_BYTES)),
         ("stoppable", "Whether the source obeys `tready`. A MAC's receive side does not.", json!({"type": "boolean"})),
-        ("idle_timeout", "A frame that is silent for this time, or this many core cycles, is dropped.", time),
+        ("idle_timeout", "A frame that is silent for this time, or this many core cycles, is dropped.", time.clone()),
+        ("pause_delay", "From the pause pin to the start of the last frame that may still come.", time),
     ]
 }
 
@@ -100,13 +106,28 @@ fn clock() -> Value {
 fn policy() -> Value {
     let limit = per(or_infinite(whole(0, bounds::UNITS)));
     let alpha = per(or_infinite(positive()));
+    let input = [
+        ("min", "The units that other inputs leave for it.", or(0, per(whole(0, bounds::UNITS)))),
+        ("max", "The most units that it holds.", limit.clone()),
+        ("alpha", "It may hold this multiple of the free shared units.", alpha.clone()),
+    ];
     let keys = [
         ("scheme", "A named setting, which fills in the limits that are left out.", words::<Scheme>()),
         ("min", "Per queue: the units reserved for it.", or(0, per(whole(0, bounds::UNITS)))),
         ("max", "Per queue: the most units that it holds.", limit.clone()),
-        ("threshold", "Per queue: it gets shared units only while the whole buffer holds fewer than this.", limit),
+        (
+            "threshold",
+            "Per queue: it gets shared units only while the whole buffer holds fewer than this.",
+            limit.clone(),
+        ),
         ("alpha", "Per queue: it may hold this multiple of the free shared units. The core takes 2^-7 to 2^7.", alpha),
         ("push_out", "An arrival at a full buffer evicts from the longest queue. It takes no other limit.", flag()),
+        ("mark", "Per queue: a frame that takes it above this many units is marked in `tuser`, for ECN.", limit),
+        (
+            "input",
+            "Limits for each class of each input: one value, one per input, or one per input and class.",
+            table(&[], input),
+        ),
     ];
     table(&[], keys)
 }
@@ -181,7 +202,7 @@ fn frame_bytes() -> Value {
 fn flow() -> Value {
     let keys = [
         ("from", "The inputs, by name or number. Each of them sends such a flow.", ports()),
-        ("to", "The outputs, over which it is spread evenly.", ports()),
+        ("to", "The outputs, over which it is spread evenly. `all` is a broadcast to every other port.", ports()),
         ("class", "The class of its frames.", or(0, whole(0, bounds::CLASSES - 1))),
         ("frame_bytes", "Frame lengths. Default: as in [traffic].", frame_bytes()),
         ("frame_weights", "How often each length comes. Default: equally.", per(real(0.0, LARGEST_REAL))),

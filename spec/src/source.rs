@@ -18,6 +18,9 @@ pub struct Source<'a> {
     pub inputs: Vec<usize>,
     /// The queues that it sends to, each with its share of the bursts.
     pub queues: Vec<(usize, f64)>,
+    /// If it broadcasts, the class. A queue's share is then that of the inputs that reach it, and the shares add up to
+    /// the copies of a frame.
+    pub broadcast: Option<usize>,
     /// Frame lengths in bytes.
     pub frame_bytes: &'a [Size],
     /// The time from one burst to the next, and the frames in one. Both are means unless it is periodic.
@@ -133,6 +136,7 @@ impl Frames {
                 trigger: None,
                 inputs: vec![input],
                 queues: self.routing[input].iter().copied().enumerate().filter(|it| it.1 > 0.0).collect(),
+                broadcast: None,
                 frame_bytes: &self.frame_bytes,
                 every: self.mean_burst_length * line_time(&self.frame_bytes, &ports[input], buffer) / load,
                 burst_frames: self.mean_burst_length,
@@ -216,11 +220,18 @@ impl Flow {
                 (every, frames, None)
             }
         };
-        let share = (self.to.len() as f64).recip();
-        let mut queues = Vec::from_iter(self.to.iter().map(|output| (output * buffer.classes + self.class, share)));
+        let own = Vec::from_iter(inputs.iter().filter(|_| self.broadcast).filter_map(|&it| buffer.output_beside(it)));
+        let share = |output: &usize| match self.broadcast {
+            true => 1.0 - f64::from(own.contains(output)) / inputs.len() as f64,
+            false => (self.to.len() as f64).recip(),
+        };
+        let mut queues =
+            Vec::from_iter(self.to.iter().map(|output| (output * buffer.classes + self.class, share(output))));
+        queues.retain(|it| it.1 > 0.0);
         queues.sort_by_key(|it| it.0);
         let (inputs, frame_bytes) = (inputs.to_vec(), &self.frame_bytes[..]);
-        Source { trigger: None, inputs, queues, frame_bytes, every, burst_frames, jitter }
+        let broadcast = self.broadcast.then_some(self.class);
+        Source { trigger: None, inputs, queues, broadcast, frame_bytes, every, burst_frames, jitter }
     }
 }
 
@@ -258,6 +269,7 @@ impl Design {
             Flow {
                 from: vec![queue % buffer.inputs],
                 to: vec![queue / buffer.classes],
+                broadcast: false,
                 class,
                 frame_bytes: vec![Size { length, share: 1.0 }],
                 spacing: Spacing::Periodic {

@@ -2,7 +2,7 @@
 
 use crate::source::line_time;
 use crate::sweep::shorten;
-use crate::{Design, DesignError, Limits, Traffic, WhenFull, bounds};
+use crate::{Design, DesignError, Traffic, bounds};
 
 /// A load may pass 1 by this much through rounding alone.
 const ROUNDING: f64 = 1e-9;
@@ -20,6 +20,7 @@ impl Design {
 
     pub(crate) fn validate(&self) -> Result<(), DesignError> {
         self.check_own_ports()?;
+        self.check_pairs()?;
         self.check_mix()?;
         self.check_sweep_length()?;
         self.check_policy()?;
@@ -78,82 +79,6 @@ impl Design {
         }
         let cause = format!("it has {points} points, and the limit for this buffer is {most}");
         self.refuse(&["sweep"], "the sweep is too long", cause, "use fewer sizes or loads")
-    }
-
-    fn check_policy(&self) -> Result<(), DesignError> {
-        if self.buffer.units > 0 {
-            self.check_room()?;
-        }
-        for (queue, &Limits { min, max, .. }) in self.policy.limits.iter().enumerate() {
-            if let Some(max) = max.filter(|&max| max < min) {
-                let cause = format!("queue {queue} has min = {min} and max = {max}");
-                let fix = format!("use max = {min} or more, or min = {max} or less");
-                return self.refuse(&["policy.max"], "a queue's max is below its min", cause, fix);
-            }
-        }
-        if self.buffer.when_full == WhenFull::Wait { self.check_waiting() } else { Ok(()) }
-    }
-
-    fn check_room(&self) -> Result<(), DesignError> {
-        let (units, input_units) = (self.buffer.units, self.buffer.input_units.unwrap_or(0));
-        if input_units >= units {
-            let cause = format!("it takes {input_units} units, and the buffer has {units}");
-            let fix = format!("lower input_units, or use units = {} or more", input_units + 1);
-            return self.refuse(
-                &["buffer.input_units", "buffer.route_on"],
-                "the input pool leaves nothing for the queues",
-                cause,
-                fix,
-            );
-        }
-        let limits = &self.policy.limits;
-        let (reserved, room) = (limits.iter().map(|limits| limits.min).sum::<usize>(), self.buffer.queue_units());
-        if reserved <= room {
-            return Ok(());
-        }
-        let beside = if input_units > 0 { " beside its input pool" } else { "" };
-        let (sum, lower) = if limits.iter().all(|other| other.min == limits[0].min) {
-            let sum = format!("{} queues × {} = {reserved} units", limits.len(), limits[0].min);
-            (sum, format!("use min = {} or less", room / limits.len()))
-        } else {
-            (format!("they add up to {reserved} units"), format!("reserve {} fewer", reserved - room))
-        };
-        let larger = format!("units = {} or more", reserved + input_units);
-        let fix =
-            if self.origin.recipe.min.is_some() { format!("{lower}, or {larger}") } else { format!("use {larger}") };
-        let cause = format!("{sum}, and the buffer has {room}{beside}");
-        self.refuse(&["policy.min", "policy.max", "policy.scheme"], "the reserved units do not fit", cause, fix)
-    }
-
-    /// Refuses the limits under which a frame could wait for ever.
-    fn check_waiting(&self) -> Result<(), DesignError> {
-        let problem = "a frame could wait for ever";
-        let Some(frame_bytes) = self.buffer.max_frame_bytes else {
-            let cause = "an input starts a frame only when it is sure of room for the longest";
-            return self.refuse(
-                &["buffer.when_full"],
-                "wait mode needs `max_frame_bytes`",
-                cause,
-                "add it to [buffer]",
-            );
-        };
-        let frame_units = frame_bytes.div_ceil(self.buffer.unit_bytes);
-        let pool = self.policy.pool(self.buffer.queue_units());
-        for (queue, limits) in self.policy.limits.iter().enumerate() {
-            if limits.threshold.is_some() {
-                let cause = "other queues can keep the total above a threshold";
-                let fix = "use `max` instead, or when_full = \"drop\"";
-                return self.refuse(&["policy.threshold", "policy.scheme"], problem, cause, fix);
-            }
-            let shared = limits.alpha.map_or(pool, |alpha| (pool as f64 * alpha / (1.0 + alpha)).ceil() as usize);
-            let reach = (self.buffer.units > 0).then_some(limits.min + shared.min(pool));
-            if let Some(most) = reach.into_iter().chain(limits.max).min().filter(|&most| most < frame_units) {
-                let cause = format!("queue {queue} can hold {most} units, and the longest frame takes {frame_units}");
-                let fix = "give the queue more room, or lower max_frame_bytes";
-                return self.refuse(&["policy.max", "policy.alpha", "buffer.max_frame_bytes"], problem, cause, fix);
-            }
-        }
-        Ok(())
     }
 
     /// Refuses traffic that its own sources could not send, at `scale` times its rate.

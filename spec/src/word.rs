@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{DesignError, Direction, HostPorts, ReadOn, Rejection, Release, Scheduler, Scheme, WhenFull};
+use crate::{Charge, DesignError, Direction, HostPorts, ReadOn, Rejection, Release, Scheduler, Scheme, WhenFull};
 
 /// A setting that is chosen by name.
 pub(crate) trait Word: Copy + PartialEq + 'static {
@@ -36,6 +36,12 @@ impl Word for Scheduler {
             ("deficit", Self::Deficit),
             ("arrival-order", Self::ArrivalOrder),
         ]
+    }
+}
+
+impl Word for Charge {
+    fn words() -> Vec<(&'static str, Self)> {
+        vec![("units", Self::Units), ("bytes", Self::Bytes)]
     }
 }
 

@@ -8,8 +8,8 @@ use crate::flow::in_cycles;
 use crate::recipe::Recipe;
 use crate::word::Word;
 use crate::{
-    Buffer, Capture, Design, Direction, Flow, HostPorts, Port, PortGroup, Rate, ReadOn, Release, Scheduler, Size,
-    Spacing, Stall, Target, Traffic, WhenFull,
+    Buffer, Capture, Charge, Design, Direction, Flow, HostPorts, Policy, Port, PortGroup, Rate, ReadOn, Release,
+    Scheduler, Size, Spacing, Stall, Target, Traffic, WhenFull,
 };
 
 impl Design {
@@ -27,7 +27,7 @@ impl Design {
         let mut out = Text::default();
         out.key("name", quoted(&self.name));
         out.buffer(&self.buffer);
-        self.buffer.ports.iter().for_each(|group| out.ports(group, &self.buffer.default_port()));
+        self.buffer.ports.iter().for_each(|group| out.ports(group, &self.buffer));
         out.policy(&self.recipe());
         if let Some(traffic) = &self.traffic {
             out.traffic(traffic, file);
@@ -104,9 +104,19 @@ impl Text {
         self.key_if(buffer.min_frame_bytes != Buffer::MIN_FRAME_BYTES, "min_frame_bytes", buffer.min_frame_bytes);
         self.key_if(!buffer.stoppable, "stoppable", false);
         self.optional("idle_timeout", buffer.idle_timeout);
+        self.optional("pause_delay", buffer.pause_delay.map(|cycles| time(cycles as f64, buffer)));
+        let lossless = &buffer.lossless_classes;
+        self.key_if(
+            lossless.len() != buffer.classes && buffer.pauses(),
+            "lossless_classes",
+            list(lossless.iter().map(usize::to_string)),
+        );
+        self.key_if(buffer.multicast, "multicast", true);
+        self.key_if(buffer.charge != Charge::Units, "charge", quoted(buffer.charge.word()));
     }
 
-    fn ports(&mut self, PortGroup { port, count, direction }: &PortGroup, default: &Port) {
+    fn ports(&mut self, PortGroup { port, count, direction }: &PortGroup, buffer: &Buffer) {
+        let default = buffer.default_port();
         self.table("[port]");
         self.optional("name", port.name.as_deref().map(quoted));
         self.key_if(*count != 1, "count", count);
@@ -119,6 +129,8 @@ impl Text {
         self.key_if(port.min_frame_bytes != default.min_frame_bytes, "min_frame_bytes", port.min_frame_bytes);
         self.key_if(port.stoppable != default.stoppable, "stoppable", port.stoppable);
         self.optional("idle_timeout", port.idle_timeout.filter(|_| port.idle_timeout != default.idle_timeout));
+        let pause_delay = port.pause_delay.filter(|_| port.pause_delay != default.pause_delay);
+        self.optional("pause_delay", pause_delay.map(|cycles| time(cycles as f64, buffer)));
     }
 
     fn policy(&mut self, recipe: &Recipe) {
@@ -131,6 +143,14 @@ impl Text {
         self.optional("threshold", recipe.threshold.as_ref().map(|threshold| each(threshold, limit)));
         self.optional("alpha", recipe.alpha.as_ref().map(|alphas| each(alphas, alpha)));
         self.key_if(recipe.push_out, "push_out", true);
+        self.key_if(!recipe.mark.is_empty(), "mark", each(&recipe.mark, limit));
+        if !recipe.input.is_empty() {
+            let given = Recipe::of(&Policy { limits: recipe.input.clone(), ..Policy::default() });
+            self.table("policy.input");
+            self.optional("min", given.min.map(|min| each(&min, usize::to_string)));
+            self.optional("max", given.max.map(|max| each(&max, limit)));
+            self.optional("alpha", given.alpha.map(|alphas| each(&alphas, alpha)));
+        }
     }
 
     fn traffic(&mut self, traffic: &Traffic, file: Option<&Path>) {
@@ -200,7 +220,7 @@ impl Text {
     fn flow(&mut self, flow: &Flow, buffer: &Buffer) {
         self.table("[traffic.flow]");
         self.key("from", ports(&flow.from, &buffer.input_ports()));
-        self.key("to", ports(&flow.to, &buffer.output_ports()));
+        self.key("to", if flow.broadcast { quoted("all") } else { ports(&flow.to, &buffer.output_ports()) });
         self.key_if(flow.class > 0, "class", flow.class);
         self.mix("frame_bytes", &flow.frame_bytes);
         match flow.spacing {

@@ -4,7 +4,7 @@ use crate::buffer::Buffer;
 use crate::port::Port;
 
 /// A port's own clock may be this much faster than it is said to be, beside the core's.
-const CLOCK_TOLERANCE: f64 = 200e-6;
+pub(crate) const CLOCK_TOLERANCE: f64 = 200e-6;
 /// The bits of a count that crosses clocks may arrive this far apart.
 const SKEW: f64 = 0.5;
 /// Keeps an exact fit from being lost to rounding.

@@ -4,7 +4,9 @@ use super::table::Table;
 use super::value::Value;
 use super::{keys, port, quantity};
 use crate::error::Result;
-use crate::{Buffer, Calendar, Direction, LineBuffer, Port, PortGroup, ReadOn, Release, Scheduler, WhenFull, bounds};
+use crate::{
+    Buffer, Calendar, Charge, Direction, LineBuffer, Port, PortGroup, ReadOn, Release, Scheduler, WhenFull, bounds,
+};
 
 const DEFAULT_PORT: Port = Port {
     name: None,
@@ -15,6 +17,7 @@ const DEFAULT_PORT: Port = Port {
     min_frame_bytes: Buffer::MIN_FRAME_BYTES,
     stoppable: true,
     idle_timeout: None,
+    pause_delay: None,
 };
 /// The default unit is the fewest rows that hold this much.
 const DEFAULT_UNIT_BYTES: usize = 64;
@@ -67,8 +70,15 @@ pub fn read(table: &Table, ports: Option<Value>) -> Result<Buffer> {
         min_frame_bytes: default.min_frame_bytes,
         stoppable: default.stoppable,
         idle_timeout: default.idle_timeout,
+        pause_delay: default.pause_delay,
+        lossless_classes: Vec::from_iter(0..classes),
+        multicast: flag("multicast")?,
+        charge: table.optional("charge", |value| charge(value, scheduler))?.unwrap_or(Charge::Units),
         ports,
     };
+    if let Some(value) = table.get("lossless_classes") {
+        buffer.lossless_classes = lossless_classes(value, &buffer)?;
+    }
     buffer.unit_bytes = whole("unit_bytes", 1..=bounds::UNIT_BYTES)?.unwrap_or_else(|| default_unit_bytes(&buffer));
     let size = table.optional("size", |value| size_in_units(value, buffer.unit_bytes))?;
     buffer.units = whole("units", 1..=bounds::UNITS)?.or(size).unwrap_or(0);
@@ -145,4 +155,24 @@ fn weights(value: Value, classes: usize, scheduler: Scheduler) -> Result<Vec<usi
         return Err(value.error("`weights` would have no effect", "only the deficit scheduler has weights", fix));
     }
     value.per(classes, "class", |weight| weight.whole(1..=bounds::FRAME_UNITS))
+}
+
+fn charge(value: Value, scheduler: Scheduler) -> Result<Charge> {
+    let charge = value.word()?;
+    if charge != Charge::Units && scheduler != Scheduler::Deficit {
+        let fix = "add scheduler = \"deficit\", or leave `charge` out";
+        return Err(value.error("`charge` would have no effect", "only the deficit scheduler charges for frames", fix));
+    }
+    Ok(charge)
+}
+
+fn lossless_classes(value: Value, buffer: &Buffer) -> Result<Vec<usize>> {
+    if !buffer.pauses() {
+        let fix = "add pause_delay = \"16 us\" to [buffer] or to a [[port]], or leave `lossless_classes` out";
+        return Err(value.error("`lossless_classes` would have no effect", "no input can pause its sender", fix));
+    }
+    let mut classes = value.list(bounds::CLASSES, |class| class.whole(0..=buffer.classes - 1))?;
+    classes.sort_unstable();
+    classes.dedup();
+    Ok(classes)
 }

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use super::keys;
 use super::place::Place;
 use super::table::Table;
-use super::value::{Value, count};
+use super::value::Value;
 use crate::error::Result;
+use crate::figures::count;
 use crate::word::clip;
 use crate::{Buffer, Capture, HostPorts, Port, Traffic, bounds};
 

@@ -38,14 +38,22 @@ fn flow(table: &Table, buffer: &Buffer, default: Option<&[Size]>) -> Result<Flow
     if lengths.is_none() && matches!(spacing, Spacing::Periodic { .. }) {
         table.required("frame_bytes", "1024")?;
     }
+    let broadcast = table.get("to").filter(|&value| is_all(value, buffer));
     let flow = Flow {
         from: ports(table, "from", buffer, Direction::In)?,
-        to: ports(table, "to", buffer, Direction::Out)?,
+        to: match broadcast {
+            Some(_) => Vec::from_iter(0..buffer.outputs),
+            None => ports(table, "to", buffer, Direction::Out)?,
+        },
+        broadcast: broadcast.is_some(),
         class: table.optional("class", |value| class(value, buffer))?.unwrap_or(0),
         frame_bytes: lengths.unwrap_or_else(Size::imix),
         spacing,
         together: table.optional("together", Value::boolean)?.unwrap_or(false),
     };
+    if let Some(to) = broadcast {
+        check_broadcast(to, &flow, buffer)?;
+    }
     let inputs = buffer.input_ports();
     let time = |input: usize| line_time(&flow.frame_bytes, &inputs[input], buffer);
     let differs = |&input: &usize| (time(input) / time(flow.from[0]) - 1.0).abs() > ROUNDING;
@@ -57,6 +65,28 @@ fn flow(table: &Table, buffer: &Buffer, default: Option<&[Size]>) -> Result<Flow
         )),
         _ => Ok(flow),
     }
+}
+
+/// Whether `to` is "all", and no output has that name.
+fn is_all(to: Value, buffer: &Buffer) -> bool {
+    let is_all = |name: &str| name.trim().eq_ignore_ascii_case("all");
+    let only = to.as_list().filter(|list| list.len() == 1).map_or(to, |list| list[0]);
+    only.as_string().is_some_and(is_all) && !names(buffer, Direction::Out).iter().any(|(name, _)| is_all(name))
+}
+
+fn check_broadcast(to: Value, flow: &Flow, buffer: &Buffer) -> Result<()> {
+    if !buffer.multicast {
+        let fix = "add multicast = true to [buffer]; or list the outputs, to spread the frames over them";
+        return Err(to.error("this core cannot broadcast", "\"all\" sends each frame to every other port", fix));
+    }
+    if buffer.outputs == 1 && flow.from.iter().any(|&input| buffer.output_beside(input).is_some()) {
+        return Err(to.error(
+            "this broadcast has nowhere to go",
+            "it leaves out its own port, the only output",
+            "use to = 0",
+        ));
+    }
+    Ok(())
 }
 
 fn class(value: Value, buffer: &Buffer) -> Result<usize> {
@@ -125,9 +155,9 @@ fn ports(table: &Table, key: &'static str, buffer: &Buffer, side: Direction) -> 
         match named.or_else(|| name.parse().ok().filter(|&number| number < count).map(|number| vec![number])) {
             Some(ports) => Ok(ports),
             None if name.eq_ignore_ascii_case("all") && key == "to" => Err(value.error(
-                "the core cannot broadcast",
-                "\"all\" would send each frame to every other port",
-                "list the outputs, to spread the frames over them",
+                "\"all\" must stand alone",
+                "it sends each frame to every other port, and a list spreads the frames over its outputs",
+                "use to = \"all\", or leave it out of the list",
             )),
             None if name.eq_ignore_ascii_case("all") => Ok(Vec::from_iter(0..count)),
             None => {

@@ -29,6 +29,10 @@ pub const BUFFER: &[&str] = &[
     "min_frame_bytes",
     "stoppable",
     "idle_timeout",
+    "pause_delay",
+    "lossless_classes",
+    "multicast",
+    "charge",
 ];
 pub const PORT: &[&str] = &[
     "name",
@@ -41,8 +45,10 @@ pub const PORT: &[&str] = &[
     "min_frame_bytes",
     "stoppable",
     "idle_timeout",
+    "pause_delay",
 ];
-pub const POLICY: &[&str] = &["min", "max", "threshold", "alpha", "push_out", "scheme"];
+pub const POLICY: &[&str] = &["min", "max", "threshold", "alpha", "push_out", "scheme", "mark", "input"];
+pub const INPUT_POLICY: &[&str] = &["min", "max", "alpha"];
 pub const SWEEP: &[&str] = &["load_scale", "units"];
 pub const TARGET: &[&str] = &["blocking", "delay", "tail_delay", "tail_percentile", "damaged_rounds"];
 pub const FLOW: &[&str] = &[

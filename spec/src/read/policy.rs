@@ -5,7 +5,7 @@ use super::table::Table;
 use super::value::Value;
 use crate::error::Result;
 use crate::recipe::Recipe;
-use crate::{Buffer, Scheme, bounds};
+use crate::{Buffer, Limits, Scheme, bounds};
 
 pub fn read(table: &Table, buffer: &Buffer) -> Result<Recipe> {
     table.allow(keys::POLICY)?;
@@ -21,9 +21,36 @@ pub fn read(table: &Table, buffer: &Buffer) -> Result<Recipe> {
         alpha: table
             .optional("alpha", |value| value.reals_per(queues, "queue", |it| it.unless_infinite(Value::positive)))?,
         push_out: table.optional("push_out", Value::boolean)?.unwrap_or(scheme == Some(Scheme::PushOut)),
+        input: table.table("input")?.map(|table| input_limits(&table, buffer)).transpose()?.unwrap_or_default(),
+        mark: limit("mark")?.unwrap_or_default(),
     };
     check_scheme(table, &recipe)?;
     Ok(recipe)
+}
+
+/// Each key has one value, one for each input, or one for each input and class.
+fn input_limits(table: &Table, buffer: &Buffer) -> Result<Vec<Limits>> {
+    fn column<T: Clone + Default>(
+        value: Option<Value>,
+        buffer: &Buffer,
+        read: impl Fn(Value) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let Some(value) = value else { return Ok(vec![T::default(); buffer.accounts()]) };
+        if buffer.classes > 1 && value.as_list().is_some_and(|list| list.len() > buffer.inputs) {
+            return value.per(buffer.accounts(), "input and class", read);
+        }
+        let per_input = value.per(buffer.inputs, "input", read)?;
+        Ok(per_input.into_iter().flat_map(|entry| vec![entry; buffer.classes]).collect())
+    }
+    table.allow(keys::INPUT_POLICY)?;
+    let units = |value: Value| value.whole(0..=bounds::UNITS);
+    let min = column(table.get("min"), buffer, units)?;
+    let max = column(table.get("max"), buffer, |it| it.unless_infinite(units))?;
+    let alpha = table.optional("alpha", Value::no_decimal_commas)?;
+    let alpha = column(alpha, buffer, |it| it.unless_infinite(Value::positive))?;
+    Ok((0..buffer.accounts())
+        .map(|it| Limits { min: min[it], max: max[it], threshold: None, alpha: alpha[it] })
+        .collect())
 }
 
 /// The keys that a scheme sets.
@@ -64,6 +91,9 @@ fn check_scheme(table: &Table, recipe: &Recipe) -> Result<()> {
     ];
     if let Some(&(key, _)) = in_use.iter().find(|(key, used)| *used && !keys_of(scheme).contains(key)) {
         return contradiction(key, format!("{scheme} has no `{key}`"));
+    }
+    if recipe.push_out && !recipe.input.is_empty() {
+        return contradiction("input", "push-out lets every frame in, and then evicts".to_owned());
     }
     let partitioned = recipe
         .max

@@ -13,7 +13,7 @@ use crate::word::clip;
 /// A port as `table` describes it, and otherwise as `default`. Times count cycles of a clock of `core_mhz`.
 pub fn keys_of(table: &Table, default: &Port, core_mhz: f64) -> Result<Port> {
     let whole = |key, range| table.optional(key, |value| value.whole(range));
-    let timeout = |value: Value| quantity::cycles(value, core_mhz, bounds::IDLE_CYCLES);
+    let time = |value: Value| quantity::cycles(value, core_mhz, bounds::IDLE_CYCLES);
     Ok(Port {
         data_width: table.optional("data_width", data_width)?.unwrap_or(default.data_width),
         line_rate: table.optional("line_rate", quantity::bit_rate)?.or(default.line_rate),
@@ -21,7 +21,8 @@ pub fn keys_of(table: &Table, default: &Port, core_mhz: f64) -> Result<Port> {
             .unwrap_or(default.frame_overhead_bytes),
         min_frame_bytes: whole("min_frame_bytes", 1..=bounds::FRAME_BYTES)?.unwrap_or(default.min_frame_bytes),
         stoppable: table.optional("stoppable", Value::boolean)?.unwrap_or(default.stoppable),
-        idle_timeout: table.optional("idle_timeout", timeout)?.or(default.idle_timeout),
+        idle_timeout: table.optional("idle_timeout", time)?.or(default.idle_timeout),
+        pause_delay: table.optional("pause_delay", time)?.or(default.pause_delay),
         ..default.clone()
     })
 }

@@ -41,6 +41,7 @@ impl<'a> Table<'a> {
         let here = match self.name {
             "" => "the top of the file".to_owned(),
             name @ ("flow" | "stall") => format!("a [[traffic.{name}]]"),
+            "input" => "[policy.input]".to_owned(),
             name => format!("[{name}]"),
         };
         let fix = match (home_of(key).filter(|&home| home != here), nearest(key, known)) {

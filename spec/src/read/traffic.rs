@@ -4,9 +4,10 @@ use super::keys::{self, Model, models_with};
 use super::lengths::{burst_length, frame_bytes, mix, shares};
 use super::place::Place;
 use super::table::Table;
-use super::value::{Value, count};
+use super::value::Value;
 use super::{capture, flow};
 use crate::error::Result;
+use crate::figures::count;
 use crate::{
     Buffer, Bursts, DesignError, Frames, Messages, OnOff, Periodic, Poisson, Rejection, Size, Traffic, bounds,
 };

@@ -7,6 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::syntax::{COMMA_FIX, PER_CENT_FIX, has_comma_in_number, may_group_thousands};
 use crate::error::Result;
+use crate::figures::count;
 use crate::word::{Word, choose};
 use crate::{DesignError, bounds};
 
@@ -199,16 +200,4 @@ impl<'a> Value<'a> {
         }
         Ok(self)
     }
-}
-
-/// "1 queue", "2 queues".
-pub fn count(number: usize, noun: &str) -> String {
-    let ending = if number == 1 {
-        ""
-    } else if noun.ends_with('s') {
-        "es"
-    } else {
-        "s"
-    };
-    format!("{number} {noun}{ending}")
 }
