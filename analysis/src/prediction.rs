@@ -83,6 +83,16 @@ with_reader! {
         /// For each flow that sends `together`, the share of its rounds that lose any frame.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub damaged_rounds: Vec<f64>,
+        /// `frames` and `capture`: per input, the share of its frames that is lost. Each copy of a broadcast counts.
+        /// JSON calls it `input_blocking`.
+        #[serde(rename = "input_blocking", skip_deserializing, skip_serializing_if = "Vec::is_empty")]
+        pub blocking_by_input: Vec<f64>,
+        /// With a `mark`: per queue, the share of the delivered frames that is marked.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub marked: Vec<f64>,
+        /// With a `pause_delay`: per input, the share of the time in which it asks for a pause in any class.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub paused: Vec<f64>,
         /// Periodic flows and stalls, and `periodic` traffic: what the core needs at their worst phases.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub worst_case: Option<WorstCase>,
@@ -130,8 +140,11 @@ with_reader! {
         pub busy_period: Vec<u64>,
 
         /// `messages`: the share of offered messages that is lost while arriving.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
+        #[serde(skip_deserializing, skip_serializing_if = "Option::is_none")]
         pub input_blocking: Option<f64>,
+        /// Holds that, or `blocking_by_input`, while JSON is read.
+        #[serde(default, rename = "input_blocking", skip_serializing)]
+        pub(crate) either_input_blocking: Option<OneOrEach>,
         /// `messages`: the share of fully received messages that finds no room in its queue.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub output_blocking: Option<f64>,
@@ -157,6 +170,15 @@ with_reader! {
         /// Likewise for `damaged_rounds`.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub damaged_rounds_interval: Vec<[f64; 2]>,
+        /// Likewise for `blocking_by_input`.
+        #[serde(default, rename = "input_blocking_interval", skip_serializing_if = "Vec::is_empty")]
+        pub blocking_by_input_interval: Vec<[f64; 2]>,
+        /// Likewise for `marked`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub marked_interval: Vec<[f64; 2]>,
+        /// Likewise for `paused`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub paused_interval: Vec<[f64; 2]>,
         /// Likewise for `overall_blocking`.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         pub overall_blocking_interval: Option<[f64; 2]>,
@@ -185,9 +207,22 @@ with_reader! {
     }
 }
 
+/// One figure for all inputs, or one for each.
+#[derive(Clone, Debug, PartialEq, Deserialize)]
+#[serde(untagged, expecting = "input_blocking must be a number, or a list with one for each input")]
+pub(crate) enum OneOrEach {
+    One(f64),
+    Each(Vec<f64>),
+}
+
 impl<'de> Deserialize<'de> for Prediction {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let saved = Saved::deserialize(deserializer)?;
+        let mut saved = Saved::deserialize(deserializer)?;
+        match saved.either_input_blocking.take() {
+            Some(OneOrEach::One(all)) => saved.input_blocking = Some(all),
+            Some(OneOrEach::Each(each)) => saved.blocking_by_input = each,
+            None => {}
+        }
         let falls_behind = saved.warnings.iter().any(|warning| warning == FALLS_BEHIND);
         Ok(Self { ending: Ending::of_saved(&saved.warnings), falls_behind, ..saved })
     }
@@ -224,6 +259,13 @@ impl Prediction {
             tail_delay: Vec::new(),
             tail_percentile: None,
             damaged_rounds: Vec::new(),
+            blocking_by_input: Vec::new(),
+            marked: Vec::new(),
+            paused: Vec::new(),
+            blocking_by_input_interval: Vec::new(),
+            marked_interval: Vec::new(),
+            paused_interval: Vec::new(),
+            either_input_blocking: None,
             worst_case: None,
             tail_delay_interval: Vec::new(),
             damaged_rounds_interval: Vec::new(),

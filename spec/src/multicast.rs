@@ -40,4 +40,12 @@ impl Buffer {
         let own = self.output_beside(input).map_or(0, |output| 1 << output);
         Copies { outputs: !u64::MAX.unbounded_shl(self.outputs as u32) & !own, class }
     }
+
+    /// The queues that are offered a frame from `input`, whose `queue` may be a [`Self::broadcast_queue`].
+    #[doc(hidden)]
+    pub fn queues_offered(&self, input: usize, queue: usize) -> impl Iterator<Item = usize> + Clone + use<> {
+        let (classes, class) = (self.classes, queue.checked_sub(self.queues()));
+        let copies = class.map(|class| self.broadcast(input, class)).unwrap_or_default();
+        copies.each_output().map(move |output| output * classes + copies.class).chain(class.is_none().then_some(queue))
+    }
 }

@@ -9,7 +9,8 @@ pub struct Arrival {
     pub time: f64,
     /// The input that it arrives on.
     pub input: usize,
-    /// The queue that it is for: output × classes + class.
+    /// The queue that it is for: output × classes + class. That of a broadcast is outputs × classes + class,
+    /// and it goes to every output but that of its own port.
     pub queue: usize,
     /// Its length on the wire, without the frame overhead.
     pub bytes: usize,

@@ -54,7 +54,7 @@ impl FlowArrivals {
         };
         let reader = |input: usize| Reader { offered: None, known_until: 0.0, lengths: streams(1 + input) };
         Self {
-            habits: sources.iter().map(|source| Habits::of(source, phases)).collect(),
+            habits: sources.iter().map(|source| Habits::of(source, buffer, phases)).collect(),
             members: members.into(),
             trains: (0..sources.len()).map(train).collect(),
             inputs: (0..buffer.inputs).map(reader).collect(),
@@ -126,8 +126,9 @@ mod tests {
     use crate::generator;
 
     fn arrivals(flows: &str, phases: &Phases) -> FlowArrivals {
-        let text =
-            format!("[buffer]; outputs = 3; [traffic]; model = 'frames'; frame_bytes = 64; [[traffic.flow]]; {flows}");
+        let text = format!(
+            "[buffer]; outputs = 3; multicast = true; [traffic]; model = 'frames'; frame_bytes = 64; [[traffic.flow]]; {flows}"
+        );
         let design = Design::parse(&text.replace("; ", "\n")).unwrap();
         FlowArrivals::new(design.frames().unwrap(), &design.buffer, phases, |stream| generator(1, &[stream as u64]))
     }
@@ -151,6 +152,14 @@ mod tests {
         let drifting = first(30_000, &mut arrivals("from = 0; to = 0; every = 1000", &Phases::Drifting), 0);
         assert!(drifting.windows(2).all(|pair| pair[1].time - pair[0].time > 999.999));
         assert!((1.001..1.003).contains(&(drifting[29_999].time / 3e7)));
+    }
+
+    #[test]
+    fn a_flow_to_all_sends_each_frame_once_at_its_own_rate() {
+        for spacing in ["every = 1000", "mean_every = 1000"] {
+            let frames = first(4000, &mut arrivals(&format!("from = 1; to = 'all'; {spacing}"), &Phases::Aligned), 1);
+            assert!(frames.iter().all(|frame| frame.queue == 3) && (frames[3999].time / 4e6 - 1.0).abs() < 0.06);
+        }
     }
 
     #[test]

@@ -35,6 +35,10 @@ pub struct SchemeResult {
     pub optimal: bool,
     /// Whether `best` meets the target and is proved to lose nothing, whatever the phases of its periodic traffic.
     pub guaranteed: bool,
+    /// With a `pause_delay`: per input, the units of headroom that each of its lossless classes has. Otherwise empty.
+    pub headroom: Vec<usize>,
+    /// With a `pause_delay`: the sums behind the headroom and the size, in sentences.
+    pub explanation: Vec<String>,
     /// Whether the capture has a fault, among its `doubts`, that can make `best` too small.
     #[doc(hidden)]
     pub in_doubt: bool,
@@ -110,6 +114,11 @@ impl SchemeResult {
             feasible,
             optimal: found.optimal && eased.is_none() && !in_doubt,
             guaranteed: feasible && best.as_ref().is_some_and(is_lossless),
+            headroom: match problem.design.buffer.pauses() {
+                true => problem.design.buffer.headrooms().iter().map(|it| it.map_or(0, |room| room.units)).collect(),
+                false => Vec::new(),
+            },
+            explanation: Vec::new(),
             in_doubt,
             budget_ran_out: found.trouble.ran_out && !found.optimal,
             note: untried.filter(|_| best.is_some() && !found.optimal && eased.is_none()),

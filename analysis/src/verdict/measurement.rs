@@ -81,6 +81,28 @@ pub struct Measurement {
     /// The interval of each.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub damaged_rounds_interval: Vec<[f64; 2]>,
+    /// `frames` and `capture`: per input, the share of its frames that was lost. Each copy of a broadcast counts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub input_blocking: Vec<f64>,
+    /// The interval of each.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub input_blocking_interval: Vec<[f64; 2]>,
+    /// With a `mark`: per queue, the share of the delivered frames that was marked.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub marked: Vec<f64>,
+    /// The interval of each.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub marked_interval: Vec<[f64; 2]>,
+    /// With a `pause_delay`: per input, the share of the time in which it asked for a pause in any class.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub paused: Vec<f64>,
+    /// The interval of each.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub paused_interval: Vec<[f64; 2]>,
+    #[serde(skip)]
+    pub(crate) inputs: Vec<Share>,
+    #[serde(skip)]
+    pub(crate) marks: Vec<Share>,
     #[serde(skip)]
     pub(crate) rounds: Vec<Share>,
     #[serde(skip)]
@@ -141,6 +163,34 @@ impl Measurement {
         self.damaged_rounds.push(share.value());
         self.damaged_rounds_interval.push(share.interval(Reach::new(self.replications, REPORTED_TAIL)));
         self.rounds.push(share);
+    }
+
+    /// Adds `input_blocking`. Each replication gives each input's lost copies and its offered ones.
+    #[doc(hidden)]
+    pub fn add_inputs(&mut self, replications: &[Vec<(u64, u64)>]) {
+        self.inputs = shares(replications, |_| self.overall.run);
+        (self.input_blocking, self.input_blocking_interval) = self.figures(&self.inputs);
+    }
+
+    /// Adds `marked`. Each replication gives each queue's marked frames and all that it delivered.
+    #[doc(hidden)]
+    pub fn add_marks(&mut self, replications: &[Vec<(u64, u64)>]) {
+        self.marks = shares(replications, |queue| self.queues.get(queue).unwrap_or(&self.overall).run);
+        (self.marked, self.marked_interval) = self.figures(&self.marks);
+    }
+
+    /// Adds `paused`. Each replication gives the cycles in which each input asked for a pause, and all its cycles.
+    #[doc(hidden)]
+    pub fn add_pauses(&mut self, replications: &[Vec<(u64, u64)>]) {
+        let cycles = replications.iter().filter_map(|one| one.first()).map(|it| it.1 as f64).sum::<f64>();
+        // A pause lasts about as long as the losses that it stands in for would.
+        let run = self.overall.run * cycles / self.overall.blocking.offered.max(1.0);
+        (self.paused, self.paused_interval) = self.figures(&shares(replications, |_| run));
+    }
+
+    fn figures(&self, shares: &[Share]) -> (Vec<f64>, Vec<[f64; 2]>) {
+        let reach = Reach::new(self.replications, REPORTED_TAIL);
+        shares.iter().map(|share| (share.value(), share.interval(reach))).unzip()
     }
 
     /// How many losses of a queue, or for `None` of the whole buffer, are likely to come together.
@@ -229,6 +279,14 @@ impl Measurement {
             overflow_interval: None,
             damaged_rounds: Vec::new(),
             damaged_rounds_interval: Vec::new(),
+            input_blocking: Vec::new(),
+            input_blocking_interval: Vec::new(),
+            marked: Vec::new(),
+            marked_interval: Vec::new(),
+            paused: Vec::new(),
+            paused_interval: Vec::new(),
+            inputs: Vec::new(),
+            marks: Vec::new(),
             rounds: Vec::new(),
             lost_units: None,
             replications: replications.len(),
@@ -238,6 +296,15 @@ impl Measurement {
             likeness: Likeness::Random,
         }
     }
+}
+
+/// For each place in the `replications`, its parts as a share of its wholes. They come in runs of `run` for that place.
+fn shares(replications: &[Vec<(u64, u64)>], run: impl Fn(usize) -> f64) -> Vec<Share> {
+    let share = |place: usize| {
+        let counts = replications.iter().map(|one| one.get(place).copied().unwrap_or_default());
+        Share::new(&Vec::from_iter(counts.map(|(part, whole)| (part as f64, whole as f64))), run(place))
+    };
+    (0..replications.iter().map(Vec::len).max().unwrap_or(0)).map(share).collect()
 }
 
 fn sum(counts: &[Counts]) -> Counts {

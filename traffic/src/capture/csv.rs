@@ -8,6 +8,7 @@ mod time;
 
 use std::path::{Path, PathBuf};
 
+use sharebuf_spec::figures::count;
 use sharebuf_spec::{Buffer, Port};
 
 use self::columns::{Column, Header};
@@ -18,7 +19,7 @@ use self::time::Clock;
 use super::address::{Address, Party};
 use super::error::{CaptureError, Fault};
 use super::record::{LONGEST, Payload, Record, Remarks, Source};
-use super::words::{clip, count, list, port_called};
+use super::words::{clip, list, port_called};
 
 /// How the names start that Wireshark gives to the protocols over TCP that move bulk data.
 const OVER_TCP: [&str; 10] = ["TCP", "TLS", "SSL", "HTTP", "SSH", "SMB", "NFS", "iSCSI", "FTP", "WebSocket"];

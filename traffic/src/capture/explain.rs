@@ -1,6 +1,7 @@
 //! Puts a replay's counts into words: warnings about the capture, and doubts about a size that is found from it.
 
 use sharebuf_spec::HostPorts;
+use sharebuf_spec::figures::count;
 
 use super::backlog::Backlog;
 use super::counts::{FileCounts, FileReport, Totals};
@@ -9,7 +10,7 @@ use super::record::SECOND;
 use super::repeats::Repeats;
 use super::summary::{CaptureSummary, OddTimestamps, PortUse};
 use super::survey::Survey;
-use super::words::{count, list};
+use super::words::list;
 
 const MOST_HOSTS_NAMED: usize = 16;
 const SIDES: [&str; 2] = ["input", "output"];
@@ -53,6 +54,8 @@ impl Account<'_> {
         summary.records = Some(self.count(|it| it.records));
         summary.recorded_bytes = Some(self.count(|it| it.recorded_bytes));
         [summary.inputs, summary.outputs] = [INPUT, OUTPUT].map(|side| self.ports(side));
+        let is_copied = self.survey.mapping.copies_floods && self.count(|it| it.flooded) > 0;
+        summary.copies = is_copied.then(|| summary.outputs.iter().map(|output| output.frames).sum());
 
         let (mut warnings, mut doubts) = (Said::default(), Said::default());
         self.warn_of_times(&summary, &mut warnings);
@@ -198,8 +201,12 @@ impl Account<'_> {
         );
         let flooded = self.count(|it| it.flooded);
         said.when(
-            flooded > 0 && buffer.outputs > 1,
-            format!("{} are broadcast or multicast, and each goes to only one output", some(flooded)),
+            flooded > 0 && buffer.outputs > 1 && !mapping.copies_floods,
+            format!(
+                "{} are broadcast or multicast, and each goes to only one output; with multicast = true in [buffer], \
+                 each goes to every other port",
+                some(flooded)
+            ),
         );
     }
 
@@ -302,10 +309,10 @@ impl Account<'_> {
         );
         let flooded = self.count(|it| it.flooded_bytes);
         said.when(
-            100 * flooded > summary.bytes && buffer.outputs > 1,
+            100 * flooded > summary.bytes && buffer.outputs > 1 && !buffer.multicast,
             format!(
-                "{} are broadcast or multicast and are not copied, so the size may be too small; if a group's frames \
-                 do go to one output, name it in [traffic.hosts]",
+                "{} are broadcast or multicast and are not copied, so the size may be too small; set multicast = true \
+                 in [buffer], or if a group's frames do go to one output, name it in [traffic.hosts]",
                 share(flooded)
             ),
         );

@@ -169,7 +169,8 @@ impl Lane {
             let is_slow = cycles > 1.5 * record.bytes as f64 / port.line_bytes_per_cycle(buffer.clock_mhz);
             counts.slow_bytes += if is_slow { record.bytes as u64 } else { 0 };
         }
-        let queue = route.output * buffer.classes + class;
+        let is_copied = route.is_flooded && survey.mapping.copies_floods;
+        let queue = if is_copied { buffer.broadcast_queue(class) } else { route.output * buffer.classes + class };
         Train { input: route.input, queue, segments, sender: route.sender, identity: record.identity }
     }
 }

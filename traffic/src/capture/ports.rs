@@ -33,6 +33,8 @@ struct Seat {
 }
 
 pub struct Mapping {
+    /// Whether a frame for several receivers goes to every other port.
+    pub copies_floods: bool,
     sides: [Vec<Port>; 2],
     listing: Listing,
     hosts: Vec<Host>,
@@ -88,6 +90,7 @@ impl Mapping {
         let input = |(rank, &own): (usize, &usize)| (own, if keep_numbers { own } else { rank % buffer.inputs });
         let decide = interfaces.len() > 1 && !is_hashed && capture.more_files.is_empty();
         let mut mapping = Self {
+            copies_floods: buffer.multicast && buffer.outputs > 1,
             sides: [buffer.input_ports(), buffer.output_ports()],
             listed: hosts.iter().map(|host| listing.find(&host.address, host.mac)).collect(),
             interfaces: interfaces.iter().enumerate().filter(|_| decide).map(input).collect(),
@@ -194,7 +197,10 @@ impl Mapping {
     }
 
     pub fn hosts_on(&self, side: usize, port: usize) -> impl Iterator<Item = &Address> {
-        self.seated(side).filter(move |(_, seat)| seat.port == port).map(|(host, _)| &host.address)
+        let is_there = move |&(host, seat): &(&Host, Seat)| {
+            seat.port == port && (seat.is_given || !(host.is_group && self.copies_floods))
+        };
+        self.seated(side).filter(is_there).map(|(host, _)| &host.address)
     }
 
     pub fn interfaces_on(&self, input: usize) -> impl Iterator<Item = usize> {

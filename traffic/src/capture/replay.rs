@@ -186,13 +186,16 @@ impl State {
             train.segments.full -= 1;
             self.train = Some(train);
         }
-        let (time, output) = (self.now(), queue / survey.buffer.classes);
-        self.line_bytes[output] += (bytes + survey.outputs[output].frame_overhead_bytes) as u64;
-        for (side, port) in [(INPUT, input), (OUTPUT, output)] {
+        let (time, buffer) = (self.now(), &survey.buffer);
+        let outputs = buffer.queues_offered(input, queue).map(|queue| queue / buffer.classes);
+        for output in outputs.clone() {
+            self.line_bytes[output] += (bytes + survey.outputs[output].frame_overhead_bytes) as u64;
+        }
+        for (side, port) in outputs.map(|output| (OUTPUT, output)).chain([(INPUT, input)]) {
             let (frames, sum) = &mut self.totals.ports[side][port];
             (*frames, *sum) = (*frames + 1, *sum + bytes as u64);
         }
-        if survey.buffer.max_frame_bytes.is_some_and(|most| bytes > most) {
+        if buffer.max_frame_bytes.is_some_and(|most| bytes > most) {
             self.totals.oversize_bytes += bytes as u64;
         }
         let summary = &mut self.summary;

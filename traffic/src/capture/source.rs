@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use sharebuf_spec::figures::count;
 use sharebuf_spec::{Buffer, Capture};
 
 use super::csv::Table;
@@ -10,7 +11,6 @@ use super::pcap::Packets;
 use super::record::Source;
 use super::unpack;
 use super::vcd::Waveform;
-use super::words::count;
 
 /// Opens the file with this `index` among those of `capture`.
 pub fn open(capture: &Capture, index: usize, buffer: &Buffer) -> Result<Box<dyn Source>, CaptureError> {

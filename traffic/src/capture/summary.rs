@@ -10,7 +10,10 @@ use serde::{Deserialize, Serialize};
 pub struct CaptureSummary {
     /// Frames offered.
     pub frames: u64,
-    /// The sum of their wire lengths.
+    /// Where broadcasts are copied: the frames offered to all outputs together.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub copies: Option<u64>,
+    /// The sum of the frames' wire lengths.
     pub bytes: u64,
     /// The longest of them.
     pub largest_frame_bytes: usize,
@@ -55,7 +58,7 @@ pub struct PortUse {
     pub port: usize,
     /// Its name in the design.
     pub name: Option<String>,
-    /// Frames offered.
+    /// Frames offered. A broadcast counts on each output that is offered a copy.
     pub frames: u64,
     /// The sum of their wire lengths.
     pub bytes: u64,

@@ -20,11 +20,6 @@ pub fn list(names: impl IntoIterator<Item = impl AsRef<str>>) -> String {
     }
 }
 
-/// "1 input", "2 inputs".
-pub fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
 /// The port that has this name, or else this number.
 pub fn port_called(ports: &[Port], text: &str) -> Option<usize> {
     let named = |is_same: fn(&str, &str) -> bool| {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rand::Rng;
 use rand_distr::Exp1;
-use sharebuf_spec::Source;
+use sharebuf_spec::{Buffer, Source};
 
 use crate::phases::{Phases, aligned_end, slip};
 use crate::random::{Choice, Generator};
@@ -53,8 +53,10 @@ enum Lateness {
 }
 
 impl Habits {
-    pub fn of(source: &Source, phases: &Phases) -> Self {
-        let queues = source.queues.iter().map(|&(queue, share)| (queue as u32, share));
+    pub fn of(source: &Source, buffer: &Buffer, phases: &Phases) -> Self {
+        let to_all = source.broadcast.map(|class| [(buffer.broadcast_queue(class), 1.0)]);
+        let queues = to_all.as_ref().map_or(&source.queues[..], |it| it);
+        let queues = queues.iter().map(|&(queue, share)| (queue as u32, share));
         let timing = match (source.jitter, phases) {
             (None, Phases::Fixed(_)) => Timing::Random { queues: None, goes_on: 0.0 },
             (None, _) => Timing::Random { queues: Choice::new(queues), goes_on: 1.0 - source.burst_frames.recip() },

@@ -198,3 +198,17 @@ fn broadcasts_get_a_warning_and_many_a_doubt_unless_their_output_is_named() {
     assert!(few.doubts.is_empty());
     assert!(!says(&replay_on(file(1), BUFFER, "hosts = { '10.0.0.255' = 3 }").1.warnings, "broadcast"));
 }
+
+#[test]
+fn with_multicast_a_broadcast_is_offered_to_every_other_port() {
+    let to_all = [&[0xff; 6], &between(1, 255)[6..]].concat();
+    let file = || pcap(ETHERNET, (0..50).map(|it| (50 * it, 100, to_all.clone())));
+    let (arrivals, summary) = replay_on(file(), "[buffer]\noutputs = 4\nmulticast = true", "");
+    assert!(arrivals.len() == 50 && arrivals.iter().all(|it| (it.input, it.queue) == (0, 4)));
+    assert_eq!((summary.frames, summary.copies, &summary.warnings), (50, Some(150), &Vec::new()));
+    let outputs = Vec::from_iter(summary.outputs.iter().map(|it| (it.port, it.frames, it.host_count)));
+    assert_eq!(outputs, [(1, 50, 0), (2, 50, 0), (3, 50, 0)]);
+    let (_, plain) = replay_on(file(), "[buffer]\noutputs = 4", "");
+    assert_says(&plain.warnings, "with multicast = true in [buffer]");
+    assert_eq!((plain.copies, plain.load), (None, summary.load));
+}

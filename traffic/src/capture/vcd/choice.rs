@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use sharebuf_spec::figures::count;
+
 use super::signals::{Bit, Signal, Signals};
 use crate::capture::error::Fault;
-use crate::capture::words::{clip, count, list};
+use crate::capture::words::{clip, list};
 
 /// The most streams that share one vector for `tvalid`, and the widest that a stream's signal may be.
 const MOST_PACKED: usize = 256;
