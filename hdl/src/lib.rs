@@ -35,5 +35,7 @@ pub use self::core::{Clocks, Core};
 #[doc(inline)]
 pub use export::top_module::verilog;
 pub use kit::{Num, Side, Value, Wire, Word};
-pub use pins::{ControlPort, DropCause, InputStream, OutputStream, PortClock, QueueStatus, Status};
+pub use pins::{
+    ControlPort, DropCause, InputPause, InputStream, OutputPause, OutputStream, PortClock, QueueStatus, Status,
+};
 pub use top::Top;

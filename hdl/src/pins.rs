@@ -1,6 +1,6 @@
 //! The core's pins.
 
-use crate::kit::{Clock, In, Num, Wire, Word, bundle, index_bits};
+use crate::kit::{Clock, In, Num, Wire, Word, bundle};
 use crate::shape::Shape;
 
 /// Of an address on the [`ControlPort`].
@@ -17,8 +17,8 @@ bundle! {
         tvalid: bool = 1,
         /// The frame's last beat.
         tlast: bool = 1,
-        /// The output, read on the first beat or, with `route_on`, the last.
-        tdest: Num = index_bits(shape.outputs),
+        /// The output, read on the first beat or, with `route_on`, the last. With multicast, a bit for each output.
+        tdest: Num = shape.dest_bits,
         /// The class, read with `tdest`. It has no bits where there is one class.
         tid: Num = shape.class_bits,
         /// Bit 0 marks a bad frame on its last beat. The user's bits are above it, read there or, with `meta_on`, on the first.
@@ -43,7 +43,7 @@ bundle! {
         tlast: bool = 1,
         /// The class, where there are several.
         tid: Num = shape.class_bits,
-        /// From bit 0 up, as far as the design has them: the flag of a bad frame, the source tag, and the user's bits.
+        /// From bit 0 up, as far as the design has them: the flag of a bad frame, the source tag, the user's bits, and the mark.
         tuser: Num = shape.bad_bits + shape.label_bits,
     }
     back {
@@ -54,12 +54,14 @@ bundle! {
 
 bundle! {
     /// What became of an input's frames.
-    pub struct Status(_shape) {
+    pub struct Status(shape) {
         /// High for one cycle for each frame, in order, soon after its last beat.
         valid: bool = 1,
         /// 0 stored, or else the [`DropCause`]: 1 refused, 2 empty, 3 bad, 4 oversize, 5 sent to no queue, 6 overrun,
         /// 7 cut off. Meaningless while `valid` is low.
         drop: Num = 3,
+        /// With multicast and a `drop` of 0 or 1: a bit for each output that refused its copy. Otherwise 0.
+        refused: Num = shape.mask_bits,
     }
 }
 
@@ -70,6 +72,26 @@ bundle! {
         clk: Clock = shape.clock_bits,
         /// Synchronous and active high. It ends the port's frame under way, and harms no other port.
         rst: bool = shape.clock_bits,
+    }
+}
+
+bundle! {
+    /// How an input with a `pause_delay` stops its sender. It is on the clock of the same port's output, if there is one.
+    pub struct InputPause(shape) {
+        /// A bit for each class: the sender must stop.
+        pause: Num = shape.pause_bits,
+    }
+}
+
+bundle! {
+    /// How an output with a `pause_delay` is stopped.
+    pub struct OutputPause(shape) {
+        /// A bit for each class, from any clock: no frame of it may start.
+        pause: Num = shape.pause_bits,
+    }
+    back {
+        /// A bit for each class: it is held, between frames.
+        paused: Num = shape.pause_bits,
     }
 }
 

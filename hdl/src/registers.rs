@@ -1,3 +1,3 @@
 //! Control at run time: the registers behind the AXI4-Lite port, as a host reaches them.
 
-pub use crate::control::{Bus, Global, PerInput, PerQueue, Register};
+pub use crate::control::{Bus, Global, PerAccount, PerInput, PerQueue, Register};

@@ -1,8 +1,8 @@
 //! The sizes and widths that the blocks are built from.
 
-use sharebuf_spec::{Calendar, Design, Port, ReadOn, Release, Scheduler, WhenFull};
+use sharebuf_spec::{Calendar, Charge, Datasheet, Design, Headroom, Port, ReadOn, Release, Scheduler, WhenFull};
 
-use crate::kit::{Num, index_bits, value_bits};
+use crate::kit::{Const, Num, index_bits, value_bits};
 
 /// What follows from a design.
 #[derive(Clone)]
@@ -23,6 +23,17 @@ pub(crate) struct Shape {
     pub preemptive: bool,
     pub push_out: bool,
     pub registers: bool,
+    pub multicast: bool,
+    /// Whether there is a `[policy.input]`; and per account, what it has if it is lossless.
+    pub limits_inputs: bool,
+    pub headrooms: Vec<Option<Headroom>>,
+    /// Per input, the output that is one port with it.
+    pub outputs_beside: Vec<Option<usize>>,
+    /// The counts that add up to the buffer's total.
+    pub summed_counts: usize,
+    /// A frame's *route* is its queue's number or, with multicast, its mask above its class. Per queue, these are the
+    /// bits of a route that matter, and what they are in one that names it.
+    pub names: Vec<[usize; 2]>,
     /// The admission rule takes its limits from the registers.
     pub live_limits: bool,
     /// The inputs are lines, which carry no frame boundaries.
@@ -49,10 +60,16 @@ pub(crate) struct Shape {
     pub frame_units: usize,
 
     pub data_bits: usize,
+    /// The design has a `[[port]]`.
+    pub is_listed: bool,
     /// The widths of a port's `tkeep`, of the bad flag on an output, and of its own clock. Each may be 0.
     pub keep_bits: usize,
     pub bad_bits: usize,
     pub clock_bits: usize,
+    /// A bit for each class, on a port with a `pause_delay`. Elsewhere in the core, if any output has one.
+    pub pause_bits: usize,
+    pub dest_bits: usize,
+    pub route_bits: usize,
     /// Numbers a bank, and so a word in a row.
     pub column_bits: usize,
     /// Numbers the port whose turn it is. In a cycle that is no port's, the number is above them all.
@@ -72,11 +89,22 @@ pub(crate) struct Shape {
     /// Counts the units of one grant, and those beyond its first: none, where units are granted one by one.
     pub grant_bits: usize,
     pub more_bits: usize,
-    /// These three are 0 in a design without the feature.
+    /// All the rest are 0 in a design without the feature.
     pub class_bits: usize,
     pub meta_bits: usize,
-    /// The source tag and the user's bits.
+    pub source_bits: usize,
+    pub mark_bits: usize,
+    /// The source tag, the user's bits and the mark.
     pub label_bits: usize,
+    /// With multicast, a bit for each output.
+    pub mask_bits: usize,
+    /// A stored frame's *tag* has, from the lowest bit: whether it is a *guest* of its queues, which count its units but
+    /// do not pay for them; its *owner*, which is its input above its class; and the number of its other copies.
+    pub guest_bits: usize,
+    pub owner_bits: usize,
+    pub others_bits: usize,
+    /// Counts the unused bytes of a unit, for a scheduler that charges bytes.
+    pub unused_bits: usize,
 }
 
 impl Shape {
@@ -92,6 +120,25 @@ impl Shape {
         let units = buffer.units + spare_units;
         let waits = buffer.when_full == WhenFull::Wait;
         let more_bits = if waits || buffer.input_units.is_some() { value_bits(frame_units) } else { 0 };
+        let bits_if = |needed: bool, bits: usize| if needed { bits } else { 0 };
+        let (multicast, pauses, limits_inputs) = (buffer.multicast, buffer.pauses(), !design.policy.input.is_empty());
+        let class_bits = bits_if(buffer.classes > 1, index_bits(buffer.classes));
+        let (source_bits, mark_bits) =
+            (bits_if(buffer.source_tag, index_bits(buffer.inputs)), usize::from(!design.policy.mark.is_empty()));
+        let (mask_bits, queue_bits) = (bits_if(multicast, buffer.outputs), index_bits(buffer.queues()));
+        let name = |queue: usize| {
+            let output = 1 << (class_bits + queue / buffer.classes);
+            if multicast {
+                [output | ((1 << class_bits) - 1), output | (queue % buffer.classes)]
+            } else {
+                [(1 << queue_bits) - 1, queue]
+            }
+        };
+        // A guest counts in its queue until it has left the port, by when others may hold its unit.
+        let port_rows = calendar.outputs.iter().map(|turns| turns.rows).fold(0, usize::max);
+        let most_counted = units + bits_if(multicast || pauses, frame_units + 2 * port_rows);
+        let obeys_pause = buffer.output_ports().iter().any(|port| port.pause_delay.is_some());
+        let charges_bytes = buffer.charge == Charge::Bytes && buffer.classes > 1;
         Self {
             inputs: buffer.inputs,
             outputs: buffer.outputs,
@@ -103,6 +150,12 @@ impl Shape {
             usable_units: buffer.queue_units(),
             push_out,
             registers: buffer.registers,
+            multicast,
+            limits_inputs,
+            headrooms: buffer.account_headrooms(),
+            outputs_beside: (0..buffer.inputs).map(|input| buffer.output_beside(input)).collect(),
+            summed_counts: Datasheet::summed_counts(buffer),
+            names: (0..buffer.queues()).map(name).collect(),
             live_limits: buffer.registers && !push_out,
             lines: buffer.line_buffer.is_some(),
             waits,
@@ -124,31 +177,109 @@ impl Shape {
             frame_units,
             data_bits: 8 * word_bytes,
             keep_bits: word_bytes,
-            bad_bits: usize::from(!buffer.ports.is_empty()),
+            is_listed: !buffer.ports.is_empty(),
+            bad_bits: usize::from(!buffer.ports.is_empty() || mark_bits > 0),
             clock_bits: 0,
+            pause_bits: bits_if(obeys_pause, buffer.classes),
+            dest_bits: if multicast { mask_bits } else { index_bits(buffer.outputs) },
+            route_bits: if multicast { mask_bits + class_bits } else { queue_bits },
             column_bits: index_bits(banks),
             turn_bits: if own_ports { value_bits(buffer.inputs.max(buffer.outputs)) } else { index_bits(banks) },
-            queue_bits: index_bits(buffer.queues()),
+            queue_bits,
             unit_bits: index_bits(units),
             place_bits: index_bits(unit_rows),
             address_bits: index_bits(units * unit_rows),
             offset_bits: index_bits(stored_bytes.max(2 * most_lanes * row_bytes)),
             frame_units_bits: value_bits(frame_units),
-            count_bits: value_bits(units),
+            count_bits: value_bits(most_counted),
             grant_bits: more_bits.max(1),
             more_bits,
-            class_bits: if buffer.classes > 1 { index_bits(buffer.classes) } else { 0 },
+            class_bits,
             meta_bits: buffer.meta_bits,
-            label_bits: buffer.meta_bits + if buffer.source_tag { index_bits(buffer.inputs) } else { 0 },
+            source_bits,
+            mark_bits,
+            label_bits: source_bits + buffer.meta_bits + mark_bits,
+            mask_bits,
+            guest_bits: usize::from(multicast || pauses),
+            owner_bits: bits_if(limits_inputs || pauses, index_bits(buffer.inputs) + class_bits),
+            others_bits: bits_if(multicast, index_bits(buffer.outputs)),
+            unused_bits: bits_if(charges_bytes, index_bits(buffer.unit_bytes)),
         }
     }
 
     /// The shape as `port`'s pins have it, where a word is one of its beats.
     pub fn at_pins(&self, port: &Port) -> Self {
-        let (word_bytes, is_listed) = (port.beat_bytes(), self.bad_bits > 0);
-        let keep_bits = if is_listed && word_bytes == 1 { 0 } else { word_bytes };
+        let word_bytes = port.beat_bytes();
+        let keep_bits = if self.is_listed && word_bytes == 1 { 0 } else { word_bytes };
         let clock_bits = port.clock_mhz.is_some().into();
-        Self { word_bytes, data_bits: port.data_width, keep_bits, clock_bits, ..self.clone() }
+        let pause_bits = port.pause_delay.map_or(0, |_| self.classes);
+        Self { word_bytes, data_bits: port.data_width, keep_bits, clock_bits, pause_bits, ..self.clone() }
+    }
+
+    /// The shape as the inputs' limits see it: the accounts stand for the queues, and a frame's owner for its route.
+    pub fn of_accounts(&self) -> Self {
+        let (queues, all) = (self.inputs * self.classes, (1 << self.owner_bits) - 1);
+        Self {
+            queues,
+            summed_counts: queues,
+            names: (0..queues).map(|it| [all, (it / self.classes) << self.class_bits | (it % self.classes)]).collect(),
+            route_bits: self.owner_bits,
+            release: Release::Unit,
+            multicast: false,
+            headrooms: Vec::new(),
+            mask_bits: 0,
+            guest_bits: 0,
+            ..self.clone()
+        }
+    }
+
+    /// The two columns of `names`.
+    pub fn name_constants(&self) -> [Vec<Const>; 2] {
+        [0, 1].map(|column| self.names.iter().map(|name| Const::new(name[column])).collect())
+    }
+
+    /// What `tdest` is multiplied by in a route.
+    pub fn route_stride(&self) -> usize {
+        if self.multicast { 1 << self.class_bits } else { self.classes }
+    }
+
+    /// The least `tdest` that names an output, and the least above it that names none.
+    pub fn dest_range(&self) -> [usize; 2] {
+        if self.multicast { [1, 1 << self.outputs] } else { [0, self.outputs] }
+    }
+
+    /// The number of each lossless account, with what is set aside for it.
+    pub fn lossless(&self) -> impl Iterator<Item = (usize, &Headroom)> {
+        self.headrooms.iter().enumerate().filter_map(|(account, room)| Some((account, room.as_ref()?)))
+    }
+
+    /// Something for each lossless account.
+    pub fn per_lossless<T>(&self, make: impl Fn(&Self) -> T) -> Vec<T> {
+        self.lossless().map(|_| make(self)).collect()
+    }
+
+    /// Whether inputs have accounts: for their limits, or for pause.
+    pub fn has_accounts(&self) -> bool {
+        self.owner_bits > 0
+    }
+
+    /// The part of a tag that admission gives: all but the number of copies.
+    pub fn charge_bits(&self) -> usize {
+        self.guest_bits + self.owner_bits
+    }
+
+    pub fn tag_bits(&self) -> usize {
+        self.charge_bits() + self.others_bits
+    }
+
+    /// A queue's `mark` as a count can hold it. The highest count is never passed.
+    pub fn mark_level(&self, mark: Option<usize>) -> usize {
+        mark.unwrap_or(usize::MAX).min((1 << self.count_bits) - 1)
+    }
+
+    /// Whether each queue's count is wanted outside the rule.
+    pub fn shows_counts(&self) -> bool {
+        self.evicts() || self.mark_bits > 0
     }
 
     /// Something for the pins of each of `ports`.

@@ -17,8 +17,8 @@ use crate::admit::Admit;
 use crate::calendar::Turns;
 use crate::control::Control;
 use crate::kit::*;
-use crate::pins::{ControlPort, InputStream, OutputStream, PortClock, QueueStatus, Status};
-use crate::port::{Inputs, Outputs};
+use crate::pins::{ControlPort, InputPause, InputStream, OutputPause, OutputStream, PortClock, QueueStatus, Status};
+use crate::port::{Inputs, Outputs, Pausing};
 use crate::queue::Queues;
 use crate::shape::Shape;
 use crate::store::Store;
@@ -46,6 +46,10 @@ pub struct Top {
     pub input_clocks: Vec<PortClock<In>>,
     /// The same per output.
     pub output_clocks: Vec<PortClock<In>>,
+    /// Per input, in a design with a lossless one. The wire has no bits where it has no `pause_delay`.
+    pub input_pauses: Vec<InputPause<Out>>,
+    /// Per output, in a design with ports of their own. Likewise.
+    pub output_pauses: Vec<OutputPause<In>>,
 
     turns: Turns,
     receive: Inputs,
@@ -53,13 +57,16 @@ pub struct Top {
     store: Store,
     queues: Queues,
     send: Outputs,
+    pausing: Vec<Pausing>,
     registers: Vec<Control>,
+    _outputs_beside: Vec<Option<usize>>,
 }
 
 impl Top {
     pub(crate) fn new(design: &Design) -> Self {
         let (shape, buffer) = (&Shape::new(design), &design.buffer);
         let clocks = |ports| if shape.own_ports { shape.per_pins(ports, PortClock::new) } else { Vec::new() };
+        let pauses = buffer.pauses();
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -70,14 +77,27 @@ impl Top {
             control: shape.one_if(shape.registers, ControlPort::new),
             input_clocks: clocks(&shape.input_ports),
             output_clocks: clocks(&shape.output_ports),
+            input_pauses: if pauses { shape.per_pins(&shape.input_ports, InputPause::new) } else { Vec::new() },
+            output_pauses: if shape.own_ports {
+                shape.per_pins(&shape.output_ports, OutputPause::new)
+            } else {
+                Vec::new()
+            },
             turns: Turns::new(shape),
             receive: Inputs::new(shape, buffer.line_buffer.as_ref()),
             admit: Admit::new(shape, &design.policy),
             store: Store::new(shape),
             queues: Queues::new(shape, buffer),
             send: Outputs::new(shape),
+            pausing: shape.one_if(pauses, Pausing::new),
             registers: shape.one_if(shape.registers, |shape| Control::new(shape, design)),
+            _outputs_beside: shape.outputs_beside.clone(),
         }
+    }
+
+    /// The output whose clock the pause pin of `input` is on.
+    pub(crate) fn output_beside(&self, input: usize) -> Option<usize> {
+        self._outputs_beside[input]
     }
 
     pub(crate) fn occupancy(&self, queue: usize) -> usize {
@@ -89,6 +109,8 @@ impl Top {
         self.update();
         self.receive.tick();
         self.send.tick();
+        self.pausing.tick();
+        self.pausing.settle();
         self.receive.settle();
         self.send.settle();
         self.update();
@@ -114,6 +136,7 @@ impl Logic for Top {
         }
         for j in 0..self.output_clocks.len() {
             PortClock::join(&mut self.output_clocks[j], &mut self.send.clocks[j]);
+            OutputPause::join(&mut self.output_pauses[j], &mut self.send.pauses[j]);
         }
 
         // The write side: a row is judged, stored, and at its frame's end queued.
@@ -131,6 +154,9 @@ impl Logic for Top {
         Decision::join(&mut self.admit.decision, &mut self.store.decision);
         Arrival::join(&mut self.store.arrival, &mut self.queues.arrival);
         self.queues.new_unit.next = self.store.new_unit.val();
+        for q in 0..self.admit.marks.len() {
+            self.queues.marks[q].next = self.admit.marks[q].val();
+        }
 
         // The read side: an output asks, its queues name a frame, and the store plays it.
         for j in 0..self.outputs.len() {
@@ -148,6 +174,26 @@ impl Logic for Top {
         Booking::join(&mut self.store.booking, &mut self.send.booking);
         Notice::join(&mut self.store.notice, &mut self.send.notice);
         Label::join(&mut self.queues.label, &mut self.send.label);
+
+        // Inputs learn that their units are free, and pause their senders while they hold too many.
+        for f in 0..self.store.freed.len() {
+            Freed::join(&mut self.store.freed[f], &mut self.admit.freed[f]);
+        }
+        for p in 0..self.pausing.len() {
+            clock!(self, clock, pausing[p]);
+            for a in 0..self.admit.pauses.len() {
+                self.pausing[p].requests[a].next = self.admit.pauses[a].val();
+            }
+            for i in 0..self.input_pauses.len() {
+                PortClock::join(&mut self.input_clocks[i], &mut self.pausing[p].clocks[i]);
+                InputPause::join(&mut self.pausing[p].pins[i], &mut self.input_pauses[i]);
+            }
+            for n in self.inputs.len()..(self.inputs.len() + 1) {
+                for j in 0..self.output_clocks.len() {
+                    PortClock::join(&mut self.output_clocks[j], &mut self.pausing[p].clocks[n + j]);
+                }
+            }
+        }
 
         // Eviction, for push-out and for a flush.
         for e in 0..self.admit.eviction.len() {
@@ -186,6 +232,17 @@ impl Logic for Top {
             }
             for q in 0..self.admit.settings.len() {
                 Setting::join(&mut self.registers[r].settings[q], &mut self.admit.settings[q]);
+            }
+            for q in 0..self.admit.marks.len() {
+                self.admit.live_marks[q].next = self.registers[r].live_marks[q].val();
+                self.registers[r].marks[q].next = self.admit.marks[q].val();
+            }
+            for a in 0..self.admit.balances.len() {
+                Balance::join(&mut self.admit.balances[a], &mut self.registers[r].balances[a]);
+            }
+            for a in 0..self.admit.account_settings.len() {
+                Setting::join(&mut self.registers[r].account_settings[a], &mut self.admit.account_settings[a]);
+                self.admit.account_pool[r].next = self.registers[r].account_pool.val();
             }
         }
     }

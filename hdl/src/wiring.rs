@@ -20,8 +20,8 @@ bundle! {
         needs_unit: bool = 1,
         /// 0, or the [`crate::DropCause`] that the frame itself gives.
         fault: Num = 3,
-        /// Where the frame goes.
-        queue: Num = shape.queue_bits,
+        /// The frame's route.
+        queue: Num = shape.route_bits,
         /// The user's bits, with a last row.
         meta: Num = shape.meta_bits,
         /// Its number within its unit.
@@ -36,8 +36,10 @@ bundle! {
     pub(crate) struct Decision(shape) {
         /// Where the row comes from.
         input: Num = shape.turn_bits,
-        /// Where it goes.
-        queue: Num = shape.queue_bits,
+        /// Its route, without the copies that have been refused.
+        queue: Num = shape.route_bits,
+        /// Its tag, but for the number of copies.
+        tag: Num = shape.charge_bits(),
         /// The row is dealt with.
         done: bool = 1,
         /// In wait mode: it must be offered again.
@@ -58,6 +60,8 @@ bundle! {
         ended: bool = 1,
         /// Then: 0, or a [`crate::DropCause`].
         drop: Num = 3,
+        /// Then, if that is 0 or 1: the outputs that refused their copy.
+        refused: Num = shape.mask_bits,
     }
 }
 
@@ -68,8 +72,10 @@ bundle! {
         first: bool = 1,
         /// It is complete, and joins its queue.
         commit: bool = 1,
-        /// That queue.
-        queue: Num = shape.queue_bits,
+        /// Its route.
+        queue: Num = shape.route_bits,
+        /// Its tag, but for the number of copies.
+        tag: Num = shape.charge_bits(),
         /// The offset of its last byte.
         last_byte: Num = shape.offset_bits,
     }
@@ -98,10 +104,14 @@ bundle! {
         may_choose: bool = 1,
         /// Read stage 2 is this output's.
         booking_is_own: bool = 1,
+        /// The classes that may start no frame.
+        paused: Num = shape.pause_bits,
     }
     back {
         /// The class of the last piece started.
         id: Num = shape.class_bits,
+        /// A bit for the class that a start would take now, if any.
+        choice: Num = shape.pause_bits,
     }
 }
 
@@ -114,6 +124,8 @@ bundle! {
         unit: Num = shape.unit_bits,
         /// The offset of its last byte.
         last_byte: Num = shape.offset_bits,
+        /// Its tag.
+        tag: Num = shape.tag_bits(),
     }
 }
 
@@ -128,6 +140,8 @@ bundle! {
         ends_unit: bool = 1,
         /// The last word that holds data.
         last_column: Num = shape.column_bits,
+        /// With a frame's last row: the bytes of its unit that it leaves unused.
+        unused: Num = shape.unused_bits,
     }
 }
 
@@ -146,6 +160,8 @@ bundle! {
         last_column: Num = shape.column_bits,
         /// Its lanes.
         last_keep: Num = shape.word_bytes,
+        /// The frame is a guest of its queue.
+        is_guest: bool = shape.guest_bits,
     }
 }
 
@@ -154,7 +170,7 @@ bundle! {
     pub(crate) struct Label(shape) {
         /// The notice is of a first row.
         valid: bool = 1,
-        /// The source tag, and the user's bits above it.
+        /// The source tag, the user's bits above it, and the mark on top.
         bits: Num = shape.label_bits,
     }
 }
@@ -168,6 +184,8 @@ bundle! {
         id: Num = shape.class_bits,
         /// They end a frame.
         ends_frame: bool = 1,
+        /// They are guests of their queue.
+        are_guests: bool = shape.guest_bits,
     }
 }
 
@@ -230,6 +248,8 @@ bundle! {
         unit: Num = shape.unit_bits,
         /// The offset of its last byte.
         last_byte: Num = shape.offset_bits,
+        /// Its tag.
+        tag: Num = shape.tag_bits(),
     }
 }
 
@@ -240,9 +260,35 @@ bundle! {
         valid: bool = 1,
         /// Its number.
         unit: Num = shape.unit_bits,
+        /// Its frame's tag.
+        tag: Num = shape.tag_bits(),
     }
     back {
         /// The allocator takes it, as the reader has none to return.
         ready: bool = 1,
+    }
+}
+
+bundle! {
+    /// A unit that its last copy has read, at read stage 6.
+    pub(crate) struct Freed(shape) {
+        /// There is one.
+        valid: bool = 1,
+        /// Its frame was a guest of its queues.
+        was_guest: bool = shape.guest_bits,
+        /// The input that it came from, above its class.
+        owner: Num = shape.owner_bits,
+    }
+}
+
+bundle! {
+    /// What one input holds in one class.
+    pub(crate) struct Balance(shape) {
+        /// All its units.
+        held: Num = shape.count_bits,
+        /// Those in its headroom.
+        in_headroom: Num = shape.count_bits,
+        /// It asks its sender to stop.
+        pauses: bool = 1,
     }
 }

@@ -3,13 +3,14 @@
 mod clocks;
 mod crossing;
 mod frame;
+mod label;
 mod links;
 mod scoreboard;
 mod sink;
 mod source;
 
 use rust_hdl_core::prelude::In;
-use sharebuf_hdl::{Clocks, ControlPort, Core};
+use sharebuf_hdl::{Clocks, ControlPort, Core, DropCause, Num};
 use sharebuf_spec::{Buffer, Calendar, Design, DesignError};
 
 use self::clocks::Timing;
@@ -17,7 +18,7 @@ pub(crate) use self::clocks::period_of;
 pub use self::frame::{Frame, Outcome, Sent};
 pub use self::links::{Links, Ports};
 use self::scoreboard::Scoreboard;
-use self::source::Source;
+use self::source::{Accepted, Source};
 use crate::engine::{Engine, Verilated};
 use crate::error::{Fault, RunError};
 
@@ -35,7 +36,7 @@ pub struct Bench {
     sources: Vec<Source>,
     scoreboards: Vec<Scoreboard>,
     /// Per queue, a count of the frames that have begun.
-    begun: Vec<u8>,
+    begun: Vec<u32>,
     outcomes: Vec<(Sent, Outcome)>,
     cycle: u64,
     frames_sent: u64,
@@ -58,7 +59,7 @@ impl Bench {
             timing: Timing::new(&buffer),
             links: Links::default(),
             sources: buffer.input_ports().iter().enumerate().map(source).collect(),
-            scoreboards: buffer.output_ports().iter().map(|port| Scoreboard::new(port, &buffer)).collect(),
+            scoreboards: buffer.output_ports().iter().map(|port| Scoreboard::new(port, &design)).collect(),
             begun: vec![0; buffer.queues()],
             buffer,
             outcomes: Vec::new(),
@@ -99,7 +100,9 @@ impl Bench {
 
     /// Queues `frame` at `input`, behind those already there. A port without `tkeep` sends a byte in every beat.
     pub fn send(&mut self, input: usize, frame: Frame) {
-        self.sources[input].push(frame, self.frames_sent);
+        let outputs =
+            if self.buffer.multicast { Ports::MAX >> (Ports::BITS as usize - self.buffer.outputs) } else { 0 };
+        self.sources[input].push(Frame { copies: frame.copies & outputs, ..frame }, self.frames_sent);
         self.frames_sent += 1;
     }
 
@@ -143,6 +146,19 @@ impl Bench {
     /// Resets and stopped clocks, which stay as they are set. A frame that a reset takes may get no [`Outcome`].
     pub fn links(&mut self) -> &mut Links {
         &mut self.links
+    }
+
+    /// The classes whose sender `input` asks to stop, with a bit for each. The bench's sources leave obeying it to you.
+    #[inline]
+    pub fn asks_to_pause(&self, input: usize) -> u64 {
+        self.core.input_pauses.get(input).map_or(0, |pins| pins.pause.val().0)
+    }
+
+    /// Drives the pause pins of `output`, if it has them, with a bit for each class. They stay as they are set.
+    pub fn pause(&mut self, output: usize, classes: u64) {
+        if let Some(pins) = self.core.output_pauses.get_mut(output) {
+            pins.pause.next = Num(classes);
+        }
     }
 
     /// Makes the ports' own clocks among `clocks` run `ppm` faster than the design says, and puts their next edge off by
@@ -208,11 +224,15 @@ impl Bench {
     fn take_reports(&mut self, inputs: Ports, of_queues: bool) -> Result<(), Fault> {
         let Self { core, buffer, scoreboards, outcomes, cycle, .. } = self;
         for (input, status) in core.status.iter().enumerate().filter(|(_, status)| status.valid.val()) {
-            if has(inputs, input)
-                && let Some(report) = self.sources[input].reported(status.drop.val(), buffer, *cycle)?
-            {
+            let reported =
+                if has(inputs, input) { self.sources[input].reported(status, buffer, *cycle)? } else { None };
+            let Some((sent, outcome)) = reported else { continue };
+            for frame in sent.frame.each_copy(buffer) {
+                let (output, class) = (frame.queue / buffer.classes, frame.queue % buffer.classes);
+                let is_refused = (status.refused.val() >> output).get_bit(0);
+                let report =
+                    (Sent { frame, ..sent }, if is_refused { Outcome::Dropped(DropCause::Refused) } else { outcome });
                 outcomes.push(report);
-                let (output, class) = (report.0.frame.queue / buffer.classes, report.0.frame.queue % buffer.classes);
                 if let Some(scoreboard) = scoreboards.get_mut(output) {
                     scoreboard.reported(class, report, outcomes).map_err(|what| fault(*cycle, output, &what))?;
                 }
@@ -232,6 +252,15 @@ impl Bench {
             let seen = scoreboard.watch(port, &self.buffer, self.cycle, &mut self.outcomes);
             seen.map_err(|what| fault(self.cycle, output, &what))?;
         }
+        for (output, pins) in self.core.output_pauses.iter().enumerate().filter(|(_, pins)| pins.paused.val().any()) {
+            let port = &self.core.outputs[output];
+            if port.tvalid.val()
+                && (pins.paused.val() >> port.tid.val()).get_bit(0)
+                && !self.scoreboards[output].is_clearing()
+            {
+                return Err(fault(self.cycle, output, "sends a class that it says is held"));
+            }
+        }
         Ok(())
     }
 
@@ -245,9 +274,11 @@ impl Bench {
             let may_offer = has(offering, input);
             if has(resets, input) {
                 source.drive_in_reset(port, has(links.heedless, input).then_some(may_offer), buffer, begun, *cycle);
-            } else if let Some(frame) = source.drive(port, may_offer, buffer, begun, *cycle) {
-                let queue = frame.sent.frame.queue;
-                self.scoreboards[queue / buffer.classes].accepted(queue % buffer.classes, frame);
+            } else if let Some(whole) = source.drive(port, may_offer, buffer, begun, *cycle) {
+                for frame in whole.sent.frame.each_copy(buffer) {
+                    let copy = Accepted { sent: Sent { frame, ..whole.sent }, ..whole };
+                    self.scoreboards[frame.queue / buffer.classes].accepted(frame.queue % buffer.classes, copy);
+                }
             }
         }
         Ok(())

@@ -20,7 +20,7 @@ mod run;
 pub use bench::{Bench, Frame, Links, Outcome, Ports, Sent};
 pub use engine::Engine;
 pub use error::{Fault, RunError};
-pub use record::{QueueTally, SlotTally, Tally, Timeline};
+pub use record::{InputTally, QueueTally, SlotTally, Tally, Timeline};
 pub use run::Simulation;
 #[doc(hidden)]
 pub use {

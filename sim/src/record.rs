@@ -9,6 +9,6 @@ mod waveform;
 
 pub use self::slots::SlotTally;
 pub use self::split::{SplitLosses, SplitTally};
-pub use self::tally::{QueueTally, Tally};
+pub use self::tally::{InputTally, QueueTally, Tally};
 pub use self::timeline::Timeline;
 pub(crate) use self::waveform::Waveform;

@@ -2,6 +2,7 @@
 
 use crate::buffer::Buffer;
 use crate::calendar::{CLOCK_TOLERANCE, Calendar, Turns};
+use crate::figures::{self, count};
 use crate::port::Port;
 
 /// From a row reaching the core's side of its port to the pause pin's register, apart from the wait for a turn.
@@ -57,6 +58,47 @@ impl Buffer {
             (0..self.classes).map(move |it| room.filter(|_| self.lossless_classes.contains(&it)))
         };
         self.headrooms().into_iter().flat_map(of).collect()
+    }
+
+    /// A sentence for each run of inputs with the same headroom, which gives its sum. The last gives the total.
+    #[doc(hidden)]
+    pub fn headroom_sums(&self) -> Vec<String> {
+        let (ports, time) = (self.input_ports(), |cycles: f64| figures::time(cycles / self.clock_mhz / 1e6));
+        let lossless = self
+            .headrooms()
+            .into_iter()
+            .enumerate()
+            .filter_map(|(input, room)| Some((input, room?, ports[input].pause_delay?)));
+        let sum = |alike: &[(usize, Headroom, usize)]| {
+            let ((first, room, delay), last) = (alike[0], alike[alike.len() - 1].0);
+            let who = match alike.len() {
+                1 => format!("Input {}", ports[first].label(first)),
+                _ => format!("Each of inputs {} to {}", ports[first].label(first), ports[last].label(last)),
+            };
+            let Headroom { units, reserve, in_flight, latency, worst_bytes, units_per_cycle } = room;
+            let paced = (units_per_cycle * (delay as f64 + latency)).floor() as usize;
+            format!(
+                "{who} has {} of headroom: {paced} come in its pause_delay of {} and the core's {}, at one every {} with \
+                 frames of {worst_bytes} B; {} for the frame that raised the pause; and {reserve} for a longest frame that \
+                 starts at the last moment. It also has a reserve of {reserve}.",
+                count(units, "unit"),
+                time(delay as f64),
+                time(latency),
+                time(units_per_cycle.recip()),
+                in_flight - paced,
+            )
+        };
+        let lossless = Vec::from_iter(lossless);
+        let mut sums = Vec::from_iter(lossless.chunk_by(|a, b| (a.0 + 1, a.1, a.2) == *b).map(sum));
+        if !sums.is_empty() {
+            let each = if self.lossless_classes.len() > 1 {
+                format!(", for {}", count(self.lossless_classes.len(), "lossless class"))
+            } else {
+                String::new()
+            };
+            sums.push(format!("That sets aside {}{each}.", count(self.pause_units(), "unit")));
+        }
+        sums
     }
 
     /// The headroom and the reserves of all accounts.

@@ -90,7 +90,7 @@ impl Limits {
         let (free, share) = (pool.saturating_sub(held.shared), held.queue.saturating_sub(self.min) + guests);
         held.total < units
             && free > 0
-            && self.max.is_none_or(|max| self.min + share < max)
+            && self.max.is_none_or(|max| self.min + share < max || max >= units)
             && self.threshold.is_none_or(|threshold| held.total < threshold)
             && self.alpha.is_none_or(|alpha| (share as f64) < alpha * free as f64)
     }

@@ -17,15 +17,20 @@ pub struct SelfTest {
 }
 
 impl SelfTest {
-    /// The self-test of `design`'s core, with registers and without line buffers.
+    /// The self-test of `design`'s core, with registers and without line buffers or a `mark`.
     ///
     /// # Errors
     /// If the core cannot be built, or is of a kind that the self-test cannot check.
     pub fn new(design: &Design) -> Result<Self, BoardError> {
         if design.buffer.has_own_ports() {
             let cause = "the self-test's ports have one width and move in step, and this design has ports of their own";
-            let fix = "use `sharebuf check`, or leave out [[port]], stoppable = false and idle_timeout";
+            let fix = "use `sharebuf check`, or leave out [[port]], stoppable = false, idle_timeout and pause_delay";
             return Err(BoardError::unfit(cause, fix));
+        }
+        if !design.policy.input.is_empty() {
+            let cause =
+                "the self-test's traffic does not say which input a frame comes from, which [policy.input] acts on";
+            return Err(BoardError::unfit(cause, "use `sharebuf check`, or leave out [policy.input]"));
         }
         design.buildable()?;
         if design.sweep.units.iter().any(|&units| units != design.buffer.units) {
@@ -34,6 +39,7 @@ impl SelfTest {
         let mut design = design.clone();
         (design.traffic, design.target, design.sweep) = (None, None, Sweep::default());
         design.policy.limits.fill(Limits::default());
+        design.policy.mark.clear();
         let buffer = &mut design.buffer;
         (buffer.registers, buffer.line_buffer) = (true, None);
         (buffer.clock_mhz, buffer.line_rate, buffer.frame_overhead_bytes) = (1.0, None, 0);

@@ -53,6 +53,8 @@ pub(super) struct Tester {
     evicts: Wire<Local, bool>,
     reach: Const,
     all_lanes: Const,
+    /// With multicast, `tdest` is a bit for the frame's one output.
+    first_output_bit: Const,
     last_turn: Const,
     blink_at: Const,
     pushes_out: Const<bool>,
@@ -97,6 +99,7 @@ impl Tester {
             evicted: Reg::new(bits(outputs)),
             evicts: Wire::default(),
             reach: Const::new(core_reach(test)),
+            first_output_bit: Const::new(buffer.multicast),
             all_lanes: Const::new(Num(u64::MAX >> (64 - buffer.word_bytes()))),
             last_turn: Const::new(test.datasheet.row_words - 1),
             blink_at: Const::new(blink_at),
@@ -181,6 +184,9 @@ impl Logic for Tester {
             self.core.inputs[i].tkeep.next = self.all_lanes.val();
             self.core.inputs[i].tlast.next = self.sources[i].tlast.val();
             self.core.inputs[i].tdest.next = self.sources[i].tdest.val();
+            if self.first_output_bit.val().any() {
+                self.core.inputs[i].tdest.next = self.first_output_bit.val() << self.sources[i].tdest.val();
+            }
             self.core.inputs[i].tid.next = self.sources[i].tid.val();
             self.core.inputs[i].tuser.next = 0.into();
             self.stepper.moved.next =

@@ -61,11 +61,13 @@ impl SimulatedPoint {
         let cycle_seconds = in_cycles.then(|| 1e-6 / design.buffer.clock_mhz);
         let mut measured = Measured::new(point, &counts(&tallies), runs.settled, runs.warnings);
         // Inputs that hold one another up build a backlog outside, which the warm-up does not allow for.
-        let backs_up = design.buffer.when_full == WhenFull::Wait && matches!(design.traffic, Some(Traffic::Frames(_)));
+        let is_held = design.buffer.when_full == WhenFull::Wait || tally.inputs.iter().any(|input| input.paused > 0.0);
+        let backs_up = is_held && matches!(design.traffic, Some(Traffic::Frames(_)));
         if in_cycles && !backs_up {
             let delays = |run: &Tally| run.queues.iter().map(|it| (it.mean_delay(), it.delivered_frames)).collect();
             measured.measurement.add_delays(design, &Vec::from_iter(tallies.iter().map(delays)));
         }
+        add_input_figures(&mut measured, design, &tallies);
         for trigger in 0..design.frames().map_or(0, Frames::triggers) {
             let rounds = tallies.iter().filter_map(|run| run.rounds.get(trigger)).map(|&[damaged, all]| (damaged, all));
             measured.measurement.add_rounds(&Vec::from_iter(rounds));
@@ -103,6 +105,22 @@ impl SimulatedPoint {
 impl AsRef<Measured> for SimulatedPoint {
     fn as_ref(&self) -> &Measured {
         &self.measured
+    }
+}
+
+/// Adds each input's blocking and time paused, and each queue's marked frames, as far as the design has them.
+fn add_input_figures(Measured { measurement, .. }: &mut Measured, design: &Design, tallies: &[Tally]) {
+    let each = |pairs: &dyn Fn(&Tally) -> Vec<(u64, u64)>| Vec::from_iter(tallies.iter().map(pairs));
+    if tallies.iter().any(|run| run.inputs.len() != design.buffer.inputs) {
+        return;
+    }
+    measurement.add_inputs(&each(&|run| run.inputs.iter().map(|it| (it.lost_frames, it.offered_frames)).collect()));
+    if design.buffer.pauses() {
+        measurement.add_pauses(&each(&|run| run.inputs.iter().map(|it| (it.paused as u64, run.time as u64)).collect()));
+    }
+    if !design.policy.mark.is_empty() {
+        measurement
+            .add_marks(&each(&|run| run.queues.iter().map(|it| (it.marked_frames, it.delivered_frames)).collect()));
     }
 }
 

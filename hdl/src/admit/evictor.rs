@@ -23,6 +23,8 @@ pub(super) struct Evictor {
     pub reclaim: Reclaim<Out>,
     /// A unit stops counting against the victim.
     pub released: Wire<Out, bool>,
+    /// It was a guest there.
+    pub released_guest: Wire<Out, bool>,
     /// Per output.
     pub status: Vec<QueueStatus<Out>>,
 
@@ -34,6 +36,7 @@ pub(super) struct Evictor {
     walking: Reg<bool>,
     current: Reg,
     last_byte: Reg,
+    tag: Reg,
     /// A bit for each cycle since `current` changed, up to the one in which its link arrives.
     age: Reg,
     releases: Reg<bool>,
@@ -48,6 +51,7 @@ pub(super) struct Evictor {
     classes: Const,
     unit_bytes: Const,
     rest_cycles: Const,
+    guest_flag: Const,
 }
 
 impl Evictor {
@@ -63,6 +67,7 @@ impl Evictor {
             link: Link::new(shape),
             reclaim: Reclaim::new(shape),
             released: Wire::default(),
+            released_guest: Wire::new(shape.guest_bits),
             status: (0..shape.outputs).map(|_| QueueStatus::new(shape)).collect(),
             links: Ram::new(shape.unit_bits, shape.units),
             next_unit: Reg::new(shape.unit_bits),
@@ -71,6 +76,7 @@ impl Evictor {
             walking: Reg::default(),
             current: Reg::new(shape.unit_bits),
             last_byte: Reg::new(shape.offset_bits),
+            tag: Reg::new(shape.tag_bits()),
             age: Reg::new(2),
             releases: Reg::default(),
             rest: Reg::new(value_bits(rest_cycles)),
@@ -83,6 +89,7 @@ impl Evictor {
             classes: Const::new(shape.classes),
             unit_bytes: Const::new(shape.unit_rows * shape.row_bytes),
             rest_cycles: Const::new(rest_cycles),
+            guest_flag: Const::new(shape.guest_bits),
         }
     }
 }
@@ -90,12 +97,13 @@ impl Evictor {
 impl Logic for Evictor {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, queue, walking, current, last_byte, rest, left_queue);
+        dff_setup!(self, clock, queue, walking, current, last_byte, tag, rest, left_queue);
         clock!(self, clock, links, next_unit, stages, age, releases, left, left_evicted);
         self.eviction.claims_turn.next = self.stages.q.val().get_bit(0);
         self.eviction.wants.next = self.stages.q.val().get_bit(1);
         self.eviction.victim.next = self.queue.q.val();
         self.released.next = self.releases.q.val();
+        self.released_guest.next = (self.tag.q.val() & self.guest_flag.val()).any();
 
         // Look for a victim among the queues of the output whose turn is next.
         self.stages.d.next = self.stages.q.val() << 1;
@@ -120,11 +128,13 @@ impl Logic for Evictor {
         self.is_last.next = self.last_byte.q.val() < self.unit_bytes.val();
         self.reclaim.valid.next = self.walking.q.val() && (self.is_last.val() || self.age.q.val().get_bit(1));
         self.reclaim.unit.next = self.current.q.val();
+        self.reclaim.tag.next = self.tag.q.val();
         self.releases.d.next = self.reclaim.valid.val() && self.reclaim.ready.val();
         if self.dequeue.evicted.val() && self.dequeue.valid.val() {
             self.walking.d.next = true;
             self.current.d.next = self.dequeue.unit.val();
             self.last_byte.d.next = self.dequeue.last_byte.val();
+            self.tag.d.next = self.dequeue.tag.val();
             self.age.d.next = 0.into();
         } else if self.releases.d.val() {
             self.walking.d.next = !self.is_last.val();

@@ -2,9 +2,26 @@
 
 use sharebuf_spec::{Limits, Release};
 
+use super::guests::Guests;
 use crate::kit::*;
 use crate::shape::Shape;
 use crate::wiring::{Count, Setting};
+
+bundle! {
+    /// What a queue that can have guests must know.
+    pub(super) struct Visit(shape) {
+        /// At stage 1: the units that are asked for would be guests.
+        next_is_guest: bool = shape.guest_bits,
+        /// The same at stage 2.
+        is_guest: bool = shape.guest_bits,
+        /// Then: they are lossless, so no limit applies.
+        is_lossless: bool = shape.guest_bits,
+        /// At stage 3: the refund is of guests.
+        refunds: bool = shape.guest_bits,
+        /// Guests that have left.
+        released: Num = shape.guest_bits * shape.released_bits(),
+    }
+}
 
 bundle! {
     /// How full the buffer is. Each level is offset so that it reaches 2^`count_bits` when no unit is left.
@@ -23,7 +40,7 @@ bundle! {
 /// Counts a queue's units and applies its limits.
 ///
 /// Every limit on shared units reads "leave so many free", which is one addition to a level and a look at the carry.
-/// Several units are granted if the last of them would be.
+/// Several units are granted if the last of them would be. Guests count as shared units against its limits.
 #[derive(Clone, LogicBlock, Part)]
 #[mealy]
 pub(super) struct Quota {
@@ -37,7 +54,10 @@ pub(super) struct Quota {
     pub next_more: Wire<In>,
     /// Low where it is only asked whether it would grant them.
     pub takes: Wire<In, bool>,
+    /// The other side of the rule refuses them. Only the counts depend on this, as it comes late.
+    pub vetoed: Wire<In, bool>,
     pub levels: Levels<In>,
+    pub visit: Visit<In>,
     /// The queue gets `refunded` units back.
     pub refunds: Wire<In, bool>,
     /// How many.
@@ -46,9 +66,11 @@ pub(super) struct Quota {
     pub released: Wire<In>,
     /// The limits allow the request.
     pub allows: Wire<Out, bool>,
-    /// The shared units among those that it takes.
+    /// The shared units among those that it takes, unless they are guests or are vetoed.
     pub takes_shared: Wire<Out>,
     pub count: Count<Out>,
+    /// The same without its guests.
+    pub own: Count<Out>,
     /// Only where the registers set the limits.
     pub setting: Vec<Setting<In>>,
     /// Only with push-out: the queue may pass the threshold, which is then the buffer's size.
@@ -77,12 +99,20 @@ pub(super) struct Quota {
     grown_margin: Vec<Reg>,
     took: Vec<Reg<bool>>,
     overdraws: Vec<Reg<bool>>,
+    guests: Vec<Guests>,
+    /// The live maximum is the buffer's size, which guests can pass.
+    is_unbounded: Reg<bool>,
 
     /// The excess before the last unit asked for, and the shared units that precede that one.
     last_excess: Wire<Local>,
     last_share: Wire<Local>,
     earlier_shared: Wire<Local>,
     reserved: Wire<Local, bool>,
+    /// Its own count grows, unless that is vetoed; and it does.
+    would_grow: Wire<Local, bool>,
+    grows: Wire<Local, bool>,
+    /// Its guests in the next cycle, if this request is granted.
+    grown_guests: Wire<Local>,
     /// The next excess, without a grant and with one, and the next `last_share` in each case.
     remaining: Wire<Local>,
     grown: Wire<Local>,
@@ -116,6 +146,7 @@ pub(super) struct Quota {
     /// Dividing by alpha is one of these shifts.
     alpha_up: Const,
     alpha_down: Const,
+    has_guests: Const<bool>,
     empty: Const,
     count_mask: Const,
 }
@@ -129,7 +160,12 @@ impl Quota {
         let (alpha_up, alpha_down) = ((-exponent).max(0) as usize, exponent.max(0) as usize);
         // A queue stops growing once its margin passes the units there are.
         let most_asked = if in_bulk { shape.frame_units } else { 1 };
-        let largest_margin = if shape.live_limits { full } else { units + (most_asked << alpha_up) };
+        let has_guests = shape.guest_bits > 0;
+        let largest_margin = match (shape.live_limits, has_guests) {
+            (true, _) => full,
+            (false, true) => (full + most_asked) << alpha_up,
+            (false, false) => units + (most_asked << alpha_up),
+        };
         let margin_bits = if shape.live_limits { excess_bits + 7 } else { value_bits(largest_margin) };
         let live = usize::from(shape.live_limits);
         let minimum = || (0..live).map(|_| Reg::starting_at(shape.count_bits, limits.min)).collect();
@@ -146,13 +182,16 @@ impl Quota {
             more: Wire::new(shape.more_bits),
             next_more: Wire::new(shape.more_bits),
             takes: Wire::default(),
+            vetoed: Wire::new(shape.has_accounts().into()),
             levels: Levels::new(shape),
+            visit: Visit::new(shape),
             refunds: Wire::default(),
             refunded: Wire::new(shape.frame_units_bits),
             released: Wire::new(shape.released_bits()),
             allows: Wire::default(),
             takes_shared: Wire::new(shape.grant_bits),
             count: Count { held: Wire::new(shape.count_bits).watched(), ..Count::new(shape) },
+            own: Count::new(shape),
             setting: (0..live).map(|_| Setting::new(shape)).collect(),
             may_overdraw: Wire::many(usize::from(shape.push_out), 1),
             asked: Reg::default(),
@@ -170,10 +209,15 @@ impl Quota {
             grown_margin: Reg::many(live, margin_bits),
             took: Reg::many(live, 1),
             overdraws: Reg::many(usize::from(shape.push_out), 1),
+            guests: shape.one_if(has_guests, Guests::new),
+            is_unbounded: Reg::new(live * shape.guest_bits),
             last_excess: Wire::new(excess_bits),
             last_share: Wire::new(excess_bits - 1),
             earlier_shared: Wire::new(shape.more_bits),
             reserved: Wire::default(),
+            would_grow: Wire::default(),
+            grows: Wire::default(),
+            grown_guests: Wire::new(shape.count_bits),
             remaining: Wire::new(excess_bits),
             grown: Wire::new(excess_bits),
             remaining_share: Wire::new(excess_bits - 1),
@@ -203,6 +247,7 @@ impl Quota {
             has_alpha: Const::new(limits.alpha.is_some() && !shape.live_limits),
             alpha_up: Const::new(alpha_up),
             alpha_down: Const::new(alpha_down),
+            has_guests: Const::new(has_guests),
             empty: Const::new(empty),
             count_mask: Const::new(full - 1),
         }
@@ -217,7 +262,7 @@ impl Quota {
 impl Logic for Quota {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, asked, excess, change);
+        clock!(self, clock, asked, excess, change, is_unbounded);
         self.asked.d.next = self.ask.val();
         self.change.d.next = !self.released.val() + 1;
         if self.refunds.val() {
@@ -236,8 +281,8 @@ impl Logic for Quota {
                 }
             }
         }
-        self.count.held.next = self.excess.q.val() + self.min.val();
-        self.count.shared.next = self.excess.q.val();
+        self.own.held.next = self.excess.q.val() + self.min.val();
+        self.own.shared.next = self.excess.q.val();
         self.last_excess.next = self.excess.q.val();
         self.earlier_shared.next = 0.into();
         if self.in_bulk.val() {
@@ -245,15 +290,22 @@ impl Logic for Quota {
             self.earlier_shared.next = self.more.val();
         }
         if self.has_min.val() && (self.excess.q.val() & self.sign.val()).any() {
-            self.count.shared.next = 0.into();
-            if self.in_bulk.val() {
+            self.own.shared.next = 0.into();
+            if self.in_bulk.val() && !self.visit.is_guest.val() {
                 self.earlier_shared.next = self.last_excess.val();
             }
         }
-        self.reserved.next = self.has_min.val() && (self.last_excess.val() & self.sign.val()).any();
+        self.reserved.next =
+            self.has_min.val() && !self.visit.is_guest.val() && (self.last_excess.val() & self.sign.val()).any();
 
         // What follows matters only if the last unit is not a reserved one.
         self.last_share.next = self.last_excess.val();
+        for g in 0..self.guests.len() {
+            if self.visit.is_guest.val() {
+                self.last_share.next = self.own.shared.val() + self.more.val();
+            }
+            self.last_share.next = self.last_share.val() + self.guests[g].held.val();
+        }
         self.margin.next = 0.into();
         if self.has_alpha.val() {
             self.margin.next = (self.last_share.val() << self.alpha_up.val()) >> self.alpha_down.val();
@@ -278,8 +330,11 @@ impl Logic for Quota {
         self.beyond_max.next = 0.into();
         self.last_total.next = self.levels.total.val() + self.more.val() + self.levels.total_grew.val();
         for s in 0..self.setting.len() {
-            self.count.held.next = self.excess.q.val() + self.live_min[s].q.val();
+            self.own.held.next = self.excess.q.val() + self.live_min[s].q.val();
             self.beyond_max.next = self.last_excess.val() - self.live_room[s].q.val();
+            if self.has_guests.val() && !self.reserved.val() {
+                self.beyond_max.next = self.last_share.val() - self.live_room[s].q.val();
+            }
             self.total_level.next =
                 self.levels.total.val() + self.live_above[s].q.val() + self.more.val() + self.levels.total_grew.val();
             self.margin.next = self.remaining_margin[s].q.val();
@@ -296,9 +351,11 @@ impl Logic for Quota {
                 && (self.total_level.val() >> self.full_bit.val()) == 0;
             self.allows.next = self.asked.q.val()
                 && (self.last_total.val() >> self.full_bit.val()) == 0
-                && (self.beyond_max.val() & self.sign.val()).any()
+                && ((self.beyond_max.val() & self.sign.val()).any() || self.is_unbounded.q.val())
                 && (self.reserved.val() || self.may_share.val());
         }
+
+        self.allows.next = self.allows.val() || (self.asked.q.val() && self.visit.is_lossless.val());
 
         // The answer comes last, so it only chooses between values that are ready.
         self.wide_change.next = self.change.q.val();
@@ -313,19 +370,51 @@ impl Logic for Quota {
         }
         self.remaining_share.next = self.remaining.val() + self.next_more.val();
         self.grown_share.next = self.grown.val() + self.next_more.val();
-        self.excess.d.next = self.remaining.val();
+        self.would_grow.next = self.allows.val() && self.takes.val() && !self.visit.is_guest.val();
         self.takes_shared.next = 0.into();
-        if self.allows.val() && self.takes.val() {
+        if self.would_grow.val() && !self.reserved.val() {
+            self.takes_shared.next = self.earlier_shared.val() + 1;
+        }
+        self.grows.next = self.would_grow.val() && !self.vetoed.val();
+        self.excess.d.next = self.remaining.val();
+        if self.grows.val() {
             self.excess.d.next = self.grown.val();
-            if !self.reserved.val() {
-                self.takes_shared.next = self.earlier_shared.val() + 1;
-            }
         }
         // A single unit under fixed limits is answered in time to be a carry, which saves an adder and the choice.
         if self.is_simple.val() {
-            self.excess.d.next = self.excess.q.val() + self.wide_change.val() + (self.allows.val() && self.takes.val());
+            self.excess.d.next = self.excess.q.val() + self.wide_change.val() + self.grows.val();
         }
 
+        Count::join(&mut self.own, &mut self.count);
+        self.grown_guests.next = 0.into();
+        for g in 0..self.guests.len() {
+            clock!(self, clock, guests[g]);
+            self.guests[g].reset.next = self.reset.val();
+            self.guests[g].grows.next = self.allows.val() && self.visit.is_guest.val() && !self.vetoed.val();
+            self.guests[g].more.next = self.more.val();
+            self.guests[g].refunds.next = self.visit.refunds.val();
+            self.guests[g].refunded.next = self.refunded.val();
+            self.guests[g].released.next = self.visit.released.val();
+            self.count.held.next = self.own.held.val() + self.guests[g].held.val();
+            self.count.shared.next = self.own.shared.val() + self.guests[g].held.val();
+
+            // A guest's share starts from nothing while the queue is within its minimum.
+            self.grown_guests.next = self.guests[g].remaining.val();
+            if self.visit.is_guest.val() {
+                self.grown_guests.next = self.guests[g].remaining.val() + self.more.val() + 1;
+                self.grown.next = self.remaining.val();
+            }
+            if self.visit.next_is_guest.val() && (self.remaining.val() & self.sign.val()).any() {
+                self.remaining.next = 0.into();
+            }
+            if self.visit.next_is_guest.val() && (self.grown.val() & self.sign.val()).any() {
+                self.grown.next = 0.into();
+            }
+            self.remaining_share.next = self.remaining.val() + self.next_more.val() + self.guests[g].remaining.val();
+            self.grown_share.next = self.grown.val() + self.next_more.val() + self.grown_guests.val();
+        }
+
+        self.is_unbounded.d.next = false;
         for s in 0..self.setting.len() {
             clock!(self, clock, drift[s], min_seen[s], min_passing[s], live_min[s], min_fall[s]);
             clock!(
@@ -349,7 +438,8 @@ impl Logic for Quota {
             if self.refunds.val() {
                 self.drift[s].d.next = self.min_fall[s].q.val() - self.refunded.val() - self.released.val();
             }
-            self.took[s].d.next = self.allows.val() && self.takes.val();
+            self.is_unbounded.d.next = self.has_guests.val() && self.setting[s].max.val() == self.units.val();
+            self.took[s].d.next = self.allows.val() && self.takes.val() && !self.vetoed.val();
             self.remaining_margin[s].d.next = 0.into();
             self.grown_margin[s].d.next = 0.into();
             if self.live_alpha[s].q.val().any() {

@@ -4,6 +4,7 @@ use sharebuf_spec::Policy;
 
 use super::admission::Admission;
 use super::evictor::Evictor;
+use super::marker::Marker;
 use super::push_out::PushOut;
 use crate::kit::*;
 use crate::pins::QueueStatus;
@@ -20,6 +21,11 @@ pub(crate) struct Admit {
     pub row: Row<In>,
     pub decision: Decision<Out>,
     pub sent: Vec<Sent<In>>,
+    pub freed: Vec<Freed<In>>,
+    /// Per queue, at write stage 5: a frame that joins it is marked.
+    pub marks: Vec<Wire<Out, bool>>,
+    /// Per lossless account: its sender must stop.
+    pub pauses: Vec<Wire<Out, bool>>,
 
     /// The output that is two cycles before read stage 0.
     pub next_reader: Wire<In>,
@@ -38,8 +44,15 @@ pub(crate) struct Admit {
     pub pool: Vec<Wire<In>>,
     /// Per queue: a flush has frames still to drop.
     pub flushing: Vec<Wire<In, bool>>,
+    /// Per queue, its `mark`.
+    pub live_marks: Vec<Wire<In>>,
+    pub balances: Vec<Balance<Out>>,
+    pub account_settings: Vec<Setting<In>>,
+    /// The units that no account has reserved.
+    pub account_pool: Vec<Wire<In>>,
 
     admission: Admission,
+    marker: Vec<Marker>,
     evictor: Vec<Evictor>,
     push_out: Vec<PushOut>,
     _classes: usize,
@@ -47,7 +60,8 @@ pub(crate) struct Admit {
 
 impl Admit {
     pub fn new(shape: &Shape, policy: &Policy) -> Self {
-        let evicts = shape.evicts();
+        let (evicts, marks, accounts) = (shape.evicts(), shape.mark_bits > 0, shape.of_accounts());
+        let limits_live = shape.limits_inputs && shape.registers;
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -55,6 +69,9 @@ impl Admit {
             row: Row::new(shape),
             decision: Decision::new(shape),
             sent: shape.per_output(Sent::new),
+            freed: shape.one_if(shape.charge_bits() > 0, Freed::new),
+            marks: shape.per_queue_if(marks, |_| Wire::default()),
+            pauses: shape.per_lossless(|_| Wire::default()),
             next_reader: Wire::new(shape.turn_bits),
             queues: shape.per_queue_if(evicts, QueueState::new),
             eviction: shape.one_if(evicts, Eviction::new),
@@ -67,7 +84,12 @@ impl Admit {
             settings: shape.per_queue_if(shape.live_limits, Setting::new),
             pool: Wire::many(shape.registers.into(), shape.count_bits),
             flushing: shape.per_queue_if(shape.registers, |_| Wire::default()),
+            live_marks: shape.per_queue_if(marks && shape.registers, |shape| Wire::new(shape.count_bits)),
+            balances: accounts.per_queue_if(shape.has_accounts() && shape.registers, Balance::new),
+            account_settings: accounts.per_queue_if(limits_live, Setting::new),
+            account_pool: Wire::many(limits_live.into(), shape.count_bits),
             admission: Admission::new(shape, policy),
+            marker: shape.one_if(marks, |shape| Marker::new(shape, policy)),
             evictor: shape.one_if(evicts, Evictor::new),
             push_out: shape.one_if(shape.push_out, PushOut::new),
             _classes: shape.classes,
@@ -93,10 +115,29 @@ impl Logic for Admit {
             for j in 0..self.sent.len() {
                 for c in 0..self._classes {
                     self.admission.released[j * n + c].next = 0.into();
-                    if self.sent[j].id.val() == c {
+                    self.admission.released_guests[j * n + c].next = 0.into();
+                    if self.sent[j].id.val() == c && self.sent[j].are_guests.val() {
+                        self.admission.released_guests[j * n + c].next = self.sent[j].units.val();
+                    } else if self.sent[j].id.val() == c {
                         self.admission.released[j * n + c].next = self.sent[j].units.val();
                     }
                 }
+            }
+        }
+        for f in 0..self.freed.len() {
+            Freed::join(&mut self.freed[f], &mut self.admission.freed[f]);
+        }
+        for a in 0..self.pauses.len() {
+            self.pauses[a].next = self.admission.pauses[a].val();
+        }
+        for m in 0..self.marker.len() {
+            clock!(self, clock, marker[m]);
+            for q in 0..self.marks.len() {
+                self.marker[m].held[q].next = self.admission.counts[q].held.val();
+                self.marks[q].next = self.marker[m].marks[q].val();
+            }
+            for q in 0..self.live_marks.len() {
+                self.marker[m].live_marks[q].next = self.live_marks[q].val();
             }
         }
 
@@ -113,7 +154,10 @@ impl Logic for Admit {
             }
             for q in 0..self.queues.len() {
                 self.evictor[e].condemned[q].next = false;
-                if self.evictor[e].eviction.victim.val() == q {
+                if self.evictor[e].eviction.victim.val() == q && self.evictor[e].released_guest.val() {
+                    self.admission.released_guests[q].next =
+                        self.admission.released_guests[q].val() + self.evictor[e].released.val();
+                } else if self.evictor[e].eviction.victim.val() == q {
                     self.admission.released[q].next = self.admission.released[q].val() + self.evictor[e].released.val();
                 }
             }
@@ -141,6 +185,16 @@ impl Logic for Admit {
         }
         for q in 0..self.settings.len() {
             Setting::join(&mut self.settings[q], &mut self.admission.settings[q]);
+        }
+        self.admission.account_pool.next = 0.into();
+        for r in 0..self.account_pool.len() {
+            self.admission.account_pool.next = self.account_pool[r].val();
+        }
+        for a in 0..self.account_settings.len() {
+            Setting::join(&mut self.account_settings[a], &mut self.admission.account_settings[a]);
+        }
+        for a in 0..self.balances.len() {
+            Balance::join(&mut self.admission.balances[a], &mut self.balances[a]);
         }
     }
 }

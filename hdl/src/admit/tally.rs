@@ -3,7 +3,7 @@
 use crate::kit::*;
 use crate::shape::Shape;
 
-/// Adds up a count per queue in a pipelined tree, and corrects for the grants made meanwhile.
+/// Adds up counts in a pipelined tree, and corrects for the grants made meanwhile.
 ///
 /// So a grant is never missed, while a release shows a few cycles late. Being recomputed, the sum cannot drift.
 #[derive(Clone, LogicBlock, Part)]
@@ -26,7 +26,7 @@ pub(super) struct Tally {
 
 impl Tally {
     pub fn new(shape: &Shape) -> Self {
-        let (queues, bits) = (shape.queues, shape.count_bits);
+        let (queues, bits) = (shape.summed_counts, shape.count_bits);
         let leaves = queues.next_power_of_two().max(2);
         Self {
             clock: Wire::default(),

@@ -7,7 +7,7 @@ use crate::testing::{cycle, design};
 /// The units that each queue is granted, when one after the other asks for a unit in every cycle.
 fn granted(policy: &str) -> [usize; 3] {
     let (design, shape) = design("outputs = 3; units = 24", policy);
-    let mut rule = Rule::new(&shape, &design.policy);
+    let mut rule = Rule::new(&shape, &design.policy.limits);
     rule.request.takes.next = true;
     [0, 1, 2].map(|queue| {
         let mut granted = 0;

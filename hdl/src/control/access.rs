@@ -13,8 +13,6 @@ bundle! {
         data: Num = 32,
         /// `data`, cut to the units that there are.
         units: Num = shape.count_bits,
-        /// The shared pool, if the write were made.
-        pool: Num = shape.count_bits,
         /// For one cycle: it is made.
         commit: bool = 1,
     }

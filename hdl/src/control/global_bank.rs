@@ -1,6 +1,6 @@
 //! The registers of the core as a whole.
 
-use sharebuf_spec::{Design, Release, Scheduler};
+use sharebuf_spec::{Charge, Design, Release, Scheduler};
 
 use super::access::Reply;
 use super::map::{BANK_BYTES, GlobalDecoder, IDENTITY, MAP_VERSION, VALUE_BITS};
@@ -46,11 +46,10 @@ fn modes(shape: &Shape, design: &Design) -> usize {
         Scheduler::Deficit => 3,
         Scheduler::ArrivalOrder => 4,
     };
-    let flags = [shape.waits, buffer.release == Release::Frame, shape.push_out, buffer.source_tag];
-    flags
-        .into_iter()
-        .enumerate()
-        .fold(scheduler << 4 | buffer.meta_bits << 8, |all, (bit, set)| all | usize::from(set) << bit)
+    let bits = |flags: [bool; 4]| flags.into_iter().rev().fold(0, |all, set| all << 1 | usize::from(set));
+    let low = bits([shape.waits, buffer.release == Release::Frame, shape.push_out, buffer.source_tag]);
+    let high = bits([shape.limits_inputs, buffer.pauses(), shape.mark_bits > 0, buffer.charge == Charge::Bytes]);
+    low | scheduler << 4 | usize::from(shape.multicast) << 7 | buffer.meta_bits << 8 | high << 16
 }
 
 impl GlobalBank {
@@ -62,7 +61,7 @@ impl GlobalBank {
             selected: Wire::default(),
             reply: Reply::new(shape),
             total: Wire::new(shape.count_bits),
-            decoder: GlobalDecoder::new(shape),
+            decoder: GlobalDecoder::new(shape, design),
             free: Reg::new(shape.count_bits),
             value: Reg::new(VALUE_BITS),
             kind: Reg::new(3),

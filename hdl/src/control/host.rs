@@ -1,6 +1,8 @@
 //! The registers from the other end of the bus.
 
-use super::map::{BANK_BYTES, Entry, Global, INPUT_BANKS, Kind, PerInput, PerQueue, QUEUE_BANKS};
+use super::map::{
+    ACCOUNT_BANKS, BANK_BYTES, Entry, Global, INPUT_BANKS, Kind, PerAccount, PerInput, PerQueue, QUEUE_BANKS,
+};
 
 /// Whatever reaches the core's AXI4-Lite port: a simulation, a serial link, a memory map.
 pub trait Bus {
@@ -24,6 +26,8 @@ pub enum Register {
     Input(usize, PerInput),
     /// Of the queue with this number.
     Queue(usize, PerQueue),
+    /// Of the account with this number: input × classes + class.
+    Account(usize, PerAccount),
 }
 
 impl Register {
@@ -32,6 +36,9 @@ impl Register {
             Self::Global(which) => (0, &Global::ENTRIES[which as usize]),
             Self::Input(input, which) => (INPUT_BANKS + input * BANK_BYTES, &PerInput::ENTRIES[which as usize]),
             Self::Queue(queue, which) => (QUEUE_BANKS + queue * BANK_BYTES, &PerQueue::ENTRIES[which as usize]),
+            Self::Account(account, which) => {
+                (ACCOUNT_BANKS + account * BANK_BYTES, &PerAccount::ENTRIES[which as usize])
+            }
         }
     }
 
@@ -63,10 +70,11 @@ mod tests {
             (Global::ENTRIES, 0, String::new()),
             (PerInput::ENTRIES, INPUT_BANKS, format!(" + {BANK_BYTES:#x} × input")),
             (PerQueue::ENTRIES, QUEUE_BANKS, format!(" + {BANK_BYTES:#x} × queue")),
+            (PerAccount::ENTRIES, ACCOUNT_BANKS, format!(" + {BANK_BYTES:#x} × account")),
         ];
         let mut table = "| Address | Name | Access | Meaning |\n|---|---|---|---|\n".to_owned();
         for (entries, start, stride) in banks {
-            for Entry { name, offset, kind, meaning } in entries {
+            for Entry { name, offset, kind, meaning, .. } in entries {
                 let access = match kind {
                     Kind::Read => "read",
                     Kind::Write => "read, write",

@@ -1,5 +1,7 @@
 //! One input's registers.
 
+use sharebuf_spec::Design;
+
 use super::access::{Access, Reply};
 use super::counter::Counter;
 use super::map::InputDecoder;
@@ -19,16 +21,19 @@ pub(super) struct InputBank {
     pub drop: Wire<In>,
     /// A frame has been lost to an overrun, whether or not the core had seen any of it.
     pub overran: Wire<In, bool>,
+    /// A frame has been stored without all its copies.
+    pub lost_copies: Wire<In, bool>,
 
     decoder: InputDecoder,
     /// In the order of the causes' codes. Only a port of its own has the last two.
     counters: Vec<Counter>,
+    partly_refused: Vec<Counter>,
     value: Reg,
     kind: Reg,
 }
 
 impl InputBank {
-    pub fn new(shape: &Shape) -> Self {
+    pub fn new(shape: &Shape, design: &Design) -> Self {
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -37,8 +42,10 @@ impl InputBank {
             reply: Reply::new(shape),
             drop: Wire::new(3),
             overran: Wire::default(),
-            decoder: InputDecoder::new(shape),
+            lost_copies: Wire::new(shape.multicast.into()),
+            decoder: InputDecoder::new(shape, design),
             counters: (0..if shape.own_ports { 7 } else { 5 }).map(|_| Counter::new()).collect(),
+            partly_refused: shape.one_if(shape.multicast, |_| Counter::new()),
             value: Reg::new(super::map::VALUE_BITS),
             kind: Reg::new(3),
         }
@@ -74,6 +81,14 @@ impl Logic for InputBank {
             self.decoder.cut_off.value.next = self.counters[c].value.val();
             self.counters[c - 1].clear.next = self.access.commit.val() && self.decoder.overrun.addressed.val();
             self.counters[c].clear.next = self.access.commit.val() && self.decoder.cut_off.addressed.val();
+        }
+        self.decoder.partly_refused.value.next = 0.into();
+        for c in 0..self.partly_refused.len() {
+            clock!(self, clock, partly_refused[c]);
+            self.partly_refused[c].reset.next = self.reset.val();
+            self.partly_refused[c].happens.next = self.lost_copies.val();
+            self.partly_refused[c].clear.next = self.access.commit.val() && self.decoder.partly_refused.addressed.val();
+            self.decoder.partly_refused.value.next = self.partly_refused[c].value.val();
         }
 
         self.value.d.next = self.decoder.value.val();

@@ -1,4 +1,4 @@
-//! One queue's limit registers.
+//! The limit registers of one queue, or of one account.
 
 use sharebuf_spec::Limits;
 
@@ -13,6 +13,8 @@ pub(super) struct LimitRegisters {
     pub clock: Wire<In, Clock>,
     pub reset: Wire<In, bool>,
     pub access: Access<In>,
+    /// The shared pool, if the write were made.
+    pub pool: Wire<In>,
     /// The access is to this queue's minimum.
     pub at_min: Wire<In, bool>,
     /// To its maximum.
@@ -56,6 +58,7 @@ impl LimitRegisters {
             clock: Wire::default(),
             reset: Wire::default(),
             access: Access::new(shape),
+            pool: Wire::new(bits),
             at_min: Wire::default(),
             at_max: Wire::default(),
             at_threshold: Wire::default(),
@@ -111,7 +114,7 @@ impl Logic for LimitRegisters {
         }
         self.needed.next = self.earlier_shared.q.val() + self.margin.q.val();
         self.starves.d.next = self.waits.val()
-            && ((self.shares.q.val() && self.needed.val() >= self.access.pool.val())
+            && ((self.shares.q.val() && self.needed.val() >= self.pool.val())
                 || (self.at_max.val() && self.access.units.val() < self.frame_units.val())
                 || (self.at_threshold.val() && self.access.units.val() < self.units.val()));
 

@@ -1,14 +1,17 @@
 //! The one description of the registers. The decoders, the host's accessors, the manual's table, the C header and the
 //! SystemRDL come from it.
 
+use sharebuf_spec::Design;
+
 use crate::kit::*;
 use crate::shape::Shape;
 
 /// Bytes between two banks of registers.
 pub(super) const BANK_BYTES: usize = 0x80;
-/// Where the inputs' banks and the queues' banks start.
+/// Where the inputs' banks, the queues' and the accounts' start.
 pub(super) const INPUT_BANKS: usize = 0x1000;
 pub(super) const QUEUE_BANKS: usize = 0x2000;
+pub(super) const ACCOUNT_BANKS: usize = 0xa000;
 /// The widest register. A counter stops when it reaches its top bit.
 pub(super) const VALUE_BITS: usize = 48;
 /// "SHBF".
@@ -31,16 +34,38 @@ impl From<Kind> for Num {
     }
 }
 
+/// What a design must have for a register to be there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Needs {
+    Nothing,
+    Multicast,
+    Mark,
+    InputLimits,
+    Pause,
+}
+
 /// One register of a bank.
 #[doc(hidden)]
 pub struct Entry {
     pub name: &'static str,
     pub offset: usize,
     pub(super) kind: Kind,
+    pub(super) needs: Needs,
     pub meaning: &'static str,
 }
 
 impl Entry {
+    /// Whether `design` has it.
+    pub fn is_in(&self, design: &Design) -> bool {
+        match self.needs {
+            Needs::Nothing => true,
+            Needs::Multicast => design.buffer.multicast,
+            Needs::Mark => !design.policy.mark.is_empty(),
+            Needs::InputLimits => !design.policy.input.is_empty(),
+            Needs::Pause => design.buffer.pauses(),
+        }
+    }
+
     pub fn is_writable(&self) -> bool {
         self.kind != Kind::Read
     }
@@ -67,7 +92,11 @@ macro_rules! bank {
     (@kind read) => { Kind::Read };
     (@kind write) => { Kind::Write };
     (@kind counter) => { Kind::Counter };
-    ($(#[$doc:meta])* $bank:ident, $decoder:ident { $($offset:tt $kind:ident $variant:ident $field:ident $meaning:literal)+ }) => {
+    (@needs) => { Needs::Nothing };
+    (@needs $needs:ident) => { Needs::$needs };
+    ($(#[$doc:meta])* $bank:ident, $decoder:ident {
+        $($offset:tt $kind:ident $variant:ident $field:ident $(($needs:ident))? $meaning:literal)+
+    }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
@@ -77,8 +106,13 @@ macro_rules! bank {
 
         impl $bank {
             #[doc(hidden)]
-            pub const ENTRIES: &[Entry] =
-                &[$(Entry { name: stringify!($field), offset: $offset, kind: bank!(@kind $kind), meaning: $meaning },)+];
+            pub const ENTRIES: &[Entry] = &[$(Entry {
+                name: stringify!($field),
+                offset: $offset,
+                kind: bank!(@kind $kind),
+                needs: bank!(@needs $($needs)?),
+                meaning: $meaning,
+            },)+];
         }
 
         /// Gives the register at `offset`, and its [`Kind`], two cycles later: both 0 unless the bank is `selected`.
@@ -98,6 +132,8 @@ macro_rules! bank {
             at: Reg,
             found: Reg,
             found_kind: Reg,
+            /// The words that this design has.
+            present: Const,
             read: Const,
             write: Const,
             counter: Const,
@@ -105,7 +141,8 @@ macro_rules! bank {
         }
 
         impl $decoder {
-            pub fn new(shape: &Shape) -> Self {
+            pub fn new(shape: &Shape, design: &Design) -> Self {
+                let words = |entry: &Entry| (if entry.is_counter() { 3_usize } else { 1 }) << (entry.offset / 4);
                 Self {
                     clock: Wire::default(),
                     selected: Wire::default(),
@@ -116,6 +153,7 @@ macro_rules! bank {
                     at: Reg::new(BANK_BYTES / 4),
                     found: Reg::new(VALUE_BITS),
                     found_kind: Reg::new(3),
+                    present: Const::new($bank::ENTRIES.iter().filter(|it| it.is_in(design)).map(words).sum::<usize>()),
                     read: Const::new(Kind::Read),
                     write: Const::new(Kind::Write),
                     counter: Const::new(Kind::Counter),
@@ -129,13 +167,16 @@ macro_rules! bank {
             fn update(&mut self) {
                 clock!(self, clock, at, found, found_kind);
                 self.at.d.next = self.selected.val().into();
-                self.at.d.next = self.at.d.val() << (self.offset.val() >> 2);
+                self.at.d.next = (self.at.d.val() << (self.offset.val() >> 2)) & self.present.val();
                 self.value.next = self.found.q.val();
                 self.kind.next = self.found_kind.q.val();
                 self.found.d.next = 0.into();
                 self.found_kind.d.next = 0.into();
                 $(
                     self.$field.addressed.next = ((self.at.q.val() >> ($offset >> 2)) & 1).any();
+                    if ((self.present.val() >> ($offset >> 2)) & 1) == 0 {
+                        self.$field.addressed.next = false;
+                    }
                     if self.$field.addressed.val() {
                         self.found.d.next = self.found.d.val() | self.$field.value.val();
                         self.found_kind.d.next = self.found_kind.d.val() | self.$kind.val();
@@ -162,8 +203,8 @@ bank! {
         0x1c read Units units "As in the design file"
         0x20 read InputUnits input_units "As in the design file; 0 for none"
         0x24 read MaxFrameBytes max_frame_bytes "As in the design file; 0 for the whole buffer"
-        0x28 read Modes modes "Bit 0 wait mode, 1 release by frame, 2 push-out, 3 source tag; bits 6:4 the scheduler (priority, preemptive, round robin, deficit, arrival order); bits 15:8 `meta_bits`"
-        0x2c read Free free "Units that no queue holds, outside any input pool"
+        0x28 read Modes modes "Bit 0 wait mode, 1 release by frame, 2 push-out, 3 source tag; bits 6:4 the scheduler (priority, preemptive, round robin, deficit, arrival order); bit 7 multicast; bits 15:8 `meta_bits`; bit 16 limits for inputs, 17 pause, 18 `mark`, 19 charge by bytes"
+        0x2c read Free free "Units that no queue holds, outside any input pool, headroom and reserves"
     }
 }
 
@@ -177,6 +218,7 @@ bank! {
         0x20 counter NoSuchQueue no_such_queue "Frames sent to no queue"
         0x28 counter Overrun overrun "Frames that outran an input that is not stoppable"
         0x30 counter CutOff cut_off "Frames ended by a reset or a time-out, on a port of its own"
+        0x38 counter PartlyRefused partly_refused (Multicast) "With `multicast`: frames stored without all their copies"
     }
 }
 
@@ -193,8 +235,26 @@ bank! {
         0x1c write Flush flush "Writing drops the frames that wait in the queue. It reads as how many are still to go"
         0x20 counter Admitted admitted "Frames stored"
         0x28 counter Sent sent "Frames that have left the output"
-        0x30 counter Refused refused "Frames refused a unit"
+        0x30 counter Refused refused "Frames, or copies, refused a unit"
         0x38 counter Evicted evicted "Frames flushed or pushed out"
+        0x40 write Mark mark (Mark) "With `mark`: a frame that takes it above this many units is marked"
+        0x48 counter Marked marked (Mark) "With `mark`: frames marked"
+    }
+}
+
+bank! {
+    /// The registers of each class of each input, in a design with `[policy.input]` or pause.
+    PerAccount, AccountDecoder {
+        0x00 write Min min (InputLimits) "With `[policy.input]`: units that the others leave for it"
+        0x04 write Max max (InputLimits) "With `[policy.input]`: the most units held, outside its headroom and reserve"
+        0x0c write Alpha alpha (InputLimits) "With `[policy.input]`: as a queue's"
+        0x10 read Occupancy occupancy "Units held; 0 for a lossy class without `[policy.input]`"
+        0x14 write Peak peak "The most units held since it was written"
+        0x18 read Headroom headroom (Pause) "With pause: its headroom, in units; 0 for a lossy class"
+        0x1c read Reserve reserve (Pause) "With pause: its reserve"
+        0x20 write PeakHeadroom peak_headroom (Pause) "With pause: the most units in its headroom since it was written"
+        0x24 read Pausing pausing (Pause) "With pause: 1 while it asks its sender to stop"
+        0x28 counter Pauses pauses (Pause) "With pause: how often it has"
     }
 }
 
@@ -213,4 +273,9 @@ impl PerInput {
 #[doc(hidden)]
 impl PerQueue {
     pub const FIRST_BANK: usize = QUEUE_BANKS;
+}
+
+#[doc(hidden)]
+impl PerAccount {
+    pub const FIRST_BANK: usize = ACCOUNT_BANKS;
 }

@@ -1,10 +1,12 @@
 //! Control at run time: limits, counters and flushing, behind an AXI4-Lite port.
 
 mod access;
+mod account_bank;
 mod counter;
 mod global_bank;
 mod host;
 mod input_bank;
+mod limit_table;
 mod limits;
 mod map;
 mod port;
@@ -12,5 +14,5 @@ mod queue_bank;
 mod side;
 
 pub use self::host::{Bus, Register};
-pub use self::map::{Global, PerInput, PerQueue};
+pub use self::map::{Global, PerAccount, PerInput, PerQueue};
 pub(crate) use self::side::Control;

@@ -11,7 +11,7 @@ use crate::wiring::{Count, Setting};
 
 bundle! {
     /// What happens to a queue in this cycle.
-    pub(super) struct Events(_shape) {
+    pub(super) struct Events(shape) {
         /// A frame joins it.
         admitted: bool = 1,
         /// A frame is refused a unit.
@@ -22,6 +22,8 @@ bundle! {
         evicted: bool = 1,
         /// A frame has left the output.
         sent: bool = 1,
+        /// A frame that joins it is marked.
+        marked: bool = shape.mark_bits,
     }
 }
 
@@ -43,9 +45,11 @@ pub(super) struct QueueBank {
     pub events: Events<In>,
     /// A flush has frames still to drop.
     pub flushing: Wire<Out, bool>,
+    /// Its `mark`, where the design has one.
+    pub live_mark: Wire<Out>,
 
     decoder: QueueDecoder,
-    /// Admitted, sent, refused, evicted.
+    /// Admitted, sent, refused, evicted, and with a `mark`, marked.
     counters: Vec<Counter>,
     held: Reg,
     shared: Reg,
@@ -53,17 +57,22 @@ pub(super) struct QueueBank {
     peak_shared: Reg,
     frames: Reg,
     to_flush: Reg,
+    mark: Reg,
     value: Reg,
     kind: Reg,
     limit: Reg,
     refusal: Reg<bool>,
 
+    first_mark: Const,
+    highest_mark: Const,
     has_limits: Const<bool>,
     can_flush: Const<bool>,
 }
 
 impl QueueBank {
-    pub fn new(shape: &Shape, design: &Design) -> Self {
+    pub fn new(shape: &Shape, design: &Design, queue: usize) -> Self {
+        let (mark, mark_bits) =
+            (shape.mark_level(design.policy.mark.get(queue).copied().flatten()), shape.mark_bits * shape.count_bits);
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -76,18 +85,22 @@ impl QueueBank {
             count: Count::new(shape),
             events: Events::new(shape),
             flushing: Wire::default(),
-            decoder: QueueDecoder::new(shape),
-            counters: (0..4).map(|_| Counter::new()).collect(),
+            live_mark: Wire::new(mark_bits),
+            decoder: QueueDecoder::new(shape, design),
+            counters: (0..4 + shape.mark_bits).map(|_| Counter::new()).collect(),
             held: Reg::new(shape.count_bits),
             shared: Reg::new(shape.count_bits),
             peak: Reg::new(shape.count_bits),
             peak_shared: Reg::new(shape.count_bits),
             frames: Reg::new(shape.count_bits),
             to_flush: Reg::new(shape.count_bits),
+            mark: Reg::starting_at(mark_bits, mark),
             value: Reg::new(VALUE_BITS),
             kind: Reg::new(3),
             limit: Reg::new(4),
             refusal: Reg::default(),
+            first_mark: Const::new(mark),
+            highest_mark: Const::new(shape.mark_level(None)),
             has_limits: Const::new(shape.live_limits),
             // The arrival order list cannot give up entries from its middle.
             can_flush: Const::new(shape.classes == 1 || design.buffer.scheduler != Scheduler::ArrivalOrder),
@@ -98,7 +111,7 @@ impl QueueBank {
 impl Logic for QueueBank {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, peak, peak_shared, to_flush);
+        dff_setup!(self, clock, peak, peak_shared, to_flush, mark);
         clock!(self, clock, decoder, held, shared, frames, value, kind, limit, refusal);
         for c in 0..self.counters.len() {
             clock!(self, clock, counters[c]);
@@ -112,6 +125,20 @@ impl Logic for QueueBank {
         self.counters[1].clear.next = self.access.commit.val() && self.decoder.sent.addressed.val();
         self.counters[2].clear.next = self.access.commit.val() && self.decoder.refused.addressed.val();
         self.counters[3].clear.next = self.access.commit.val() && self.decoder.evicted.addressed.val();
+        self.live_mark.next = self.mark.q.val();
+        self.decoder.mark.value.next = self.mark.q.val();
+        self.decoder.marked.value.next = 0.into();
+        for c in 4..self.counters.len() {
+            self.counters[c].happens.next = self.events.admitted.val() && self.events.marked.val();
+            self.counters[c].clear.next = self.access.commit.val() && self.decoder.marked.addressed.val();
+            self.decoder.marked.value.next = self.counters[c].value.val();
+            if self.access.commit.val() && self.decoder.mark.addressed.val() {
+                self.mark.d.next = self.highest_mark.val();
+                if self.access.data.val() < self.highest_mark.val() {
+                    self.mark.d.next = self.access.data.val();
+                }
+            }
+        }
 
         self.held.d.next = self.count.held.val();
         self.shared.d.next = self.count.shared.val();
@@ -168,6 +195,7 @@ impl Logic for QueueBank {
             self.peak_shared.d.next = 0.into();
             self.frames.d.next = 0.into();
             self.to_flush.d.next = 0.into();
+            self.mark.d.next = self.first_mark.val();
         }
     }
 }

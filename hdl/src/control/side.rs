@@ -3,18 +3,19 @@
 use sharebuf_spec::Design;
 
 use super::access::Access;
+use super::account_bank::AccountBank;
 use super::global_bank::GlobalBank;
 use super::input_bank::InputBank;
-use super::limits::LimitRegisters;
-use super::map::{BANK_BYTES, INPUT_BANKS, QUEUE_BANKS, VALUE_BITS};
+use super::limit_table::LimitTable;
+use super::map::{ACCOUNT_BANKS, BANK_BYTES, INPUT_BANKS, QUEUE_BANKS, VALUE_BITS};
 use super::port::Port;
 use super::queue_bank::QueueBank;
 use crate::kit::*;
 use crate::pins::{ADDRESS_BITS, ControlPort, DropCause};
 use crate::shape::Shape;
-use crate::wiring::{Count, Decision, Dequeue, QueueState, Sent, Setting};
+use crate::wiring::{Balance, Count, Decision, Dequeue, QueueState, Sent, Setting};
 
-/// The registers: joins the AXI4-Lite port to their banks, and keeps the size of the shared pool.
+/// The registers: joins the AXI4-Lite port to their banks.
 #[derive(Clone, LogicBlock, Part)]
 pub(crate) struct Control {
     pub clock: Wire<In, Clock>,
@@ -34,42 +35,52 @@ pub(crate) struct Control {
     pub total: Wire<In>,
     /// Units that no queue has reserved: none, if the minima exceed the buffer.
     pub pool: Wire<Out>,
+    /// Per queue, its `mark`.
+    pub live_marks: Vec<Wire<Out>>,
+    /// Per queue: a frame that joins it is marked.
+    pub marks: Vec<Wire<In, bool>>,
+    pub balances: Vec<Balance<In>>,
+    pub account_settings: Vec<Setting<Out>>,
+    /// Units that no account has reserved.
+    pub account_pool: Wire<Out>,
 
     port: Port,
     global_bank: GlobalBank,
     input_banks: Vec<InputBank>,
     queue_banks: Vec<QueueBank>,
-    limits: Vec<LimitRegisters>,
-    /// Write stage 4: why a frame was dropped, or 0, and its input and queue.
+    limits: LimitTable,
+    account_banks: Vec<AccountBank>,
+    account_limits: Vec<LimitTable>,
+    /// Write stage 4: why a frame was dropped, or 0; its input; whether any queue refused it, and as a route, which.
     drop: Reg,
     drop_input: Reg,
+    is_refused: Reg<bool>,
     drop_queue: Reg,
     value: Reg,
     kind: Reg,
     objection: Reg<bool>,
     units_written: Reg,
-    at_min: Reg<bool>,
-    minima: Reg,
-    new_minima: Reg,
-    current_pool: Reg,
-    new_pool: Reg,
 
     access: Access<Local>,
     bank: Wire<Local>,
     offset_bits: Const,
     first_input_bank: Const,
     first_queue_bank: Const,
+    first_account_bank: Const,
     units: Const,
-    first_minima: Const,
-    waits: Const<bool>,
+    /// Per queue, the bits of a route that matter, and what they are in one that names it.
+    name_masks: Vec<Const>,
+    names: Vec<Const>,
+    class_bits: Const,
+    multicast: Const<bool>,
     refused_code: Const,
     _classes: usize,
 }
 
 impl Control {
     pub fn new(shape: &Shape, design: &Design) -> Self {
-        let pool = design.policy.pool(shape.usable_units);
-        let (minima, minima_bits) = (shape.usable_units - pool, shape.count_bits + shape.queue_bits);
+        let (policy, marks, [name_masks, names]) = (&design.policy, shape.mark_bits > 0, shape.name_constants());
+        let accounts = 0..if shape.has_accounts() { design.buffer.accounts() } else { 0 };
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -84,31 +95,37 @@ impl Control {
             flushing: Wire::many(shape.queues, 1),
             total: Wire::new(shape.count_bits),
             pool: Wire::new(shape.count_bits),
+            live_marks: shape.per_queue_if(marks, |shape| Wire::new(shape.count_bits)),
+            marks: shape.per_queue_if(marks, |_| Wire::default()),
+            balances: accounts.clone().map(|_| Balance::new(shape)).collect(),
+            account_settings: policy.input.iter().map(|_| Setting::new(shape)).collect(),
+            account_pool: Wire::new(if shape.limits_inputs { shape.count_bits } else { 0 }),
             port: Port::new(shape),
             global_bank: GlobalBank::new(shape, design),
-            input_banks: (0..shape.inputs).map(|_| InputBank::new(shape)).collect(),
-            queue_banks: (0..shape.queues).map(|_| QueueBank::new(shape, design)).collect(),
-            limits: design.policy.limits.iter().map(|limits| LimitRegisters::new(shape, limits)).collect(),
+            input_banks: (0..shape.inputs).map(|_| InputBank::new(shape, design)).collect(),
+            queue_banks: (0..shape.queues).map(|queue| QueueBank::new(shape, design, queue)).collect(),
+            limits: LimitTable::new(shape, &policy.limits),
+            account_banks: accounts.map(|account| AccountBank::new(shape, design, account)).collect(),
+            account_limits: shape.one_if(shape.limits_inputs, |shape| LimitTable::new(shape, &policy.input)),
             drop: Reg::new(3),
             drop_input: Reg::new(shape.turn_bits),
-            drop_queue: Reg::new(shape.queue_bits),
+            is_refused: Reg::default(),
+            drop_queue: Reg::new(shape.route_bits),
             value: Reg::new(VALUE_BITS),
             kind: Reg::new(3),
             objection: Reg::default(),
             units_written: Reg::new(shape.count_bits),
-            at_min: Reg::default(),
-            minima: Reg::starting_at(minima_bits, minima),
-            new_minima: Reg::new(minima_bits),
-            current_pool: Reg::starting_at(shape.count_bits, pool),
-            new_pool: Reg::new(shape.count_bits),
             access: Access::new(shape),
             bank: Wire::new(ADDRESS_BITS),
             offset_bits: Const::new(BANK_BYTES.ilog2() as usize),
             first_input_bank: Const::new(INPUT_BANKS / BANK_BYTES),
             first_queue_bank: Const::new(QUEUE_BANKS / BANK_BYTES),
             units: Const::new(shape.usable_units),
-            first_minima: Const::new(minima),
-            waits: Const::new(shape.waits),
+            first_account_bank: Const::new(ACCOUNT_BANKS / BANK_BYTES),
+            name_masks,
+            names,
+            class_bits: Const::new(shape.class_bits),
+            multicast: Const::new(shape.multicast),
             refused_code: Const::new(DropCause::Refused),
             _classes: shape.classes,
         }
@@ -118,9 +135,8 @@ impl Control {
 impl Logic for Control {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, port, global_bank, value, kind, objection, units_written, at_min, new_minima, new_pool);
-        clock!(self, clock, drop, drop_input, drop_queue);
-        dff_setup!(self, clock, minima, current_pool);
+        clock!(self, clock, port, global_bank, value, kind, objection, units_written, limits);
+        clock!(self, clock, drop, drop_input, is_refused, drop_queue);
         self.port.reset.next = self.reset.val();
         ControlPort::join(&mut self.bus, &mut self.port.bus);
         self.port.reply.value.next = self.value.q.val();
@@ -130,7 +146,6 @@ impl Logic for Control {
         self.access.offset.next = self.port.address.val();
         self.access.data.next = self.port.data.val();
         self.access.units.next = self.units_written.q.val();
-        self.access.pool.next = self.new_pool.q.val();
         self.access.commit.next = self.port.commit.val();
         self.units_written.d.next = self.units.val();
         if self.port.data.val() < self.units.val() {
@@ -143,6 +158,14 @@ impl Logic for Control {
         }
         self.drop_input.d.next = self.decision.input.val();
         self.drop_queue.d.next = self.decision.queue.val();
+        self.is_refused.d.next = self.drop.d.val() == self.refused_code.val();
+        if self.multicast.val() {
+            self.is_refused.d.next =
+                self.decision.ended.val() && self.decision.refused.val().any() && !self.reset.val();
+            self.drop_queue.d.next = (self.decision.refused.val() << self.class_bits.val())
+                | (self.decision.queue.val()
+                    ^ ((self.decision.queue.val() >> self.class_bits.val()) << self.class_bits.val()));
+        }
 
         self.global_bank.offset.next = self.access.offset.val();
         self.global_bank.selected.next = self.bank.val() == 0;
@@ -155,6 +178,10 @@ impl Logic for Control {
             Access::join(&mut self.access, &mut self.input_banks[i].access);
             self.input_banks[i].selected.next = self.bank.val() == self.first_input_bank.val() + i;
             self.input_banks[i].overran.next = false;
+            self.input_banks[i].lost_copies.next = self.multicast.val()
+                && self.is_refused.q.val()
+                && self.drop.q.val() == 0
+                && self.drop_input.q.val() == i;
             self.input_banks[i].drop.next = 0.into();
             if self.drop_input.q.val() == i {
                 self.input_banks[i].drop.next = self.drop.q.val();
@@ -165,35 +192,35 @@ impl Logic for Control {
         for i in 0..self.overran.len() {
             self.input_banks[i].overran.next = self.overran[i].val();
         }
-        self.at_min.d.next = false;
-        self.objection.d.next = self.waits.val() && self.new_minima.q.val() > self.units.val();
+        self.limits.reset.next = self.reset.val();
+        Access::join(&mut self.access, &mut self.limits.access);
+        self.limits.old_value.next = self.value.q.val();
+        self.pool.next = self.limits.pool.val();
+        self.objection.d.next = self.limits.objects.val();
         for q in 0..self.queue_banks.len() {
-            clock!(self, clock, queue_banks[q], limits[q]);
+            clock!(self, clock, queue_banks[q]);
             self.queue_banks[q].reset.next = self.reset.val();
             Access::join(&mut self.access, &mut self.queue_banks[q].access);
             self.queue_banks[q].selected.next = self.bank.val() == self.first_queue_bank.val() + q;
             Count::join(&mut self.counts[q], &mut self.queue_banks[q].count);
             self.queue_banks[q].events.admitted.next = self.queues[q].joins.val();
             self.queue_banks[q].events.refused.next =
-                self.drop.q.val() == self.refused_code.val() && self.drop_queue.q.val() == q;
+                self.is_refused.q.val() && (self.drop_queue.q.val() & self.name_masks[q].val()) == self.names[q].val();
+            self.queue_banks[q].events.marked.next = false;
             self.queue_banks[q].events.dequeued.next = self.dequeue.valid.val() && self.dequeue.queue.val() == q;
             self.queue_banks[q].events.evicted.next =
                 self.queue_banks[q].events.dequeued.val() && self.dequeue.evicted.val();
             self.flushing[q].next = self.queue_banks[q].flushing.val();
             self.value.d.next = self.value.d.val() | self.queue_banks[q].reply.value.val();
             self.kind.d.next = self.kind.d.val() | self.queue_banks[q].reply.kind.val();
-
-            self.limits[q].reset.next = self.reset.val();
-            Access::join(&mut self.access, &mut self.limits[q].access);
-            self.limits[q].at_min.next = self.queue_banks[q].at_limit.val().get_bit(0);
-            self.limits[q].at_max.next = self.queue_banks[q].at_limit.val().get_bit(1);
-            self.limits[q].at_threshold.next = self.queue_banks[q].at_limit.val().get_bit(2);
-            self.limits[q].at_alpha.next = self.queue_banks[q].at_limit.val().get_bit(3);
-            Setting::join(&mut self.limits[q].setting, &mut self.queue_banks[q].setting);
-            Setting::join(&mut self.limits[q].setting, &mut self.settings[q]);
-            self.at_min.d.next = self.at_min.d.val() || self.limits[q].at_min.val();
-            self.objection.d.next =
-                self.objection.d.val() || self.queue_banks[q].refuses.val() || self.limits[q].would_starve.val();
+            self.limits.at_limit[q].next = self.queue_banks[q].at_limit.val();
+            Setting::join(&mut self.limits.settings[q], &mut self.queue_banks[q].setting);
+            Setting::join(&mut self.limits.settings[q], &mut self.settings[q]);
+            self.objection.d.next = self.objection.d.val() || self.queue_banks[q].refuses.val();
+        }
+        for q in 0..self.marks.len() {
+            self.queue_banks[q].events.marked.next = self.marks[q].val();
+            self.live_marks[q].next = self.queue_banks[q].live_mark.val();
         }
         for n in self._classes..(self._classes + 1) {
             for j in 0..self.sent.len() {
@@ -204,23 +231,33 @@ impl Logic for Control {
             }
         }
 
-        // The value read is the minimum that a write would replace.
-        self.new_minima.d.next = self.minima.q.val();
-        if self.at_min.q.val() {
-            self.new_minima.d.next = self.minima.q.val() + self.units_written.q.val() - self.value.q.val();
+        for a in 0..self.account_banks.len() {
+            clock!(self, clock, account_banks[a]);
+            self.account_banks[a].reset.next = self.reset.val();
+            Access::join(&mut self.access, &mut self.account_banks[a].access);
+            self.account_banks[a].selected.next = self.bank.val() == self.first_account_bank.val() + a;
+            Balance::join(&mut self.balances[a], &mut self.account_banks[a].balance);
+            self.account_banks[a].setting.min.next = 0.into();
+            self.account_banks[a].setting.max.next = 0.into();
+            self.account_banks[a].setting.threshold.next = 0.into();
+            self.account_banks[a].setting.alpha.next = 0.into();
+            self.value.d.next = self.value.d.val() | self.account_banks[a].reply.value.val();
+            self.kind.d.next = self.kind.d.val() | self.account_banks[a].reply.kind.val();
+            self.objection.d.next = self.objection.d.val() || self.account_banks[a].refuses.val();
         }
-        self.new_pool.d.next = 0.into();
-        if self.new_minima.q.val() < self.units.val() {
-            self.new_pool.d.next = self.units.val() - self.new_minima.q.val();
-        }
-        self.pool.next = self.current_pool.q.val();
-        if self.access.commit.val() {
-            self.minima.d.next = self.new_minima.q.val();
-            self.current_pool.d.next = self.new_pool.q.val();
-        }
-        if self.reset.val() {
-            self.minima.d.next = self.first_minima.val();
-            self.current_pool.d.next = self.units.val() - self.first_minima.val();
+        self.account_pool.next = 0.into();
+        for t in 0..self.account_limits.len() {
+            clock!(self, clock, account_limits[t]);
+            self.account_limits[t].reset.next = self.reset.val();
+            Access::join(&mut self.access, &mut self.account_limits[t].access);
+            self.account_limits[t].old_value.next = self.value.q.val();
+            self.account_pool.next = self.account_limits[t].pool.val();
+            self.objection.d.next = self.objection.d.val() || self.account_limits[t].objects.val();
+            for a in 0..self.account_settings.len() {
+                self.account_limits[t].at_limit[a].next = self.account_banks[a].at_limit.val();
+                Setting::join(&mut self.account_limits[t].settings[a], &mut self.account_banks[a].setting);
+                Setting::join(&mut self.account_limits[t].settings[a], &mut self.account_settings[a]);
+            }
         }
     }
 }

@@ -1,10 +1,11 @@
 //! One design's datasheet, in Markdown.
 
+mod accounts;
 mod own_ports;
 mod pins;
 
 use sharebuf_spec::figures::bytes;
-use sharebuf_spec::{Calendar, Datasheet, Design, Latency, PortRate, Release, WhenFull};
+use sharebuf_spec::{Calendar, Charge, Datasheet, Design, Latency, PortRate, Release, WhenFull};
 
 use super::companions::notice;
 use super::markdown::{NONE, Table};
@@ -25,6 +26,8 @@ pub fn markdown(design: &Design, core: &Core, ports: &[Port]) -> String {
         buffer.has_own_ports().then(|| own_ports::ports(buffer)),
         Some(pins::table(design, ports)),
         Some(format!("## Limits\n\n{}", limits(design))),
+        accounts::limits(design).map(|text| format!("## Limits of the inputs\n\n{text}")),
+        accounts::headroom(buffer).map(|text| format!("## Pause\n\n{text}")),
         Some(format!("## Latency and rate\n\n{}", timing(design))),
         buffer.has_own_ports().then(|| format!("## Calendar\n\n{}", own_ports::calendar(buffer))),
         Some(format!("## Memory\n\n{}", memory(design, core))),
@@ -43,6 +46,9 @@ fn overview(Design { buffer, .. }: &Design, clocks: usize) -> String {
     }
     if buffer.classes > 1 {
         row("Classes on each output", format!("{}, scheduled by {}", buffer.classes, words(buffer.scheduler)));
+        if buffer.charge == Charge::Bytes {
+            row("A frame costs its class", "its bytes".to_owned());
+        }
     }
     row(
         "Size",
@@ -50,6 +56,9 @@ fn overview(Design { buffer, .. }: &Design, clocks: usize) -> String {
     );
     if let Some(units) = buffer.input_units {
         row("Of those, for frames still arriving", format!("{units} units"));
+    }
+    if buffer.pauses() {
+        row("Of those, for headroom and reserves", format!("{} units", buffer.pause_units()));
     }
     row("Longest frame", format!("{} B", buffer.longest_frame_bytes()));
     let when_full = if buffer.when_full == WhenFull::Wait { "waits at its input" } else { "is dropped whole" };
@@ -63,8 +72,9 @@ fn overview(Design { buffer, .. }: &Design, clocks: usize) -> String {
     }
     let clocks = if clocks > 1 { format!("{clocks} clocks") } else { "one clock".to_owned() };
     format!(
-        "A shared packet buffer with AXI4-Stream ports and {clocks}. A frame goes to one output, once it has fully \
+        "A shared packet buffer with AXI4-Stream ports and {clocks}. A frame goes to {}, once it has fully \
          arrived.\n\n{}",
+        if buffer.multicast { "any set of outputs from one copy in the memory" } else { "one output" },
         table.markdown()
     )
 }
@@ -80,21 +90,29 @@ fn limits(design: &Design) -> String {
     let mut table = Table::default();
     let text = |value: Option<String>| value.unwrap_or(NONE.to_owned());
     let mut first = 0;
-    for alike in design.policy.limits.chunk_by(|a, b| a == b) {
-        let (limits, last) = (alike[0], first + alike.len() - 1);
-        table.row([
+    let mark = |queue: usize| design.policy.mark.get(queue).map(|mark| ("`mark`", text(mark.map(|it| it.to_string()))));
+    let queues = Vec::from_iter(design.policy.limits.iter().enumerate().map(|(queue, &limits)| (limits, mark(queue))));
+    for alike in queues.chunk_by(|a, b| a == b) {
+        let (limits, last) = (alike[0].0, first + alike.len() - 1);
+        let cells = [
             ("Queue", if last > first { format!("{first} to {last}") } else { first.to_string() }),
             ("`min`", limits.min.to_string()),
             ("`max`", text(limits.max.map(|max| max.to_string()))),
             ("`threshold`", text(limits.threshold.map(|threshold| threshold.to_string()))),
             ("`alpha`", text(limits.alpha.map(|alpha| alpha.to_string()))),
             ("The most held while the others are empty", room(design, first).to_string()),
-        ]);
+        ];
+        table.row(cells.into_iter().chain(mark(first)));
         first = last + 1;
     }
     let notes = [
         (design.buffer.classes > 1, format!(" Queue number = output × {} + class.", design.buffer.classes)),
         (design.policy.push_out, " An arrival at a full buffer evicts from the longest queue.".to_owned()),
+        (
+            design.buffer.multicast,
+            " Multicast units come from the shared pool, and count against each queue's `max` and `alpha`.".to_owned(),
+        ),
+        (design.buffer.pauses(), " They do not apply to lossless frames.".to_owned()),
         (design.buffer.registers, " The registers hold these after a reset.".to_owned()),
     ];
     let notes: String = notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect();

@@ -20,6 +20,9 @@ pub enum Interface {
     /// The clock and reset of a port that has its own.
     InputClock(usize),
     OutputClock(usize),
+    /// The pause pins of a port with a `pause_delay`.
+    InputPause(usize),
+    OutputPause(usize),
 }
 
 impl Interface {
@@ -34,6 +37,8 @@ impl Interface {
             "queue_status" => Self::QueueStatus(index),
             "input_clocks" => Self::InputClock(index),
             "output_clocks" => Self::OutputClock(index),
+            "input_pauses" => Self::InputPause(index),
+            "output_pauses" => Self::OutputPause(index),
             "control" => Self::Control,
             _ => unreachable!("the core has no ports called {field}"),
         }
@@ -46,6 +51,7 @@ impl Interface {
                 Some(number)
             }
             Self::InputClock(number) | Self::OutputClock(number) => Some(number),
+            Self::InputPause(number) | Self::OutputPause(number) => Some(number),
             Self::Clock | Self::Reset | Self::Control => None,
         }
     }
@@ -59,8 +65,8 @@ impl Interface {
             Self::Status(_) => format!("s{number}_status"),
             Self::Output(_) => format!("m{number}_axis"),
             Self::QueueStatus(_) => format!("m{number}_status"),
-            Self::InputClock(_) => format!("s{number}"),
-            Self::OutputClock(_) => format!("m{number}"),
+            Self::InputClock(_) | Self::InputPause(_) => format!("s{number}"),
+            Self::OutputClock(_) | Self::OutputPause(_) => format!("m{number}"),
             Self::Control => "s_axil".to_owned(),
         }
     }
@@ -81,6 +87,8 @@ pub struct Port {
     pub path: String,
     pub is_input: bool,
     pub bits: usize,
+    /// The clock that it is on, if the core has that one.
+    domain: Interface,
 }
 
 impl Port {
@@ -96,13 +104,8 @@ impl Port {
 
     /// The one of `ports` at whose edges it is read or changes.
     pub(super) fn clock<'a>(&self, ports: &'a [Self]) -> &'a Self {
-        let own = match self.interface {
-            Interface::Input(number) | Interface::Status(number) => Interface::InputClock(number),
-            Interface::Output(number) => Interface::OutputClock(number),
-            other => other,
-        };
         let of = |interface: Interface| ports.iter().find(|port| port.interface == interface && port.is_clock());
-        of(own).or_else(|| of(Interface::Clock)).expect("the core has a clock")
+        of(self.domain).or_else(|| of(Interface::Clock)).expect("the core has a clock")
     }
 
     pub(super) fn name_in(&self, interface: String) -> String {
@@ -123,7 +126,16 @@ pub fn ports(core: &Core) -> Vec<Port> {
         {
             let path = wire.map_or(field.to_owned(), |wire| format!("{field}${index}${wire}"));
             let is_input = kind == AtomKind::InputParameter;
-            ports.push(Port { interface: Interface::of(field, index), wire, path, is_input, bits: width.bits });
+            let interface = Interface::of(field, index);
+            let domain = match interface {
+                Interface::Input(_) | Interface::Status(_) => Interface::InputClock(index),
+                Interface::Output(_) | Interface::OutputPause(_) => Interface::OutputClock(index),
+                Interface::InputPause(_) => {
+                    core.output_beside(index).map_or(Interface::InputClock(index), Interface::OutputClock)
+                }
+                other => other,
+            };
+            ports.push(Port { interface, wire, path, is_input, bits: width.bits, domain });
         }
     };
     for field in &top.fields {

@@ -3,7 +3,7 @@
 use sharebuf_spec::Design;
 
 use super::companions::notice;
-use crate::control::{Global, PerInput, PerQueue, Register};
+use crate::control::{Global, PerAccount, PerInput, PerQueue, Register};
 
 /// One kind of bank, and how many of it a design has.
 struct Bank {
@@ -30,15 +30,22 @@ enum Access {
     Clear,
 }
 
-fn banks(design: &Design) -> [Bank; 3] {
+fn banks(design: &Design) -> Vec<Bank> {
+    let has_accounts = design.buffer.pauses() || !design.policy.input.is_empty();
     let kinds = [
         (None, 0, 1, Global::ENTRIES),
         (Some("input"), PerInput::FIRST_BANK, design.buffer.inputs, PerInput::ENTRIES),
         (Some("queue"), PerQueue::FIRST_BANK, design.buffer.queues(), PerQueue::ENTRIES),
+        (
+            Some("account"),
+            PerAccount::FIRST_BANK,
+            usize::from(has_accounts) * design.buffer.accounts(),
+            PerAccount::ENTRIES,
+        ),
     ];
-    kinds.map(|(each, start, count, entries)| {
+    let banks = kinds.into_iter().filter(|kind| kind.2 > 0).map(|(each, start, count, entries)| {
         let mut words = Vec::new();
-        for entry in entries {
+        for entry in entries.iter().filter(|entry| entry.is_in(design)) {
             // Older compilers take only ASCII.
             let meaning = entry.meaning.replace('`', "").replace('−', "-").replace('"', "'");
             let mut add = |ending: &str, after: usize, access: Access, meaning: String| {
@@ -57,7 +64,8 @@ fn banks(design: &Design) -> [Bank; 3] {
             }
         }
         Bank { each, start, count, words }
-    })
+    });
+    banks.collect()
 }
 
 /// What the core's word at `offset` holds in every design, if that is fixed.
@@ -96,9 +104,15 @@ pub fn c_header(design: &Design) -> String {
         }
     }
     let classes = design.buffer.classes;
-    text + &format!(
-        "\n/* The number of a queue. */\n#define {prefix}_QUEUE(output, class_) ({classes}u * (output) + (class_))\n\n#endif\n"
-    )
+    for (each, what, port) in [("queue", "a queue", "output"), ("account", "an account", "input")] {
+        if banks(design).iter().any(|bank| bank.each == Some(each)) {
+            let name = each.to_uppercase();
+            text += &format!(
+                "\n/* The number of {what}. */\n#define {prefix}_{name}({port}, class_) ({classes}u * ({port}) + (class_))\n"
+            );
+        }
+    }
+    text + "\n#endif\n"
 }
 
 pub fn system_rdl(design: &Design) -> String {

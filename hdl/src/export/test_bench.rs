@@ -44,6 +44,14 @@ pub fn room(design: &Design, queue: usize) -> usize {
     (0..units).take_while(|&held| limits.grants(alone(held), units, pool)).count()
 }
 
+/// The units that `account` is granted by its limits, or by the pool, while all others are empty.
+pub fn account_room(design: &Design, account: usize) -> usize {
+    let (units, policy) = (design.buffer.queue_units(), &design.policy);
+    let (limits, pool) = (policy.input.get(account).copied().unwrap_or_default(), policy.input_pool(units));
+    let alone = |held: usize| Occupancy { queue: held, total: held, shared: held.saturating_sub(limits.min) };
+    (0..units).take_while(|&held| limits.grants(alone(held), units, pool)).count()
+}
+
 fn widest_bytes(Design { buffer, .. }: &Design) -> usize {
     buffer.input_ports().iter().chain(&buffer.output_ports()).map(|port| port.beat_bytes()).fold(1, usize::max)
 }
@@ -67,16 +75,21 @@ fn parameters(design: &Design) -> Vec<(&'static str, String, &'static str)> {
     let paces = Pace::of_ports(buffer, &shape.calendar);
     let (inputs, outputs) = paces.split_at(buffer.inputs);
     let longest = longest(design, &shape.calendar, &paces);
-    let sure = |queue: usize| {
-        longest.min(room(design, queue).min(buffer.input_units.unwrap_or(usize::MAX)) * buffer.unit_bytes)
-    };
+    let accounts = (0..buffer.accounts()).filter(|_| shape.limits_inputs).map(|account| account_room(design, account));
+    let least_room = accounts.chain(buffer.input_units).min().unwrap_or(usize::MAX);
+    let sure = |queue: usize| longest.min(room(design, queue).min(least_room) * buffer.unit_bytes);
 
     let (waits, is_line) = (buffer.when_full == WhenFull::Wait, buffer.line_buffer.is_some());
     let cycles = |input: usize| inputs[input].frame_cycles() + outputs[0].frame_cycles();
     let filler = (0..buffer.inputs).min_by(|&one, &other| cycles(one).total_cmp(&cycles(other))).unwrap_or(0);
     let is_quick = |units: usize| !shape.own_ports || units as f64 * cycles(filler) <= MOST_FILLING_CYCLES;
     let is_filled = |&units: &usize| units <= MOST_FILLED_UNITS && is_quick(units) && !waits && !is_line;
-    let filled = Some(room(design, 0)).filter(is_filled);
+    // An account is charged until its units are fetched, and an output fetches ahead, so its room is not exact here.
+    let is_queues_own = |&units: &usize| {
+        let account = filler * buffer.classes;
+        shape.headrooms[account].is_none() && (!shape.limits_inputs || units <= account_room(design, account))
+    };
+    let filled = Some(room(design, 0)).filter(is_filled).filter(is_queues_own);
 
     // A slow port's clock runs faster here than the datasheet has it.
     let slowest = paces.iter().map(Pace::clock_cycles).fold(1.0, f64::max);
@@ -90,8 +103,10 @@ fn parameters(design: &Design) -> Vec<(&'static str, String, &'static str)> {
         ("BYTES", widest_bytes(design), "in the widest beat"),
         ("LEAST_BYTES", inputs.iter().map(|pace| pace.beat_bytes).fold(usize::MAX, usize::min), "in an input's beat"),
         ("META_BITS", buffer.meta_bits, ""),
-        ("TAG_BITS", shape.label_bits - buffer.meta_bits, ""),
-        ("LISTED", shape.bad_bits, "[[port]]: an output's tuser starts with a bad flag, and 8 bits have no tkeep"),
+        ("TAG_BITS", shape.source_bits, ""),
+        ("BAD_BITS", shape.bad_bits, "an output's tuser starts with a bad flag"),
+        ("LISTED", shape.is_listed.into(), "[[port]]: 8 bits have no tkeep"),
+        ("MULTICAST", shape.multicast.into(), "tdest is a mask"),
         ("OWN_PORTS", shape.own_ports.into(), ""),
         ("GAPLESS", (!shape.preemptive).into(), "an output leaves no gap inside a frame"),
         ("ROUTE_ON_LAST", (buffer.route_on == ReadOn::Last).into(), ""),
@@ -108,8 +123,14 @@ fn parameters(design: &Design) -> Vec<(&'static str, String, &'static str)> {
         ("QUIET", 128 + 4 * forward + sheet.credit_rounds + idle, "cycles after which nothing more comes"),
         ("LONGEST", longest, "bytes in a frame"),
     ];
+    let lossless = |input: usize| {
+        let classes =
+            (0..buffer.classes.min(32)).filter(|class| shape.headrooms[input * buffer.classes + class].is_some());
+        classes.map(|class| 1 << class).sum()
+    };
     let each = |of: fn(&Pace) -> usize| packed(paces.iter().map(of));
     let vectors = [
+        ("LOSSLESS", packed((0..buffer.inputs).map(lossless)), "per input, the last first: a bit for each class"),
         ("SURE", packed((0..buffer.queues()).map(sure)), "per queue, the last first: bytes that an empty buffer takes"),
         ("BEAT", each(|pace| pace.beat_bytes), "per port, from the last output to input 0: bytes in a beat"),
         ("HALF_PERIOD", each(|pace| pace.half_period), "of its own clock, in ps; 0 if it has none"),
@@ -124,17 +145,18 @@ fn parameters(design: &Design) -> Vec<(&'static str, String, &'static str)> {
 /// What the bench connects to `port`. It has a vector for each signal, with a slot for each input or output.
 fn net(port: &Port, widest_bytes: usize) -> String {
     let (vector, number) = match port.interface {
-        Interface::Input(number) | Interface::InputClock(number) => ("s", number),
+        Interface::Input(number) | Interface::InputClock(number) | Interface::InputPause(number) => ("s", number),
         Interface::Status(number) => ("s_status", number),
-        Interface::Output(number) | Interface::OutputClock(number) => ("m", number),
+        Interface::Output(number) | Interface::OutputClock(number) | Interface::OutputPause(number) => ("m", number),
         Interface::QueueStatus(number) => ("m_status", number),
         _ => return port.name(),
     };
     let slot = match port.wire {
         Some("tdata") => 8 * widest_bytes,
         Some("tkeep") => widest_bytes,
-        Some("tuser") => 64,
-        Some("tdest" | "tid" | "drop" | "id") => 8,
+        Some("tuser" | "pause" | "paused") => 64,
+        Some("tdest" | "refused") => 32,
+        Some("tid" | "drop" | "id") => 8,
         _ => 1,
     };
     format!("{}[{} +: {}]", port.name_in(vector.to_owned()), number * slot, port.bits)

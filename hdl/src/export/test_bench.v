@@ -24,10 +24,15 @@ module @NAME@_tb;
     reg [INPUTS*WIDTH-1:0] s_tdata = 0;
     reg [INPUTS*BYTES-1:0] s_tkeep = 0;
     reg [INPUTS*64-1:0] s_tuser = 0;
-    reg [INPUTS*8-1:0] s_tdest = 0, s_tid = 0;
+    reg [INPUTS*32-1:0] s_tdest = 0;
+    reg [INPUTS*8-1:0] s_tid = 0;
     reg [INPUTS-1:0] s_tvalid = 0, s_tlast = 0;
     wire [INPUTS-1:0] s_tready, s_status_valid;
     wire [INPUTS*8-1:0] s_status_drop;
+    wire [INPUTS*32-1:0] s_status_refused;
+    wire [INPUTS*64-1:0] s_pause;
+    wire [OUTPUTS*64-1:0] m_pause = 0;
+    wire [OUTPUTS*64-1:0] m_paused;
     wire [OUTPUTS*WIDTH-1:0] m_tdata;
     wire [OUTPUTS*BYTES-1:0] m_tkeep;
     wire [OUTPUTS*64-1:0] m_tuser;
@@ -68,6 +73,7 @@ module @NAME@_tb;
     reg [7:0] in_bytes [0:INPUTS*DEPTH-1];
     reg [55:0] in_meta [0:INPUTS*DEPTH-1];
     reg [7:0] in_queue [0:INPUTS*DEPTH-1];
+    reg [31:0] in_outputs [0:INPUTS*DEPTH-1]; // a bit for each: its queue's, and with multicast perhaps more
     reg in_first [0:INPUTS*DEPTH-1], in_last [0:INPUTS*DEPTH-1];
     integer planned [0:INPUTS-1], sent [0:INPUTS-1];
     // Per input and queue, the beat after the last one that came out.
@@ -79,12 +85,21 @@ module @NAME@_tb;
     integer out_bytes [0:QUEUES-1];
 
     integer bytes_planned = 0, bytes_sent = 0, bytes_out = 0;
-    integer frames_planned = 0, stored = 0, refused = 0, evicted = 0, delivered = 0;
+    integer copy_bytes_sent = 0; // once for each output that they are for
+    integer frames_planned = 0, reported = 0, stored = 0, refused = 0, evicted = 0, delivered = 0;
     integer seed = 1, quiet = 0;
-    integer pause_percent = 0, stall_percent = 0;
+    integer pause_percent = 0, stall_percent = 0, copy_percent = 0;
 
     function integer below(input integer limit);
         below = $unsigned($random(seed)) % limit;
+    endfunction
+
+    function integer ones(input [31:0] mask);
+        integer n;
+        begin
+            ones = 0;
+            for (n = 0; MULTICAST && n < OUTPUTS; n = n + 1) ones = ones + mask[n];
+        end
     endfunction
 
     task automatic require(input holds, input [8*72-1:0] cause);
@@ -94,7 +109,10 @@ module @NAME@_tb;
     task plan(input integer source, input integer queue, input integer length);
         integer done, lane, at, beat;
         reg [55:0] meta;
+        reg [31:0] outputs;
         begin
+            outputs = 1 << queue / CLASSES;
+            if (MULTICAST && below(100) < copy_percent) outputs = outputs | $random(seed) & ~({32{1'b1}} << OUTPUTS);
             meta = {$random(seed), $random(seed)} & ~({64{1'b1}} << META_BITS);
             beat = BEAT[32*source +: 32];
             for (done = 0; done < length; done = done + beat) begin
@@ -105,6 +123,7 @@ module @NAME@_tb;
                 in_data[at][4:0] = source;
                 in_meta[at] = meta;
                 in_queue[at] = queue;
+                in_outputs[at] = outputs;
                 in_first[at] = done == 0;
                 in_last[at] = done + beat >= length;
                 planned[source] = planned[source] + 1;
@@ -126,9 +145,9 @@ module @NAME@_tb;
             for (start = unmatched[source*QUEUES+queue]; !same && start < sent[source]; start = start + 1) begin
                 at = source * DEPTH + start;
                 same = (LINES || in_first[at])
-                    && out_user[queue] === ({8'd0, in_meta[at]} << TAG_BITS | (TAG_BITS > 0 ? source : 0)) << LISTED;
+                    && out_user[queue] === ({8'd0, in_meta[at]} << TAG_BITS | (TAG_BITS > 0 ? source : 0)) << BAD_BITS;
                 for (done = 0; same && done < out_bytes[queue]; at = at + 1) begin
-                    same = in_queue[at] === queue;
+                    same = in_queue[at] % CLASSES === queue % CLASSES && in_outputs[at][queue / CLASSES];
                     for (lane = 0; same && lane < in_bytes[at]; lane = lane + 1)
                         same = in_data[at][8*lane +: 8] === out_data[queue*LONGEST+done+lane];
                     done = done + in_bytes[at];
@@ -151,7 +170,7 @@ module @NAME@_tb;
             require(queue < (port + 1) * CLASSES, "an output names no class");
             keep = LISTED && beat == 1 ? 1 : m_tkeep[BYTES*port +: BYTES] & ~({BYTES{1'b1}} << beat);
             require(keep[0] && (~keep & keep >> 1) == 0 && (m_tlast[port] || keep[beat-1]), "an output's tkeep has a gap");
-            user = m_tuser[64*port +: 64] & ~({64{1'b1}} << (LISTED + TAG_BITS + META_BITS));
+            user = m_tuser[64*port +: 64] & ~({64{1'b1}} << (BAD_BITS + TAG_BITS + META_BITS));
             require(out_bytes[queue] == 0 || user === out_user[queue], "an output's tuser changed inside a frame");
             out_user[queue] = user;
             for (lane = 0; lane < beat && keep[lane]; lane = lane + 1) begin
@@ -160,7 +179,7 @@ module @NAME@_tb;
                 bytes_out = bytes_out + 1;
             end
             require(out_bytes[queue] <= LONGEST, "a frame came out longer than any that went in");
-            require(bytes_out <= bytes_sent, "more bytes came out than went in");
+            require(bytes_out <= copy_bytes_sent, "more bytes came out than went in");
             if (m_tlast[port]) match(queue);
         end
     endtask
@@ -168,7 +187,7 @@ module @NAME@_tb;
     // A source that cannot be stopped keeps its line's pace, and never looks at tready.
     generate for (port = 0; port < INPUTS; port = port + 1) begin : source
         localparam integer LANES = BEAT[32*port +: 32], STOPS = STOPPABLE[32*port +: 32];
-        integer at, length = 0, cost;
+        integer at, length = 0, cost, copies, reported_at = port * DEPTH;
         real owed = 0; // cycles until its line is free
         reg pauses = 0;
         always @(posedge s_clk[port]) if (!rst && !s_rst[port]) begin
@@ -176,6 +195,7 @@ module @NAME@_tb;
             require(STOPS || s_tready[port], "tready fell on an input that is not stoppable");
             if (s_tvalid[port] && (s_tready[port] || !STOPS)) begin
                 bytes_sent = bytes_sent + in_bytes[at];
+                copy_bytes_sent = copy_bytes_sent + in_bytes[at] * (MULTICAST ? ones(in_outputs[at]) : 1);
                 sent[port] = sent[port] + 1;
                 quiet = 0;
             end
@@ -183,6 +203,7 @@ module @NAME@_tb;
                 at = port * DEPTH + sent[port];
                 // A longer pause could reach idle_timeout.
                 pauses = STOPS && !(OWN_PORTS && pauses) && below(100) < pause_percent;
+                if (sent[port] < planned[port] && in_first[at] && s_pause[64*port + in_queue[at] % CLASSES] === 1) pauses = 1;
                 s_tvalid[port] <= 0;
                 if (owed > 0) begin
                     quiet = 0;
@@ -192,7 +213,7 @@ module @NAME@_tb;
                     s_tkeep[BYTES*port +: BYTES] <= ~({BYTES{1'b1}} << in_bytes[at]);
                     s_tlast[port] <= in_last[at];
                     // What the core must not read on this beat is inverted.
-                    s_tdest[8*port +: 8] <= in_queue[at] / CLASSES ^ {8{ROUTE_ON_LAST && !in_last[at]}};
+                    s_tdest[32*port +: 32] <= (MULTICAST ? in_outputs[at] : in_queue[at] / CLASSES) ^ {32{ROUTE_ON_LAST && !in_last[at]}};
                     s_tid[8*port +: 8] <= in_queue[at] % CLASSES ^ {8{ROUTE_ON_LAST && !in_last[at]}};
                     s_tuser[64*port +: 64] <= {(META_ON_FIRST ? in_first[at] : in_last[at]) ? in_meta[at] : ~in_meta[at], 1'b0};
                     length = (in_first[at] ? 0 : length) + in_bytes[at];
@@ -205,8 +226,16 @@ module @NAME@_tb;
             end
             if (s_status_valid[port]) begin
                 require(s_status_drop[8*port +: 3] <= (WAITS ? 0 : 1), "a good frame was dropped for a wrong cause");
-                if (s_status_drop[8*port]) refused = refused + 1;
-                else stored = stored + 1;
+                while (!LINES && !in_last[reported_at]) reported_at = reported_at + 1;
+                copies = s_status_drop[8*port] ? 0 : 1;
+                if (MULTICAST) refused = refused + ones(s_status_refused[32*port +: 32]);
+                else refused = refused + 1 - copies;
+                if (MULTICAST && !LINES) copies = ones(in_outputs[reported_at] & ~s_status_refused[32*port +: 32]);
+                require((copies == 0) == s_status_drop[8*port], "a status contradicts its refused copies");
+                if (LOSSLESS[32*port +: 32] >> in_queue[reported_at] % CLASSES & 1) require(copies > 0, "a lossless frame was lost");
+                stored = stored + copies;
+                reported = reported + 1;
+                reported_at = reported_at + 1;
                 quiet = 0;
             end
         end
@@ -247,9 +276,9 @@ module @NAME@_tb;
             quiet = 0;
             while (quiet < QUIET) @(negedge clk);
             require(bytes_sent == bytes_planned, "an input is stuck");
-            require(LINES || stored + refused == frames_planned, "a frame has no status, or two");
+            require(LINES || reported == frames_planned, "a frame has no status, or two");
             require(delivered + evicted == stored, "a stored frame never came out");
-            require(refused + evicted > 0 || bytes_out == bytes_sent, "data is missing");
+            require(refused + evicted > 0 || bytes_out == copy_bytes_sent, "data is missing");
         end
     endtask
 
@@ -280,7 +309,8 @@ module @NAME@_tb;
             end
         end
 
-        // All inputs at once, half of their frames for one queue, with pauses and stalls.
+        // All inputs at once, half of their frames for one queue, with pauses, stalls and multicast.
+        copy_percent = LINES ? 0 : 40;
         pause_percent = 20;
         stall_percent = 40;
         for (n = 0; n < INPUTS * RUSH_FRAMES; n = n + 1)
@@ -291,12 +321,13 @@ module @NAME@_tb;
         // Behind a stalled output, queue 0 takes exactly its room. So its limits hold, and no unit has leaked.
         if (ROOM > 0) begin
             pause_percent = 0;
+            copy_percent = 0;
             stall_percent = 100;
             while (m_tready[0]) @(negedge clk);
             earlier = stored;
             for (n = 0; n < ROOM + 2; n = n + 1) begin
                 plan(FILLER, 0, 1);
-                while (INPUT_POOL && stored + refused < frames_planned && quiet < QUIET) @(negedge clk);
+                while (INPUT_POOL && reported < frames_planned && quiet < QUIET) @(negedge clk);
                 if (INPUT_POOL) repeat (8) @(negedge clk);
             end
             while (quiet < QUIET) @(negedge clk);

@@ -58,6 +58,8 @@ pub enum Item<'a> {
         depth: usize,
         /// `q` powers up as 0.
         is_defined: bool,
+        /// So do its cells.
+        is_zeroed: bool,
         has_two_clocks: bool,
     },
     Bundle {

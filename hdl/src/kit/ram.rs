@@ -27,6 +27,7 @@ pub struct Ram<T: Stored = Num> {
     depth: usize,
     /// Whether `q` powers up as 0, not X. That costs logic in some families, so only ports have it.
     defined: bool,
+    is_zeroed: bool,
     has_two_clocks: bool,
 }
 
@@ -48,6 +49,7 @@ impl<T: Stored> Ram<T> {
             lane_mask: mask(bits),
             depth,
             defined: false,
+            is_zeroed: false,
             read_clock: Pin::default(),
             has_two_clocks: false,
         }
@@ -56,6 +58,11 @@ impl<T: Stored> Ram<T> {
     /// A RAM whose `q` drives a port of the core.
     pub fn at_port(bits: usize, depth: usize) -> Self {
         Self { defined: true, ..Self::new(bits, depth) }
+    }
+
+    /// A RAM that is read before it is written. Any contents will do, but a simulator must not take them for X.
+    pub fn zeroed(bits: usize, depth: usize) -> Self {
+        Self { is_zeroed: true, ..Self::new(bits, depth) }
     }
 
     /// The same RAM, read at the edges of `read_clock`.
@@ -81,6 +88,7 @@ impl<T: Stored> Part for Ram<T> {
             width: self.d.width(),
             depth: self.depth,
             is_defined: self.defined,
+            is_zeroed: self.is_zeroed,
             has_two_clocks: self.has_two_clocks,
         }
     }
@@ -106,13 +114,15 @@ impl<T: Stored> Logic for Ram<T> {
     }
 
     fn hdl(&self) -> Verilog {
+        let zeros = format!("integer n;\ninitial for (n = 0; n < {}; n = n + 1) cells[n] = 0;\n", self.depth);
         Verilog::Custom(format!(
-            "(* no_rw_check *) reg [{}:0] cells [0:{}];\n{}\
+            "(* no_rw_check *) reg [{}:0] cells [0:{}];\n{}{}\
              always @(posedge clock) if (write) cells[write_at] <= d;\n\
              always @(posedge {}) if (read) q <= cells[read_at];",
             self.d.bits() - 1,
             self.depth - 1,
             if self.defined { "initial q = 0;\n" } else { "" },
+            if self.is_zeroed { &zeros } else { "" },
             if self.has_two_clocks { "read_clock" } else { "clock" },
         ))
     }

@@ -33,16 +33,18 @@ pub(super) struct Egress {
     ends_unit: Reg<bool>,
     last_keep: Reg,
     row_class: Reg,
+    row_is_guest: Reg<bool>,
 
     words: Ram<Word>,
     keeps: Ram,
-    /// Bits 0 to 2: the word ends a row, a unit, a frame. Its class is above them.
+    /// Bits 0 to 2: the word ends a row, a unit, a frame. Its class is above them, and on top whether it is a guest.
     marks: Ram,
     write_at: Reg,
     read_at: Reg,
     valid: Reg<bool>,
     releases: Reg,
     releases_class: Reg,
+    releases_guests: Reg<bool>,
     finishes: Reg<bool>,
 
     /// One for each frame that can be under way, where the design needs them at all.
@@ -53,6 +55,8 @@ pub(super) struct Egress {
     fetches: Wire<Local, bool>,
     unit_leaves: Wire<Local, bool>,
     all_lanes: Const,
+    guest_mark: Const,
+    bad_bits: Const,
     preemptive: Const<bool>,
 }
 
@@ -78,14 +82,16 @@ impl Egress {
             ends_unit: Reg::default(),
             last_keep: Reg::new(shape.word_bytes),
             row_class: Reg::new(shape.class_bits),
+            row_is_guest: Reg::new(shape.guest_bits),
             words: Ram::at_port(shape.data_bits, depth),
             keeps: Ram::at_port(shape.word_bytes, depth),
-            marks: Ram::at_port(3 + shape.class_bits, depth),
+            marks: Ram::at_port(3 + shape.class_bits + shape.guest_bits, depth),
             write_at: Reg::new(depth.ilog2() as usize),
             read_at: Reg::new(depth.ilog2() as usize),
             valid: Reg::default(),
             releases: Reg::new(shape.frame_units_bits),
             releases_class: Reg::new(shape.class_bits),
+            releases_guests: Reg::new(shape.guest_bits),
             finishes: Reg::default(),
             units_sent: Reg::many(
                 if shape.release == Release::Frame { open_frames } else { 0 },
@@ -96,6 +102,8 @@ impl Egress {
             fetches: Wire::default(),
             unit_leaves: Wire::default(),
             all_lanes: Const::new(shape.all_lanes()),
+            guest_mark: Const::new(shape.guest_bits << (3 + shape.class_bits)),
+            bad_bits: Const::new(shape.bad_bits),
             preemptive: Const::new(shape.preemptive),
         }
     }
@@ -104,14 +112,18 @@ impl Egress {
 impl Logic for Egress {
     #[hdl_gen]
     fn update(&mut self) {
-        dff_setup!(self, clock, filling, last, ends_unit, last_keep, row_class, read_at, valid);
+        dff_setup!(self, clock, filling, last, ends_unit, last_keep, row_class, row_is_guest, read_at, valid);
         clock!(self, clock, words_left, words, keeps, marks, write_at, releases, releases_class, finishes);
+        clock!(self, clock, releases_guests);
 
         // Keep the words of a row that hold data.
         self.words_left.d.next = self.words_left.q.val() - 1;
         self.words.d.next = self.word.val();
         self.keeps.d.next = self.all_lanes.val();
         self.marks.d.next = self.row_class.q.val() << 3;
+        if self.row_is_guest.q.val() {
+            self.marks.d.next = self.marks.d.val() | self.guest_mark.val();
+        }
         if self.words_left.q.val() == 0 {
             self.filling.d.next = false;
             self.keeps.d.next = self.last_keep.q.val();
@@ -130,6 +142,7 @@ impl Logic for Egress {
             self.ends_unit.d.next = self.notice.ends_unit.val();
             self.last_keep.d.next = self.notice.last_keep.val();
             self.row_class.d.next = self.notice_class.val();
+            self.row_is_guest.d.next = self.notice.is_guest.val();
         }
         self.write_at.d.next = self.write_at.q.val() + self.filling.q.val();
 
@@ -173,7 +186,7 @@ impl Logic for Egress {
             self.labels[l].read.next = self.fetches.val();
             self.labels[l].read_at.next = self.read_at.q.val();
             self.labels[l].d.next = 0.into();
-            self.stream.tuser.next = self.labels[l].q.val();
+            self.stream.tuser.next = self.labels[l].q.val() << self.bad_bits.val();
             for c in 0..self.frame_labels.len() {
                 dff_setup!(self, clock, frame_labels[c]);
                 if self.notice_is_own.val()
@@ -192,6 +205,8 @@ impl Logic for Egress {
         self.sent.id.next = self.releases_class.q.val();
         self.unit_leaves.next = self.valid.q.val() && self.stream.tready.val() && self.beat.ends_unit.val();
         self.releases_class.d.next = self.stream.tid.val();
+        self.sent.are_guests.next = self.releases_guests.q.val();
+        self.releases_guests.d.next = (self.marks.q.val() & self.guest_mark.val()).any();
         self.sent.ends_frame.next = self.finishes.q.val();
         self.finishes.d.next = self.unit_leaves.val() && self.beat.last.val() && !self.reset.val();
         self.releases.d.next = self.unit_leaves.val().into();

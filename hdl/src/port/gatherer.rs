@@ -53,7 +53,7 @@ pub(super) struct Gatherer {
     pub words: Vec<Wire<Out, Word>>,
     /// The oldest row has been played for the last time.
     pub frees: Wire<In, bool>,
-    /// Bit 3 says that its frame ended with it, and the bits below give the cause of a drop.
+    /// Bit 3 says that its frame ended with it, and the bits below give the cause of a drop. The refused copies are above it.
     pub verdict: Wire<In>,
 
     data: BeatRam,
@@ -84,6 +84,7 @@ pub(super) struct Gatherer {
     was_refused: Reg<bool>,
     status_valid: Reg<bool>,
     status_drop: Reg,
+    status_refused: Reg,
 
     arrives: Wire<Local, bool>,
     is_refused: Wire<Local, bool>,
@@ -106,7 +107,10 @@ pub(super) struct Gatherer {
     stoppable: Const<bool>,
     routes_on_last: Const<bool>,
     meta_on_first: Const<bool>,
-    outputs: Const,
+    /// The least `tdest` that names an output, and the least above it that names none.
+    first_dest: Const,
+    dest_end: Const,
+    route_stride: Const,
     classes: Const,
     last_beat: Const,
     lane_bits: Const,
@@ -122,7 +126,7 @@ pub(super) struct Gatherer {
 impl Gatherer {
     pub fn new(shape: &Shape, port: &Port, turns: &Turns) -> Self {
         let (pins, crosses) = (&shape.at_pins(port), port.clock_mhz.is_some());
-        let (last_byte_at, offset_bits) = (QUEUE_AT + shape.queue_bits, index_bits(turns.row_bytes));
+        let (last_byte_at, offset_bits) = (QUEUE_AT + shape.route_bits, index_bits(turns.row_bytes));
         // Frames can come a cycle apart for as long as the rows before them take to be reported.
         let draining = ((turns.rows + 2) * turns.period + 2 * shape.banks) as f64 / port.clock_period(shape.core_mhz);
         let if_unstoppable = |bits: usize| if port.stoppable { 0 } else { bits };
@@ -144,16 +148,16 @@ impl Gatherer {
             play_at: Wire::new(index_bits(turns.rows * shape.banks)),
             words: Wire::many(turns.lanes, shape.data_bits),
             frees: Wire::default(),
-            verdict: Wire::new(4),
+            verdict: Wire::new(4 + shape.mask_bits),
             data: BeatRam::new(shape, port, turns),
             rows: Fifo::new(last_byte_at + offset_bits, turns.rows, crosses),
             metas: shape.one_if(shape.meta_bits > 0, |_| Ram::new(shape.meta_bits, turns.rows).with_read_clock()),
-            verdicts: Fifo::new(4, turns.rows, crosses),
+            verdicts: Fifo::new(4 + shape.mask_bits, turns.rows, crosses),
             is_full: Reg::default(),
             ready: Reg::starting_at(1, true),
             in_frame: Reg::default(),
             open: Reg::default(),
-            dest: Reg::new(index_bits(shape.outputs)),
+            dest: Reg::new(shape.dest_bits),
             id: Reg::new(shape.class_bits),
             meta: Reg::new(shape.meta_bits),
             cut: Reg::default(),
@@ -166,6 +170,7 @@ impl Gatherer {
             was_refused: Reg::default(),
             status_valid: Reg::default(),
             status_drop: Reg::new(3),
+            status_refused: Reg::new(shape.mask_bits),
             arrives: Wire::default(),
             is_refused: Wire::default(),
             is_shed: Wire::default(),
@@ -179,12 +184,14 @@ impl Gatherer {
             last_lane: Wire::new(port.beat_bytes().ilog2() as usize),
             is_cut: Wire::default(),
             flags: Wire::new(QUEUE_AT),
-            queue: Wire::new(shape.queue_bits),
+            queue: Wire::new(shape.route_bits),
             last_byte: Wire::new(offset_bits),
             stoppable: Const::new(port.stoppable),
             routes_on_last: Const::new(shape.routes_on_last),
             meta_on_first: Const::new(shape.meta_on_first),
-            outputs: Const::new(shape.outputs),
+            first_dest: Const::new(shape.dest_range()[0]),
+            dest_end: Const::new(shape.dest_range()[1]),
+            route_stride: Const::new(shape.route_stride()),
             classes: Const::new(shape.classes),
             last_beat: Const::new(turns.row_bytes / port.beat_bytes() - 1),
             lane_bits: Const::new(port.beat_bytes().ilog2() as usize),
@@ -203,7 +210,7 @@ impl Logic for Gatherer {
     fn update(&mut self) {
         dff_setup!(self, clock, in_frame, open, dest, id, meta, cut, end_is_overrun, drops_frame, sheds);
         clock!(self, clock, rows, reset_watch, is_full, ready, owes_end, unreported, was_refused);
-        clock!(self, clock, data, status_valid, status_drop);
+        clock!(self, clock, data, status_valid, status_drop, status_refused);
 
         // What becomes of this beat.
         self.stream.tready.next = self.ready.q.val() || !self.stoppable.val();
@@ -260,13 +267,15 @@ impl Logic for Gatherer {
         }
         self.last_byte.next =
             ((self.data.beat.val() << self.lane_bits.val()) | self.last_lane.val()) - self.is_null.val();
-        self.queue.next = self.dest.d.val() * self.classes.val() + self.id.d.val();
+        self.queue.next = self.dest.d.val() * self.route_stride.val() + self.id.d.val();
         self.is_cut.next = self.cut.q.val() || self.reset_watch.is_cut.val();
         self.flags.next = (self.is_null.val() && self.data.beat.val() == 0).into();
         self.flags.next = (self.flags.val() << 1) | self.is_cut.val();
         self.flags.next = (self.flags.val() << 1)
             | ((self.stream.tlast.val() || !self.routes_on_last.val())
-                && (self.dest.d.val() >= self.outputs.val() || self.id.d.val() >= self.classes.val()));
+                && ((self.first_dest.val().any() && self.dest.d.val() == 0)
+                    || self.dest.d.val() >= self.dest_end.val()
+                    || self.id.d.val() >= self.classes.val()));
         self.flags.next = (self.flags.val() << 1)
             | (self.stream.tlast.val() && (self.stream.tuser.val() & 1).any() && !self.is_cut.val());
         self.flags.next = (self.flags.val() << 1) | self.stream.tlast.val();
@@ -308,11 +317,14 @@ impl Logic for Gatherer {
         self.status_valid.d.next =
             self.reports_shed.val() || (self.verdicts.valid.val() && self.verdicts.q.val().get_bit(3));
         self.status_drop.d.next = self.verdicts.q.val();
+        self.status_refused.d.next = self.verdicts.q.val() >> 4;
         if self.reports_shed.val() {
             self.status_drop.d.next = self.overrun_code.val();
+            self.status_refused.d.next = 0.into();
         }
         self.status.valid.next = self.status_valid.q.val();
         self.status.drop.next = self.status_drop.q.val();
+        self.status.refused.next = self.status_refused.q.val();
         self.was_refused.d.next = self.is_refused.val();
         self.overran.next = self.was_refused.q.val();
         self.is_open.next = self.open.q.val();

@@ -56,7 +56,10 @@ pub(super) struct Ingress {
     column_bits: Const,
     lane_bits: Const,
     row_bytes: Const,
-    outputs: Const,
+    /// The least `tdest` that names an output, and the least above it that names none.
+    first_dest: Const,
+    dest_end: Const,
+    route_stride: Const,
     classes: Const,
     has_classes: Const<bool>,
     waits: Const<bool>,
@@ -81,7 +84,7 @@ impl Ingress {
             column: Reg::new(shape.column_bits),
             ready: Reg::starting_at(1, true),
             in_frame: Reg::default(),
-            dest: Reg::new(index_bits(shape.outputs)),
+            dest: Reg::new(shape.dest_bits),
             id: Reg::new(shape.class_bits),
             user: Reg::new(1 + shape.meta_bits),
             bytes: Reg::new(bytes_bits),
@@ -91,21 +94,23 @@ impl Ingress {
             offer_user: Reg::new(1 + shape.meta_bits),
             offer_nowhere: Reg::default(),
             offer_cut: Reg::default(),
-            offer_queue: Reg::new(shape.queue_bits),
+            offer_queue: Reg::new(shape.route_bits),
             offer_bytes: Reg::new(bytes_bits),
             play_row: Reg::new(row_bits),
             play_column: Reg::new(shape.column_bits),
             played_row: Delay::new(row_bits, wait),
             lanes: Wire::new(value_bits(shape.word_bytes)),
             steps: Wire::default(),
-            row_dest: Wire::new(index_bits(shape.outputs)),
+            row_dest: Wire::new(shape.dest_bits),
             row_id: Wire::new(shape.class_bits),
             last_column: Const::new(shape.banks - 1),
             first_column: Const::new(shape.banks - wait),
             column_bits: Const::new(shape.column_bits),
             lane_bits: Const::new(shape.word_bytes.ilog2() as usize),
             row_bytes: Const::new(shape.row_bytes),
-            outputs: Const::new(shape.outputs),
+            first_dest: Const::new(shape.dest_range()[0]),
+            dest_end: Const::new(shape.dest_range()[1]),
+            route_stride: Const::new(shape.route_stride()),
             classes: Const::new(shape.classes),
             has_classes: Const::new(shape.classes > 1),
             waits: Const::new(shape.waits),
@@ -188,8 +193,10 @@ impl Logic for Ingress {
                 self.offer_last.d.next = !self.in_frame.d.val();
                 self.offer_user.d.next = self.user.d.val();
                 self.offer_nowhere.d.next = (self.offer_last.d.val() || !self.routes_on_last.val())
-                    && (self.row_dest.val() >= self.outputs.val() || self.row_id.val() >= self.classes.val());
-                self.offer_queue.d.next = self.row_dest.val() * self.classes.val() + self.row_id.val();
+                    && ((self.first_dest.val().any() && self.row_dest.val() == 0)
+                        || self.row_dest.val() >= self.dest_end.val()
+                        || self.row_id.val() >= self.classes.val());
+                self.offer_queue.d.next = self.row_dest.val() * self.route_stride.val() + self.row_id.val();
                 self.offer_cut.d.next = self.reset_watch.is_cut.val();
                 self.reset_watch.ends.next = self.offer_last.d.val();
                 self.offer_bytes.d.next = self.bytes.d.val();

@@ -26,7 +26,7 @@ pub(super) struct Inlet {
     pub offer: Offer<Out>,
     /// Stage 3: the offer has been dealt with.
     pub done: Wire<In, bool>,
-    /// A round later, when its row has been played: whether its frame ended, above the cause of a drop.
+    /// A round later, when its row has been played: the refused copies, whether its frame ended, and the cause of a drop.
     pub verdict: Wire<In>,
     /// Per lane, the row's words. The first lane's are timed to reach bank 0 through the rotator at write stage 7.
     /// They repeat, up to the most lanes that any port has.
@@ -71,7 +71,7 @@ impl Inlet {
             turn: Wire::default(),
             offer: Offer::new(shape),
             done: Wire::default(),
-            verdict: Wire::new(4),
+            verdict: Wire::new(4 + shape.mask_bits),
             words: Wire::many(shape.most_lanes, shape.data_bits),
             overran: Wire::default(),
             gatherer: Gatherer::new(shape, port, turns),

@@ -40,6 +40,8 @@ pub(crate) struct Inputs {
     ended: Vec<Reg<bool>>,
     /// Why it was dropped, or 0.
     drop: Reg,
+    /// The copies that were refused.
+    refused: Reg,
     /// The same for inlets, kept until the row has been played.
     verdict: Vec<Delay>,
     _most_lanes: usize,
@@ -67,7 +69,8 @@ impl Inputs {
             intake: Intake::new(shape),
             ended: Reg::many(in_step, 1),
             drop: Reg::new(3),
-            verdict: shape.one_if(shape.own_ports, |shape| Delay::new(4, shape.banks)),
+            refused: Reg::new(shape.mask_bits),
+            verdict: shape.one_if(shape.own_ports, |shape| Delay::new(4 + shape.mask_bits, shape.banks)),
             _most_lanes: shape.most_lanes,
         }
     }
@@ -76,12 +79,13 @@ impl Inputs {
 impl Logic for Inputs {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, intake, drop);
+        clock!(self, clock, intake, drop, refused);
         self.intake.reset.next = self.reset.val();
         self.intake.turn.next = self.turn.val();
         self.intake.retry.next = self.decision.retry.val();
         Row::join(&mut self.intake.row, &mut self.row);
         self.drop.d.next = self.decision.drop.val();
+        self.refused.d.next = self.decision.refused.val();
 
         for i in 0..self.scanners.len() {
             clock!(self, clock, scanners[i]);
@@ -102,13 +106,14 @@ impl Logic for Inputs {
             self.ended[i].d.next = self.ingress[i].done.val() && self.decision.ended.val() && !self.reset.val();
             self.status[i].valid.next = self.ended[i].q.val();
             self.status[i].drop.next = self.drop.q.val();
+            self.status[i].refused.next = self.refused.q.val();
         }
 
         for v in 0..self.verdict.len() {
             clock!(self, clock, verdict[v]);
-            self.verdict[v].d.next = self.decision.drop.val();
+            self.verdict[v].d.next = (self.decision.refused.val() << 4) | self.decision.drop.val();
             if self.decision.ended.val() {
-                self.verdict[v].d.next = self.decision.drop.val() | 8;
+                self.verdict[v].d.next = self.verdict[v].d.val() | 8;
             }
             for i in 0..self.inlets.len() {
                 clock!(self, clock, inlets[i]);

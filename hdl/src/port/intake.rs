@@ -93,7 +93,7 @@ impl Intake {
             last_byte: Reg::new(if shape.own_ports { shape.row_offset_bits() } else { 0 }),
             is_long: Reg::default(),
             is_at_limit: Reg::default(),
-            queue: Reg::new(shape.queue_bits),
+            queue: Reg::new(shape.route_bits),
             meta: Reg::new(shape.meta_bits),
             bytes: Reg::new(if shape.own_ports { 0 } else { value_bits(shape.row_bytes) }),
             in_frames: Reg::new(shape.banks - 1),

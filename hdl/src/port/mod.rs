@@ -6,6 +6,7 @@
 mod beat_ram;
 mod egress;
 mod gatherer;
+mod holding;
 mod ingress;
 mod inlet;
 mod inputs;
@@ -15,6 +16,7 @@ mod offer;
 mod outlet;
 mod outputs;
 mod pacer;
+mod pausing;
 mod reset_watch;
 mod scanner;
 mod sender;
@@ -25,3 +27,4 @@ mod word_ram;
 
 pub(crate) use self::inputs::Inputs;
 pub(crate) use self::outputs::Outputs;
+pub(crate) use self::pausing::Pausing;

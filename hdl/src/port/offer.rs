@@ -20,8 +20,8 @@ bundle! {
         overrun: bool = shape.own_ports.into(),
         /// An earlier row of its frame has been dealt with. Meaningful also without a row.
         follows: bool = shape.own_ports.into(),
-        /// Where the frame goes.
-        queue: Num = shape.queue_bits,
+        /// The frame's route.
+        queue: Num = shape.route_bits,
         /// The user's bits, with a last row.
         meta: Num = shape.meta_bits,
         /// From a port in step, the frame's bytes in this row: none, if it holds only an empty last beat.

@@ -2,11 +2,12 @@
 
 use sharebuf_spec::{Port, Release, Turns};
 
+use super::holding::Holding;
 use super::pacer::Beat;
-use super::sender::{END_BITS, Sender};
+use super::sender::{Sender, receipt_bits};
 use crate::crossing::Handshake;
 use crate::kit::*;
-use crate::pins::{OutputStream, PortClock};
+use crate::pins::{OutputPause, OutputStream, PortClock};
 use crate::shape::Shape;
 use crate::wiring::{Label, Notice, Sent};
 
@@ -18,6 +19,13 @@ pub(super) struct Outlet {
     pub reset: Wire<In, bool>,
     pub own: PortClock<In>,
     pub stream: OutputStream<Out>,
+    pub pause: OutputPause<In>,
+    /// The classes that the scheduler must pass over.
+    pub paused: Wire<Out>,
+    /// A bit for the class that it has chosen, if any.
+    pub choice: Wire<In>,
+    /// At read stage 0: that choice is taken.
+    pub start: Wire<In, bool>,
     /// The core's reset has yet to reach the port, so nothing may be fetched for it.
     pub is_offline: Wire<Out, bool>,
     /// A row that has left, as if it were a beat that is taken at once.
@@ -34,6 +42,8 @@ pub(super) struct Outlet {
     pub sent: Sent<Out>,
 
     sender: Sender,
+    /// Only with a `pause_delay`.
+    holding: Vec<Holding>,
     /// Only with a clock of its own.
     handshake: Vec<Handshake>,
     /// Each lane but the last waits for that one, and so does what is known of the row.
@@ -55,6 +65,7 @@ pub(super) struct Outlet {
     unit_leaves: Wire<Local, bool>,
     by_frame: Const<bool>,
     receipt_bits: Const,
+    guest_flag: Const,
     first_word: Const,
     last_word: Const,
 }
@@ -62,12 +73,16 @@ pub(super) struct Outlet {
 impl Outlet {
     pub fn new(shape: &Shape, port: &Port, turns: &Turns) -> Self {
         let (pins, by_frame) = (&shape.at_pins(port), shape.release == Release::Frame);
-        let (wait, entry_bits) = (turns.lanes - 1, END_BITS + shape.class_bits + index_bits(turns.row_bytes));
+        let (wait, entry_bits) = (turns.lanes - 1, receipt_bits(shape) + index_bits(turns.row_bytes));
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
             own: PortClock::new(pins),
             stream: OutputStream::new(pins),
+            pause: OutputPause::new(pins),
+            paused: Wire::new(pins.pause_bits),
+            choice: Wire::new(pins.pause_bits),
+            start: Wire::default(),
             is_offline: Wire::default(),
             beat: Beat::new(shape),
             notice_is_own: Wire::default(),
@@ -77,6 +92,7 @@ impl Outlet {
             words: Wire::many(shape.most_lanes, shape.data_bits),
             sent: Sent::new(shape),
             sender: Sender::new(shape, port, turns),
+            holding: pins.one_if(pins.pause_bits > 0, Holding::new),
             handshake: shape.one_if(port.clock_mhz.is_some(), |_| Handshake::new()),
             early_words: (0..wait).map(|lane| Delay::new(shape.data_bits, wait - lane)).collect(),
             early_entry: shape.one_if(wait > 0, |_| Delay::new(entry_bits, wait)),
@@ -89,11 +105,12 @@ impl Outlet {
             units_sent: Reg::new(if by_frame { shape.frame_units_bits } else { 0 }),
             unit_leaves: Wire::default(),
             by_frame: Const::new(by_frame),
-            receipt_bits: Const::new(END_BITS + shape.class_bits),
+            receipt_bits: Const::new(receipt_bits(shape)),
+            guest_flag: Const::new(shape.guest_bits << (2 + shape.class_bits)),
             first_word: Const::new(1_usize << wait),
             last_word: Const::new(1_usize << (wait + shape.banks - 1)),
             releases: Reg::new(shape.frame_units_bits),
-            released: Reg::new(END_BITS + shape.class_bits),
+            released: Reg::new(receipt_bits(shape)),
         }
     }
 }
@@ -135,6 +152,9 @@ impl Logic for Outlet {
             self.entry.d.next = (self.notice.last_byte.val() << self.receipt_bits.val())
                 | (((self.notice_class.val() << 1) | self.notice.last.val()) << 1)
                 | self.notice.ends_unit.val();
+            if self.notice.is_guest.val() {
+                self.entry.d.next = self.entry.d.val() | self.guest_flag.val();
+            }
             if self.label.valid.val() {
                 self.frame_label.d.next = self.label.bits.val();
             }
@@ -179,6 +199,25 @@ impl Logic for Outlet {
         self.sent.units.next = self.releases.q.val();
         self.sent.id.next = self.released.q.val() >> 2;
         self.sent.ends_frame.next = self.releases.q.val().any() && self.released.q.val().get_bit(1);
+        self.sent.are_guests.next = (self.released.q.val() & self.guest_flag.val()).any();
+
+        self.sender.holds.next = false;
+        self.paused.next = 0.into();
+        self.pause.paused.next = 0.into();
+        for h in 0..self.holding.len() {
+            self.holding[h].clock.next = self.sender.clock.val();
+            self.holding[h].reset.next = self.sender.reset.val();
+            OutputPause::join(&mut self.pause, &mut self.holding[h].pins);
+            self.sender.holds.next = self.holding[h].holds.val();
+            self.holding[h].is_idle.next = self.sender.is_idle.val();
+            self.holding[h].id.next = self.sender.stream.tid.val();
+            self.holding[h].core_clock.next = self.clock.val();
+            self.holding[h].core_reset.next = self.reset.val();
+            self.paused.next = self.holding[h].paused.val();
+            self.holding[h].choice.next = self.choice.val();
+            self.holding[h].start.next = self.start.val();
+            Sent::join(&mut self.sent, &mut self.holding[h].sent);
+        }
 
         if self.reset.val() {
             self.since_notice.d.next = 0.into();

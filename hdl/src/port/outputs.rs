@@ -4,7 +4,7 @@ use super::egress::Egress;
 use super::outlet::Outlet;
 use super::pacer::{Beat, Pacer};
 use crate::kit::*;
-use crate::pins::{OutputStream, PortClock};
+use crate::pins::{OutputPause, OutputStream, PortClock};
 use crate::shape::Shape;
 use crate::wiring::{Booking, Demand, Eviction, Label, Notice, Sent};
 
@@ -24,6 +24,7 @@ pub(crate) struct Outputs {
     pub words: Vec<Wire<In, Word>>,
     pub clocks: Vec<PortClock<In>>,
     pub streams: Vec<OutputStream<Out>>,
+    pub pauses: Vec<OutputPause<In>>,
     pub sent: Vec<Sent<Out>>,
 
     pacers: Vec<Pacer>,
@@ -50,6 +51,7 @@ impl Outputs {
             words: Wire::many(shape.lanes()[1], shape.data_bits),
             clocks: shape.per_pins(&shape.output_ports[..own], PortClock::new),
             streams: shape.per_pins(&shape.output_ports, OutputStream::new),
+            pauses: shape.per_pins(&shape.output_ports[..own], OutputPause::new),
             sent: shape.per_output(Sent::new),
             pacers: turns.iter().map(|turns| Pacer::new(shape, turns)).collect(),
             egress: (0..in_step).map(|_| Egress::new(shape)).collect(),
@@ -75,6 +77,7 @@ impl Logic for Outputs {
             self.demands[j].resume.next = self.pacers[j].resume.val();
             self.demands[j].may_choose.next = self.pacers[j].may_choose.val();
             self.demands[j].booking_is_own.next = self.pacers[j].booking_is_own.val();
+            self.demands[j].paused.next = 0.into();
             Booking::join(&mut self.booking, &mut self.pacers[j].booking);
         }
         for j in 0..self.egress.len() {
@@ -97,6 +100,10 @@ impl Logic for Outputs {
             self.pacers[j].yields.next = self.pacers[j].yields.val() || self.outlets[j].is_offline.val();
             self.outlets[j].reset.next = self.reset.val();
             PortClock::join(&mut self.clocks[j], &mut self.outlets[j].own);
+            OutputPause::join(&mut self.pauses[j], &mut self.outlets[j].pause);
+            self.demands[j].paused.next = self.outlets[j].paused.val();
+            self.outlets[j].choice.next = self.demands[j].choice.val();
+            self.outlets[j].start.next = self.pacers[j].start.val();
             self.outlets[j].notice_is_own.next = self.pacers[j].notice_is_own.val();
             Notice::join(&mut self.notice, &mut self.outlets[j].notice);
             self.outlets[j].notice_class.next = self.demands[j].id.val();

@@ -44,7 +44,7 @@ pub(super) struct Scanner {
 
 impl Scanner {
     pub fn new(shape: &Shape, line: &LineBuffer) -> Self {
-        let (depth, dest_bits) = (line.bytes / shape.word_bytes, index_bits(shape.outputs));
+        let (depth, dest_bits) = (line.bytes / shape.word_bytes, shape.dest_bits);
         let (pointer_bits, count_bits) = (index_bits(depth), value_bits(depth));
         Self {
             clock: Wire::default(),

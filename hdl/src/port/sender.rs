@@ -8,8 +8,10 @@ use crate::kit::*;
 use crate::pins::OutputStream;
 use crate::shape::Shape;
 
-/// The bits of a receipt below its class: its row ends a unit, and a frame.
-pub(super) const END_BITS: usize = 2;
+/// A receipt says, from its lowest bit: its row ends a unit, and a frame; its class; and whether it is a guest.
+pub(super) fn receipt_bits(shape: &Shape) -> usize {
+    2 + shape.class_bits + shape.guest_bits
+}
 
 /// Sends the rows that the core has fetched for an output, a beat at a time, and returns a receipt for each.
 ///
@@ -24,6 +26,10 @@ pub(super) struct Sender {
     /// The core has been reset, so the rows here are forgotten, and a frame that has begun to leave ends as bad.
     pub clears: Wire<In, bool>,
     pub stream: OutputStream<Out>,
+    /// No frame may start.
+    pub holds: Wire<In, bool>,
+    /// No frame is leaving, and none is offered.
+    pub is_idle: Wire<Out, bool>,
 
     /// All the rest belongs to this clock.
     pub core_clock: Wire<In, Clock>,
@@ -41,16 +47,16 @@ pub(super) struct Sender {
     pub push: Wire<In, bool>,
     /// Then: the offset of its last byte, above its receipt.
     pub entry: Wire<In>,
-    /// Its frame's source tag and the user's bits.
+    /// Its frame's label.
     pub label: Wire<In>,
     /// A row has left, or has been discarded.
     pub has_receipt: Wire<Out, bool>,
-    /// Bits 0 and 1 say that it ends a unit and a frame, and its class is above them.
+    /// Bits 0 and 1 say that it ends a unit and a frame, and its class and guest flag are above them.
     pub receipt: Wire<Out>,
 
     ram: WordRam,
     rows: Fifo,
-    /// Only where the design has a source tag or user's bits.
+    /// Only where the design has labels.
     labels: Vec<Ram>,
     receipts: Fifo,
 
@@ -96,13 +102,15 @@ pub(super) struct Sender {
 impl Sender {
     pub fn new(shape: &Shape, port: &Port, turns: &Turns) -> Self {
         let (pins, crosses) = (&shape.at_pins(port), port.clock_mhz.is_some());
-        let (receipt_bits, lane_bits) = (END_BITS + shape.class_bits, port.beat_bytes().ilog2() as usize);
+        let (receipt_bits, lane_bits) = (receipt_bits(shape), port.beat_bytes().ilog2() as usize);
         let entry_bits = receipt_bits + index_bits(turns.row_bytes);
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
             clears: Wire::default(),
             stream: OutputStream::new(pins),
+            holds: Wire::new(usize::from(pins.pause_bits == 1)),
+            is_idle: Wire::default(),
             core_clock: Wire::default(),
             is_offline: Wire::default(),
             may_clear: Wire::default(),
@@ -163,7 +171,8 @@ impl Logic for Sender {
         self.stream.tid.next = self.beat_marks.q.val() >> 2;
         self.stream.tuser.next = (self.beat_label.q.val() << self.bad_bits.val()) | self.is_bad.q.val();
         self.advances.next = !self.valid.q.val() || self.stream.tready.val() || self.reset.val();
-        self.moves.next = self.advances.val() && !self.owes_end.q.val();
+        self.moves.next = self.advances.val() && !self.owes_end.q.val() && (!self.holds.val() || self.in_frame.q.val());
+        self.is_idle.next = !self.valid.q.val() && !self.in_frame.q.val() && !self.owes_end.q.val();
 
         // Read a beat. In a reset, one stands for the rest of its row.
         self.reads.next = self.moves.val() || !self.staged.q.val();

@@ -2,6 +2,7 @@
 
 mod arrival_order;
 mod deficit;
+mod ends;
 mod labels;
 mod scheduler;
 mod side;

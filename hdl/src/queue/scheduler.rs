@@ -43,6 +43,8 @@ pub(super) struct Scheduler {
 
     took: Wire<Local, bool>,
     booked: Wire<Local, bool>,
+    /// The classes with a frame that may start.
+    ready: Wire<Local>,
     candidates: Wire<Local>,
     in_rounds: Const<bool>,
     preemptive: Const<bool>,
@@ -72,6 +74,7 @@ impl Scheduler {
             arrival_order: (kind == Kind::ArrivalOrder).then(|| ArrivalOrder::new(shape)).into_iter().collect(),
             took: Wire::default(),
             booked: Wire::default(),
+            ready: Wire::new(shape.classes),
             candidates: Wire::new(shape.classes),
             in_rounds: Const::new(matches!(kind, Kind::RoundRobin | Kind::Deficit)),
             preemptive: Const::new(shape.preemptive),
@@ -88,6 +91,7 @@ impl Logic for Scheduler {
         self.restores.next = (self.choice.q.val() & self.open.q.val()).any() && !self.continues.val();
         self.suspends.next = (self.current.q.val() & self.open.q.val()).any() && !self.continues.val();
         self.demand.id.next = self.current_number.q.val();
+        self.demand.choice.next = self.choice.q.val();
         self.chosen_class.next = 0.into();
         for c in 0..self.fresh.bits() {
             if self.choice.q.val().get_bit(c) {
@@ -108,11 +112,12 @@ impl Logic for Scheduler {
             self.open.d.next = self.open.q.val() & !self.current.q.val();
         }
 
-        self.candidates.next = self.occupied.val() | self.open.q.val();
+        self.ready.next = self.occupied.val() & !self.demand.paused.val();
+        self.candidates.next = self.ready.val() | self.open.q.val();
         for d in 0..self.deficit.len() {
             clock!(self, clock, deficit[d]);
             self.deficit[d].reset.next = self.reset.val();
-            self.deficit[d].occupied.next = self.occupied.val();
+            self.deficit[d].occupied.next = self.ready.val();
             self.deficit[d].may_refill.next = self.demand.may_choose.val();
             // Each unit is charged as soon as it is known to exist, so that credit is right by the frame's end.
             self.deficit[d].charged.next = 0.into();
@@ -121,7 +126,12 @@ impl Logic for Scheduler {
             } else if self.booked.val() && self.booking.ends_unit.val() && !self.booking.last.val() {
                 self.deficit[d].charged.next = self.current.q.val();
             }
-            self.candidates.next = self.occupied.val() & self.deficit[d].in_credit.val();
+            self.deficit[d].credited.next = 0.into();
+            self.deficit[d].unused.next = self.booking.unused.val();
+            if self.booked.val() && self.booking.last.val() {
+                self.deficit[d].credited.next = self.current.q.val();
+            }
+            self.candidates.next = self.ready.val() & self.deficit[d].in_credit.val();
         }
         for a in 0..self.arrival_order.len() {
             clock!(self, clock, arrival_order[a]);

@@ -19,6 +19,8 @@ pub(crate) struct Queues {
     pub arrival: Arrival<In>,
     /// At write stage 5, the unit that was granted.
     pub new_unit: Wire<In>,
+    /// Then, per queue: a frame that joins it is marked.
+    pub marks: Vec<Wire<In, bool>>,
 
     pub demands: Vec<Demand<In>>,
     /// The output starts this frame.
@@ -54,6 +56,7 @@ impl Queues {
             row: Row::new(shape),
             arrival: Arrival::new(shape),
             new_unit: Wire::new(shape.unit_bits),
+            marks: shape.per_queue_if(shape.mark_bits > 0, |_| Wire::default()),
             demands: shape.per_output(Demand::new),
             departure: Departure::new(shape),
             resumes: Wire::default(),
@@ -82,12 +85,16 @@ impl Logic for Queues {
         self.queue_table.reset.next = self.reset.val();
         Arrival::join(&mut self.arrival, &mut self.queue_table.arrival);
         self.queue_table.new_unit.next = self.new_unit.val();
+        for q in 0..self.marks.len() {
+            self.queue_table.marks[q].next = self.marks[q].val();
+        }
         Departure::join(&mut self.queue_table.departure, &mut self.departure);
         self.resumes.next = self.resuming.q.val();
         self.resuming.d.next = false;
         for j in 0..self.demands.len() {
             self.resuming.d.next = self.resuming.d.val() || self.demands[j].resume.val();
             self.queue_table.wanted[j].next = self.demands[j].start.val();
+            self.demands[j].choice.next = 0.into();
         }
 
         // With classes, a scheduler stands between each output and its `n` queues.
@@ -120,6 +127,7 @@ impl Logic for Queues {
             self.dequeue[e].queue.next = self.queue_table.departure_queue.val();
             self.dequeue[e].unit.next = self.queue_table.departure.unit.val();
             self.dequeue[e].last_byte.next = self.queue_table.departure.last_byte.val();
+            self.dequeue[e].tag.next = self.queue_table.departure.tag.val();
             for q in 0..self.states.len() {
                 self.states[q].occupied.next = self.queue_table.occupied[q].val();
                 self.states[q].joins.next = self.queue_table.joins[q].val();
@@ -135,6 +143,7 @@ impl Logic for Queues {
             Row::join(&mut self.row, &mut self.labels[l].row);
             Stored::join(&mut self.queue_table.stored, &mut self.labels[l].stored);
             Departure::join(&mut self.departure, &mut self.labels[l].departure);
+            self.labels[l].is_marked.next = self.queue_table.is_marked.val();
             Label::join(&mut self.labels[l].label, &mut self.label);
         }
 

@@ -28,6 +28,7 @@ pub(super) struct Suspension {
     queue: Reg,
     restores: Reg<bool>,
     unit_bits: Const,
+    tag_at: Const,
 }
 
 impl Suspension {
@@ -41,11 +42,12 @@ impl Suspension {
             restored_queue: Wire::new(shape.queue_bits),
             remainder: Departure::new(shape),
             departure: Departure::new(shape),
-            entries: Ram::new(shape.unit_bits + shape.offset_bits, shape.queues),
+            entries: Ram::new(shape.unit_bits + shape.offset_bits + shape.tag_bits(), shape.queues),
             suspends: Reg::default(),
             queue: Reg::new(shape.queue_bits),
             restores: Reg::default(),
             unit_bits: Const::new(shape.unit_bits),
+            tag_at: Const::new(shape.unit_bits + shape.offset_bits),
         }
     }
 }
@@ -62,9 +64,12 @@ impl Logic for Suspension {
 
         self.entries.write.next = self.suspends.q.val();
         self.entries.write_at.next = self.queue.q.val();
-        self.entries.d.next = (self.remainder.last_byte.val() << self.unit_bits.val()) | self.remainder.unit.val();
+        self.entries.d.next = (self.remainder.tag.val() << self.tag_at.val())
+            | (self.remainder.last_byte.val() << self.unit_bits.val())
+            | self.remainder.unit.val();
         self.departure.valid.next = self.restores.q.val();
         self.departure.unit.next = self.entries.q.val();
         self.departure.last_byte.next = self.entries.q.val() >> self.unit_bits.val();
+        self.departure.tag.next = self.entries.q.val() >> self.tag_at.val();
     }
 }

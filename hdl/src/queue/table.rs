@@ -1,5 +1,6 @@
 //! The queue table.
 
+use super::ends::Queue;
 use crate::calendar::Parking;
 use crate::kit::*;
 use crate::shape::Shape;
@@ -17,9 +18,9 @@ bundle! {
 
 /// Keeps each queue's complete frames in order. One can join and one leave in every cycle.
 ///
-/// A frame's record is its first unit and its length. The head's record is in a register; every other is in a RAM,
-/// at the first unit of the frame before it. A new head takes three cycles to fetch, and is in place by the output's
-/// next turn.
+/// A frame's record is its first unit, its length, its tag and its mark. The head's record is in a register; every other
+/// is in a RAM, at the first unit of the frame before it. A new head takes three cycles to fetch, and is in place by the
+/// output's next turn. A multicast frame has another successor on each output, so each then has a RAM of its own.
 #[derive(Clone, LogicBlock, Part)]
 pub(super) struct QueueTable {
     pub clock: Wire<In, Clock>,
@@ -27,11 +28,15 @@ pub(super) struct QueueTable {
     pub arrival: Arrival<In>,
     /// At write stage 5, from the allocator.
     pub new_unit: Wire<In>,
+    /// Then, per queue: a frame that joins it is marked.
+    pub marks: Vec<Wire<In, bool>>,
     /// At read stage 0, for at most one queue: its head is wanted, if it has one.
     pub wanted: Vec<Wire<In, bool>>,
     pub departure: Departure<Out>,
     /// The queue that it has left.
     pub departure_queue: Wire<Out>,
+    /// It was marked there.
+    pub is_marked: Wire<Out, bool>,
     pub stored: Stored<Out>,
     /// Per queue: it holds a complete frame.
     pub occupied: Vec<Wire<Out, bool>>,
@@ -39,23 +44,28 @@ pub(super) struct QueueTable {
     pub joins: Vec<Wire<Out, bool>>,
 
     queues: Vec<Queue>,
-    records: Ram,
-    fetched: Reg,
+    records: Vec<Ram>,
+    fetched: Vec<Reg>,
 
     first: Reg<bool>,
     last_byte: Reg,
+    tag: Reg,
     first_unit_table: Delay,
     parking: Vec<Parking>,
     joining_queue: Reg,
     joined: Reg<bool>,
-    appends: Reg<bool>,
-    appended_to: Reg,
+    /// Per RAM: a record is written, at this unit, and it is marked.
+    appends: Vec<Reg<bool>>,
+    appended_to: Vec<Reg>,
+    appends_mark: Vec<Reg<bool>>,
     appended: Reg,
     leaves: Reg<bool>,
     leaving: Reg,
     leaving_queue: Reg,
 
     first_unit: Wire<Local>,
+    /// The outputs that get the frame, less one.
+    others: Wire<Local>,
     /// Two trees of choices: a leaf for each queue, and then a node for each pair before it.
     tails: Vec<Wire<Local>>,
     heads: Vec<Wire<Local>>,
@@ -63,43 +73,70 @@ pub(super) struct QueueTable {
     choosers: Vec<Const>,
     has_time_to_encode: Const<bool>,
     unit_bits: Const,
+    tag_at: Const,
+    mark: Const,
+    class_bits: Const,
+    charge_bits: Const,
+    multicast: Const<bool>,
+    /// Per queue, the bits of a route that matter, and what they are in one that names it.
+    name_masks: Vec<Const>,
+    names: Vec<Const>,
+    /// The queues that share a RAM.
+    _sharers: usize,
+    _outputs_named: usize,
 }
 
 impl QueueTable {
     pub fn new(shape: &Shape) -> Self {
-        let (record_bits, leaves) = (shape.unit_bits + shape.offset_bits, shape.queues.next_power_of_two());
+        let (tag_at, leaves) = (shape.unit_bits + shape.offset_bits, shape.queues.next_power_of_two());
+        let (mark_at, rams) = (tag_at + shape.tag_bits(), shape.mask_bits.max(1));
+        let (record_bits, [name_masks, names]) = (mark_at + shape.mark_bits, shape.name_constants());
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
             arrival: Arrival::new(shape),
             new_unit: Wire::new(shape.unit_bits),
+            marks: shape.per_queue_if(shape.mark_bits > 0, |_| Wire::default()),
             wanted: Wire::many(shape.queues, 1),
             departure: Departure::new(shape),
             departure_queue: Wire::new(shape.queue_bits),
+            is_marked: Wire::new(shape.mark_bits),
             stored: Stored::new(shape),
             occupied: Wire::many(shape.queues, 1),
             joins: Wire::many(shape.queues, 1),
-            queues: (0..shape.queues).map(|_| Queue::new(shape)).collect(),
-            records: Ram::new(record_bits, shape.units),
-            fetched: Reg::new(record_bits),
+            queues: (0..shape.queues).map(|_| Queue::new(shape, record_bits)).collect(),
+            records: (0..rams).map(|_| Ram::new(record_bits, shape.units)).collect(),
+            fetched: Reg::many(rams, record_bits),
             first: Reg::default(),
             last_byte: Reg::new(shape.offset_bits),
+            tag: Reg::new(shape.tag_bits()),
             first_unit_table: Delay::new(shape.unit_bits, shape.banks),
             parking: Parking::of_inputs(shape, 5, &[shape.unit_bits]),
-            joining_queue: Reg::new(shape.queue_bits),
+            joining_queue: Reg::new(if shape.multicast { shape.class_bits } else { shape.queue_bits }),
             joined: Reg::default(),
-            appends: Reg::default(),
-            appended_to: Reg::new(shape.unit_bits),
-            appended: Reg::new(record_bits),
+            appends: Reg::many(rams, 1),
+            appended_to: Reg::many(rams, shape.unit_bits),
+            appends_mark: Reg::many(rams, shape.mark_bits),
+            appended: Reg::new(mark_at),
             leaves: Reg::default(),
             leaving: Reg::new(record_bits),
             leaving_queue: Reg::new(shape.queue_bits),
             first_unit: Wire::new(shape.unit_bits),
+            others: Wire::new(shape.others_bits),
             tails: Wire::many(2 * leaves - 1, shape.unit_bits),
             heads: Wire::many(2 * leaves - 1, record_bits),
             choosers: tree_levels(leaves).map(|level| Const::new(1_usize << level)).collect(),
             has_time_to_encode: Const::new(shape.classes == 1 && leaves <= 4),
             unit_bits: Const::new(shape.unit_bits),
+            tag_at: Const::new(tag_at),
+            mark: Const::new(shape.mark_bits << mark_at),
+            class_bits: Const::new(shape.class_bits),
+            charge_bits: Const::new(shape.charge_bits()),
+            multicast: Const::new(shape.multicast),
+            name_masks,
+            names,
+            _sharers: shape.queues / rams,
+            _outputs_named: shape.mask_bits,
         }
     }
 }
@@ -107,10 +144,16 @@ impl QueueTable {
 impl Logic for QueueTable {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, records, fetched, first, last_byte, first_unit_table, appends, appended_to, appended);
+        clock!(self, clock, first, last_byte, tag, first_unit_table, appended);
         clock!(self, clock, joining_queue, joined, leaves, leaving, leaving_queue);
         self.first.d.next = self.arrival.first.val();
         self.last_byte.d.next = self.arrival.last_byte.val();
+        self.others.next = 0.into();
+        for j in 0..self._outputs_named {
+            self.others.next = self.others.val() + (((self.arrival.queue.val() >> self.class_bits.val()) >> j) & 1);
+        }
+        self.others.next = self.others.val() - 1;
+        self.tag.d.next = (self.others.val() << self.charge_bits.val()) | self.arrival.tag.val();
 
         // Write stage 5: the frame's record.
         self.first_unit.next = self.first_unit_table.q.val();
@@ -126,27 +169,24 @@ impl Logic for QueueTable {
                 self.first_unit_table.d.next = self.parking[p].due[0].val();
             }
         }
-        self.appended.d.next = (self.last_byte.q.val() << self.unit_bits.val()) | self.first_unit.val();
+        self.appended.d.next = (self.tag.q.val() << self.tag_at.val())
+            | (self.last_byte.q.val() << self.unit_bits.val())
+            | self.first_unit.val();
 
         self.joined.d.next = false;
-        self.appends.d.next = false;
         self.leaves.d.next = false;
         self.leaving.d.next = 0.into();
         self.leaving_queue.d.next = 0.into();
         for q in 0..self.queues.len() {
             clock!(self, clock, queues[q]);
             self.queues[q].reset.next = self.reset.val();
-            self.queues[q].will_join.next = self.arrival.commit.val() && self.arrival.queue.val() == q;
+            self.queues[q].will_join.next = self.arrival.commit.val()
+                && (self.arrival.queue.val() & self.name_masks[q].val()) == self.names[q].val();
             self.queues[q].joining.next = self.appended.d.val();
             self.queues[q].wanted.next = self.wanted[q].val();
-            self.queues[q].fetched.next = self.fetched.q.val();
             self.occupied[q].next = self.queues[q].occupied.val();
             self.joins[q].next = self.queues[q].joins.val();
-            if self.queues[q].joins.val() {
-                self.joined.d.next = true;
-                self.appends.d.next = self.appends.d.val()
-                    || (self.queues[q].occupied.val() && !(self.queues[q].alone.val() && self.wanted[q].val()));
-            }
+            self.joined.d.next = self.joined.d.val() || self.queues[q].joins.val();
             if self.wanted[q].val() {
                 self.leaving_queue.d.next = self.leaving_queue.d.val() | q;
                 self.leaving.d.next = self.leaving.d.val() | self.queues[q].head.val();
@@ -177,128 +217,61 @@ impl Logic for QueueTable {
                     self.heads[leaves + n].next = self.heads[2 * n + 1].val();
                 }
             }
-            self.appended_to.d.next = self.tails[2 * leaves - 2].val();
+            self.appended_to[0].d.next = self.tails[2 * leaves - 2].val();
             if self.has_time_to_encode.val() {
                 self.leaving.d.next = self.heads[2 * leaves - 2].val();
             }
         }
 
         // Write stage 6.
-        self.records.write.next = self.appends.q.val();
-        self.records.write_at.next = self.appended_to.q.val();
-        self.records.d.next = self.appended.q.val();
         self.stored.valid.next = self.joined.q.val();
         self.stored.unit.next = self.appended.q.val();
 
-        // Read stages 1 and 2.
+        // Read stage 1.
         self.departure.valid.next = self.leaves.q.val();
         self.departure_queue.next = self.leaving_queue.q.val();
         self.departure.unit.next = self.leaving.q.val();
         self.departure.last_byte.next = self.leaving.q.val() >> self.unit_bits.val();
-        self.records.read.next = true;
-        self.records.read_at.next = self.departure.unit.val();
-        self.fetched.d.next = self.records.q.val();
+        self.departure.tag.next = self.leaving.q.val() >> self.tag_at.val();
+        self.is_marked.next = (self.leaving.q.val() & self.mark.val()).any();
+
+        // Each RAM is written at write stage 6, and read at read stage 1, for its `n` queues.
+        for n in self._sharers..(self._sharers + 1) {
+            for r in 0..self.records.len() {
+                clock!(self, clock, records[r], fetched[r], appends[r], appended_to[r], appends_mark[r]);
+                self.appends[r].d.next = false;
+                self.appends_mark[r].d.next = false;
+                for c in 0..self._sharers {
+                    self.queues[r * n + c].fetched.next = self.fetched[r].q.val();
+                    if self.queues[r * n + c].joins.val() {
+                        self.appends[r].d.next = self.appends[r].d.val()
+                            || (self.queues[r * n + c].occupied.val()
+                                && !(self.queues[r * n + c].alone.val() && self.wanted[r * n + c].val()));
+                    }
+                    if self.multicast.val() && (c == 0 || self.joining_queue.q.val() == c) {
+                        self.appended_to[r].d.next = self.queues[r * n + c].tail.val();
+                    }
+                }
+                self.records[r].write.next = self.appends[r].q.val();
+                self.records[r].write_at.next = self.appended_to[r].q.val();
+                self.records[r].d.next = self.appended.q.val();
+                if self.appends_mark[r].q.val() {
+                    self.records[r].d.next = self.appended.q.val() | self.mark.val();
+                }
+                self.records[r].read.next = true;
+                self.records[r].read_at.next = self.departure.unit.val();
+                self.fetched[r].d.next = self.records[r].q.val();
+            }
+            for q in 0..self.marks.len() {
+                if self.marks[q].val() {
+                    self.queues[q].joining.next = self.appended.d.val() | self.mark.val();
+                    self.appends_mark[q / n].d.next = self.appends_mark[q / n].d.val() || self.queues[q].joins.val();
+                }
+            }
+        }
 
         if self.reset.val() {
             self.leaves.d.next = false;
-        }
-    }
-}
-
-/// The two ends of one queue.
-#[derive(Clone, LogicBlock, Part)]
-struct Queue {
-    clock: Wire<In, Clock>,
-    reset: Wire<In, bool>,
-    /// The frame whose record is `joining` in the next cycle joins this queue.
-    will_join: Wire<In, bool>,
-    /// A record: a frame's last byte, above its first unit.
-    joining: Wire<In>,
-    /// The head leaves, if there is one. The record behind it is `fetched` three cycles later.
-    wanted: Wire<In, bool>,
-    /// The record that the RAM gives.
-    fetched: Wire<In>,
-    /// A frame joins in this cycle.
-    joins: Wire<Out, bool>,
-    /// There is a head.
-    occupied: Wire<Out, bool>,
-    /// The head is the only frame.
-    alone: Wire<Out, bool>,
-    /// The head's record.
-    head: Wire<Out>,
-    /// The last frame's first unit.
-    tail: Wire<Out>,
-
-    joins_now: Reg<bool>,
-    has_head: Reg<bool>,
-    head_alone: Reg<bool>,
-    head_record: Reg,
-    tail_unit: Reg,
-    /// A bit for each of read stages 1 to 3: a new head is on its way.
-    fetching: Reg,
-
-    fetched_unit: Wire<Local>,
-}
-
-impl Queue {
-    fn new(shape: &Shape) -> Self {
-        let record_bits = shape.unit_bits + shape.offset_bits;
-        Self {
-            clock: Wire::default(),
-            reset: Wire::default(),
-            will_join: Wire::default(),
-            joining: Wire::new(record_bits),
-            wanted: Wire::default(),
-            fetched: Wire::new(record_bits),
-            joins: Wire::default(),
-            occupied: Wire::default(),
-            alone: Wire::default(),
-            head: Wire::new(record_bits),
-            tail: Wire::new(shape.unit_bits),
-            joins_now: Reg::default(),
-            has_head: Reg::default(),
-            head_alone: Reg::default(),
-            head_record: Reg::new(record_bits),
-            tail_unit: Reg::new(shape.unit_bits),
-            fetching: Reg::new(3),
-            fetched_unit: Wire::new(shape.unit_bits),
-        }
-    }
-}
-
-impl Logic for Queue {
-    #[hdl_gen]
-    fn update(&mut self) {
-        dff_setup!(self, clock, joins_now, has_head, head_alone, head_record, tail_unit, fetching);
-        self.joins.next = self.joins_now.q.val();
-        self.occupied.next = self.has_head.q.val();
-        self.alone.next = self.head_alone.q.val();
-        self.head.next = self.head_record.q.val();
-        self.tail.next = self.tail_unit.q.val();
-        self.joins_now.d.next = self.will_join.val();
-
-        self.fetching.d.next =
-            (self.fetching.q.val() << 1) | (self.wanted.val() && self.occupied.val() && !self.alone.val());
-        if self.wanted.val() && self.alone.val() {
-            self.has_head.d.next = false;
-        }
-        self.fetched_unit.next = self.fetched.val();
-        if self.fetching.q.val().get_bit(2) {
-            self.head_record.d.next = self.fetched.val();
-            self.head_alone.d.next = self.fetched_unit.val() == self.tail.val();
-        } else if !self.has_head.d.val() {
-            self.head_record.d.next = self.joining.val();
-        }
-        if self.joins.val() {
-            self.head_alone.d.next = !self.has_head.d.val();
-            self.has_head.d.next = true;
-            self.tail_unit.d.next = self.joining.val();
-        }
-
-        if self.reset.val() {
-            self.joins_now.d.next = false;
-            self.has_head.d.next = false;
-            self.fetching.d.next = 0.into();
         }
     }
 }

@@ -19,6 +19,8 @@ pub(super) struct Allocator {
     pub decision: Decision<In>,
     /// At stage 5, the unit that was granted.
     pub unit: Wire<Out>,
+    /// There is one.
+    pub hands_out: Wire<Out, bool>,
     /// `sent_unit` has been read for the last time.
     pub sent: Wire<In, bool>,
     /// The unit that comes back.
@@ -74,6 +76,7 @@ impl Allocator {
             reset: Wire::default(),
             decision: Decision::new(shape),
             unit: Wire::new(shape.unit_bits),
+            hands_out: Wire::default(),
             sent: Wire::default(),
             sent_unit: Wire::new(shape.unit_bits),
             free_list: Ram::new(shape.unit_bits, 1 << shape.unit_bits),
@@ -206,6 +209,7 @@ impl Logic for Allocator {
         } else {
             self.unit.next = self.listed_unit.q.val();
         }
+        self.hands_out.next = self.took.q.val();
         self.log.write.next = self.took.q.val();
         self.log.write_at.next = self.log_at.q.val();
         self.log.d.next = self.unit.val();

@@ -3,6 +3,7 @@
 mod allocator;
 mod memory;
 mod reader;
+mod readers;
 mod rotator;
 mod side;
 #[cfg(test)]

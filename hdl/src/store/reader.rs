@@ -21,10 +21,12 @@ pub(super) struct Reader {
     pub read_at: Place<Out>,
     pub booking: Booking<Out>,
     pub notice: Notice<Out>,
-    /// At stage 3: `sent_unit` has been read for the last time.
+    /// At stage 3: this output has read `sent_unit` for the last time.
     pub sent: Wire<Out, bool>,
-    /// The unit that is free again.
+    /// The unit that it is done with.
     pub sent_unit: Wire<Out>,
+    /// Its frame's tag.
+    pub sent_tag: Wire<Out>,
     /// At stage 4, from the frame memory.
     pub next_unit: Wire<In>,
 
@@ -33,6 +35,8 @@ pub(super) struct Reader {
     place: Reg,
     /// The offset of the frame's last byte from this row's first.
     last_byte: Reg,
+    tag: Reg,
+    tag_read: Reg,
     unit_ended: Reg<bool>,
     unit_read: Reg,
     moves_on: Reg<bool>,
@@ -40,6 +44,7 @@ pub(super) struct Reader {
     unit_table: Delay,
     place_table: Delay,
     last_byte_table: Delay,
+    tag_table: Delay,
     parking: Vec<Parking>,
     unit_parking: Vec<Parking>,
     long_rows: Vec<LongRows>,
@@ -48,6 +53,7 @@ pub(super) struct Reader {
     notice_valid: Delay<bool>,
     notice_last: Delay<bool>,
     notice_ends_unit: Delay<bool>,
+    notice_is_guest: Delay<bool>,
     /// The offset of the row's last byte.
     notice_last_byte: Delay,
 
@@ -58,6 +64,8 @@ pub(super) struct Reader {
     lane_bits: Const,
     lane_mask: Const,
     all_lanes: Const,
+    guest_flag: Const,
+    last_of_unit: Const,
 }
 
 impl Reader {
@@ -73,11 +81,14 @@ impl Reader {
             notice: Notice::new(shape),
             sent: Wire::default(),
             sent_unit: Wire::new(shape.unit_bits),
+            sent_tag: Wire::new(shape.tag_bits()),
             next_unit: Wire::new(shape.unit_bits),
             reads: Reg::default(),
             unit: Reg::new(shape.unit_bits),
             place: Reg::new(shape.place_bits),
             last_byte: Reg::new(shape.offset_bits),
+            tag: Reg::new(shape.tag_bits()),
+            tag_read: Reg::new(shape.tag_bits()),
             unit_ended: Reg::default(),
             unit_read: Reg::new(shape.unit_bits),
             moves_on: Reg::default(),
@@ -85,13 +96,15 @@ impl Reader {
             unit_table: Delay::new(shape.unit_bits, shape.banks - 3),
             place_table: Delay::new(shape.place_bits, shape.banks - 1),
             last_byte_table: Delay::new(shape.offset_bits, shape.banks - 1),
-            parking: Parking::of_outputs(shape, 2, &[shape.place_bits, shape.offset_bits]),
+            tag_table: Delay::new(shape.tag_bits(), shape.banks - 1),
+            parking: Parking::of_outputs(shape, 2, &[shape.place_bits, shape.offset_bits, shape.tag_bits()]),
             unit_parking: Parking::of_outputs(shape, 4, &[shape.unit_bits]),
             long_rows: LongRows::of_outputs(shape, 1),
             more: Reg::new(shape.most_lanes.ilog2() as usize),
             notice_valid: Delay::new(1, shape.cycles_from_banks()),
             notice_last: Delay::new(1, shape.cycles_from_banks()),
             notice_ends_unit: Delay::new(1, shape.cycles_from_banks()),
+            notice_is_guest: Delay::new(shape.guest_bits, shape.cycles_from_banks()),
             notice_last_byte: Delay::new(shape.row_offset_bits(), shape.cycles_from_banks()),
             unused_lanes: Wire::new(6),
             last_place: Const::new(shape.unit_rows - 1),
@@ -100,6 +113,8 @@ impl Reader {
             lane_bits: Const::new(shape.word_bytes.ilog2() as usize),
             lane_mask: Const::new(shape.word_bytes - 1),
             all_lanes: Const::new(shape.all_lanes()),
+            guest_flag: Const::new(shape.guest_bits),
+            last_of_unit: Const::new(shape.unit_rows * shape.row_bytes - 1),
         }
     }
 }
@@ -108,6 +123,7 @@ impl Logic for Reader {
     #[hdl_gen]
     fn update(&mut self) {
         clock!(self, clock, reads, unit, place, last_byte, unit_ended, unit_read, moves_on, unit_kept, more);
+        clock!(self, clock, tag, tag_read, tag_table, notice_is_guest);
         clock!(
             self,
             clock,
@@ -124,15 +140,18 @@ impl Logic for Reader {
         self.remainder.valid.next = self.resumes.val();
         self.remainder.unit.next = self.unit_table.q.val();
         self.remainder.last_byte.next = self.last_byte_table.q.val();
+        self.remainder.tag.next = self.tag_table.q.val();
         self.reads.d.next = self.departure.valid.val() || self.resumes.val();
         if self.departure.valid.val() {
             self.unit.d.next = self.departure.unit.val();
             self.place.d.next = 0.into();
             self.last_byte.d.next = self.departure.last_byte.val();
+            self.tag.d.next = self.departure.tag.val();
         } else {
             self.unit.d.next = self.unit_table.q.val();
             self.place.d.next = self.place_table.q.val();
             self.last_byte.d.next = self.last_byte_table.q.val();
+            self.tag.d.next = self.tag_table.q.val();
         }
         self.more.d.next = 0.into();
         for l in 0..self.long_rows.len() {
@@ -160,6 +179,10 @@ impl Logic for Reader {
             self.notice_last_byte.d.next = self.last_byte.q.val();
         }
         self.booking.last_column.next = self.notice_last_byte.d.val() >> self.lane_bits.val();
+        self.booking.unused.next =
+            self.last_of_unit.val() - ((self.place.q.val() << self.byte_bits.val()) | self.notice_last_byte.d.val());
+        self.notice_is_guest.d.next = (self.tag.q.val() & self.guest_flag.val()).any();
+        self.tag_table.d.next = self.tag.q.val();
         self.place_table.d.next = self.place.q.val();
         self.last_byte_table.d.next = self.last_byte.q.val();
         if self.reads.q.val() {
@@ -174,17 +197,21 @@ impl Logic for Reader {
             self.parking[p].reset.next = self.reset.val();
             self.parking[p].entries[0].next = self.place_table.d.val();
             self.parking[p].entries[1].next = self.last_byte_table.d.val();
+            self.parking[p].entries[2].next = self.tag_table.d.val();
             if self.parking[p].swaps.val() {
+                self.tag_table.d.next = self.parking[p].due[2].val();
                 self.place_table.d.next = self.parking[p].due[0].val();
                 self.last_byte_table.d.next = self.parking[p].due[1].val();
             }
         }
         self.unit_ended.d.next = self.reads.q.val() && self.notice_ends_unit.d.val();
         self.unit_read.d.next = self.unit.q.val();
+        self.tag_read.d.next = self.tag.q.val();
 
         // Stage 3: the unit may be reused at once, as a write wave cannot overtake this one.
         self.sent.next = self.unit_ended.q.val();
         self.sent_unit.next = self.unit_read.q.val();
+        self.sent_tag.next = self.tag_read.q.val();
         self.moves_on.d.next = self.unit_ended.q.val();
         self.unit_kept.d.next = self.unit_read.q.val();
 
@@ -205,6 +232,7 @@ impl Logic for Reader {
         self.notice.valid.next = self.notice_valid.q.val();
         self.notice.last.next = self.notice_last.q.val();
         self.notice.ends_unit.next = self.notice_ends_unit.q.val();
+        self.notice.is_guest.next = self.notice_is_guest.q.val();
         self.notice.last_column.next = self.notice_last_byte.q.val() >> self.lane_bits.val();
         self.notice.last_byte.next = self.notice_last_byte.q.val();
         self.unused_lanes.next = !self.notice_last_byte.q.val() & self.lane_mask.val();

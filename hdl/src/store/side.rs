@@ -3,6 +3,7 @@
 use super::allocator::Allocator;
 use super::memory::{FrameMemory, Place};
 use super::reader::Reader;
+use super::readers::Readers;
 use super::rotator::Rotator;
 use super::writer::Writer;
 use crate::kit::*;
@@ -33,6 +34,8 @@ pub(crate) struct Store {
     /// Per lane, the words of the row that is being read.
     pub words_out: Vec<Wire<Out, Word>>,
 
+    /// Only where multicast or the inputs' accounts must know.
+    pub freed: Vec<Freed<Out>>,
     pub link: Vec<Link<Out>>,
     pub reclaim: Vec<Reclaim<In>>,
 
@@ -42,6 +45,16 @@ pub(crate) struct Store {
     memory: FrameMemory,
     reader: Reader,
     from_banks: Rotator,
+    readers: Vec<Readers>,
+    /// A bit for each of read stages 4 to 6: a unit has been read. And its tag, at stage 6.
+    returning: Reg,
+    returned_tag: Delay,
+
+    /// At read stage 3: the tag of the unit that the reader or the evictor is done with.
+    tag: Wire<Local>,
+    guest_flag: Const,
+    guest_bits: Const,
+    charge_bits: Const,
 }
 
 impl Store {
@@ -60,6 +73,7 @@ impl Store {
             booking: Booking::new(shape),
             notice: Notice::new(shape),
             words_out: Wire::many(shape.lanes()[1], shape.data_bits),
+            freed: shape.one_if(shape.charge_bits() > 0, Freed::new),
             link: shape.one_if(shape.evicts(), Link::new),
             reclaim: shape.one_if(shape.evicts(), Reclaim::new),
             allocator: Allocator::new(shape),
@@ -68,6 +82,13 @@ impl Store {
             memory: FrameMemory::new(shape),
             reader: Reader::new(shape),
             from_banks: Rotator::new(shape, shape.cycles_from_banks(), 4 + shape.cycles_from_banks()),
+            readers: shape.one_if(shape.multicast, Readers::new),
+            returning: Reg::new(3),
+            returned_tag: Delay::new(shape.charge_bits(), 3),
+            tag: Wire::new(shape.tag_bits()),
+            guest_flag: Const::new(shape.guest_bits),
+            guest_bits: Const::new(shape.guest_bits),
+            charge_bits: Const::new(shape.charge_bits()),
         }
     }
 }
@@ -121,13 +142,40 @@ impl Logic for Store {
         // Units come back from the reader, or else from the evictor.
         self.allocator.sent.next = self.reader.sent.val();
         self.allocator.sent_unit.next = self.reader.sent_unit.val();
+        self.tag.next = self.reader.sent_tag.val();
         for e in 0..self.reclaim.len() {
             Link::join(&mut self.writer.link, &mut self.link[e]);
             self.reclaim[e].ready.next = !self.reader.sent.val();
             if !self.reader.sent.val() {
                 self.allocator.sent.next = self.reclaim[e].valid.val();
                 self.allocator.sent_unit.next = self.reclaim[e].unit.val();
+                self.tag.next = self.reclaim[e].tag.val();
             }
+        }
+        clock!(self, clock, returning, returned_tag);
+        self.returning.d.next = (self.returning.q.val() << 1) | self.allocator.sent.val();
+        if self.reset.val() {
+            self.returning.d.next = 0.into();
+        }
+        self.returned_tag.d.next = self.tag.val();
+        for f in 0..self.freed.len() {
+            self.freed[f].valid.next = self.returning.q.val().get_bit(2);
+            self.freed[f].was_guest.next = (self.returned_tag.q.val() & self.guest_flag.val()).any();
+            self.freed[f].owner.next = self.returned_tag.q.val() >> self.guest_bits.val();
+        }
+
+        // With multicast, only once every copy is done with them.
+        for m in 0..self.readers.len() {
+            clock!(self, clock, readers[m]);
+            self.readers[m].reset.next = self.reset.val();
+            self.readers[m].grants.next = self.allocator.hands_out.val();
+            self.readers[m].new_unit.next = self.allocator.unit.val();
+            self.readers[m].reads.next = self.allocator.sent.val();
+            self.readers[m].unit.next = self.allocator.sent_unit.val();
+            self.readers[m].others.next = self.tag.val() >> self.charge_bits.val();
+            self.allocator.sent.next = self.readers[m].frees.val();
+            self.allocator.sent_unit.next = self.readers[m].free_unit.val();
+            self.freed[m].valid.next = self.readers[m].frees.val();
         }
     }
 }

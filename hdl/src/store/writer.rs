@@ -24,8 +24,9 @@ pub(super) struct Writer {
     pub link: Link<Out>,
 
     first: Delay<bool>,
-    queue: Delay,
+    queue: Reg,
     last_byte: Delay,
+    tag: Reg,
     commit: Reg<bool>,
     granted: Delay<bool>,
     was_first: Reg<bool>,
@@ -51,8 +52,9 @@ impl Writer {
             write_at: Place::new(shape),
             link: Link::new(shape),
             first: Delay::new(1, 3),
-            queue: Delay::new(shape.queue_bits, 3),
+            queue: Reg::new(shape.route_bits),
             last_byte: Delay::new(shape.offset_bits, 3),
+            tag: Reg::new(shape.charge_bits()),
             commit: Reg::default(),
             granted: Delay::new(1, 2),
             was_first: Reg::default(),
@@ -70,10 +72,11 @@ impl Writer {
 impl Logic for Writer {
     #[hdl_gen]
     fn update(&mut self) {
-        clock!(self, clock, first, queue, last_byte, commit, granted, was_first, store, place);
+        clock!(self, clock, first, queue, last_byte, tag, commit, granted, was_first, store, place);
         clock!(self, clock, unit, previous_unit, links, unit_table);
         self.first.d.next = self.row.first.val();
-        self.queue.d.next = self.row.queue.val();
+        self.queue.d.next = self.decision.queue.val();
+        self.tag.d.next = self.decision.tag.val();
         self.last_byte.d.next = self.row.last_byte.val();
         self.place.d.next = self.row.place.val();
         self.granted.d.next = self.decision.granted.val();
@@ -85,6 +88,7 @@ impl Logic for Writer {
         self.arrival.first.next = self.first.q.val();
         self.arrival.commit.next = self.commit.q.val();
         self.arrival.queue.next = self.queue.q.val();
+        self.arrival.tag.next = self.tag.q.val();
         self.arrival.last_byte.next = self.last_byte.q.val();
         self.was_first.d.next = self.first.q.val();
 

@@ -3,6 +3,8 @@
 use sharebuf_hdl::{DropCause, Num, Value, Word};
 use sharebuf_spec::Buffer;
 
+use super::links::Ports;
+
 /// A frame to send. Its bytes follow from its place in the run, so none are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -15,12 +17,35 @@ pub struct Frame {
     pub bad: bool,
     /// It ends with a beat that keeps no lane, if its length is whole words.
     pub empty_last_beat: bool,
+    /// With multicast: further outputs that get a copy, in the same class. Each copy has its own outcomes.
+    pub copies: Ports,
 }
 
 impl Frame {
     /// A good frame.
     pub fn new(queue: usize, bytes: usize) -> Self {
-        Self { queue, bytes, bad: false, empty_last_beat: false }
+        Self { queue, bytes, bad: false, empty_last_beat: false, copies: 0 }
+    }
+
+    /// A bit for each output that it goes to. Its queue must exist.
+    #[inline]
+    pub(crate) fn outputs(&self, classes: usize) -> Ports {
+        self.copies | 1 << (self.queue / classes)
+    }
+
+    /// It as each of its queues gets it.
+    #[inline]
+    pub(crate) fn each_copy(self, buffer: &Buffer) -> impl Iterator<Item = Self> + use<> {
+        let classes = buffer.classes;
+        let is_one = self.copies == 0 || self.queue >= buffer.queues();
+        let mut rest = if is_one { 1 } else { self.outputs(classes) };
+        std::iter::from_fn(move || {
+            let output = (rest != 0).then(|| rest.trailing_zeros() as usize)?;
+            rest &= rest - 1;
+            let copy =
+                || Self { queue: output * classes + self.queue % classes, copies: self.outputs(classes), ..self };
+            Some(if is_one { self } else { copy() })
+        })
     }
 
     /// Why the core must drop it, however much room there is.
@@ -48,6 +73,8 @@ pub struct Sent {
     pub first_in: u64,
     /// The cycle in which its last beat was.
     pub last_in: u64,
+    /// Once it is delivered: its output marked it, for ECN.
+    pub is_marked: bool,
     /// Counts the bench's frames, and seeds the payload.
     pub(crate) serial: u64,
     /// Counts the frames that have begun for its queue, which tells even the shortest apart.
@@ -60,7 +87,7 @@ impl Sent {
         Num(self.serial.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 7) & keep(bits)
     }
 
-    /// What an output's `tuser` says of it, above any flag of a bad frame. That takes `bits`.
+    /// What an output's `tuser` says of it, between any flag of a bad frame and any mark. That takes `bits`.
     #[inline]
     pub(crate) fn label(&self, buffer: &Buffer, bits: usize) -> Num {
         let source = if buffer.source_tag { self.input } else { 0 };

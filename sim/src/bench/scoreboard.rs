@@ -5,11 +5,12 @@ mod recognised;
 
 use rust_hdl_core::prelude::Out;
 use sharebuf_hdl::{OutputStream, QueueStatus};
-use sharebuf_spec::{Buffer, Port};
+use sharebuf_spec::{Buffer, Design, Port};
 
 use self::ordered::Ordered;
 use self::recognised::Recognised;
 use super::frame::{Outcome, Sent};
+use super::label::Layout;
 use super::sink::Sink;
 use super::source::Accepted;
 
@@ -32,10 +33,11 @@ enum Frames {
 pub(super) type Outcomes = Vec<(Sent, Outcome)>;
 
 impl Scoreboard {
-    pub fn new(port: &Port, buffer: &Buffer) -> Self {
+    pub fn new(port: &Port, design: &Design) -> Self {
+        let (buffer, layout) = (&design.buffer, Layout::of(design));
         let frames = match buffer.has_own_ports() {
-            true => Frames::Recognised(Recognised::new(port, buffer)),
-            false => Frames::Ordered(Ordered::new(buffer)),
+            true => Frames::Recognised(Recognised::new(port, buffer, layout)),
+            false => Frames::Ordered(Ordered::new(buffer, layout)),
         };
         Self { sink: Sink::new(port, buffer), frames }
     }
@@ -47,6 +49,11 @@ impl Scoreboard {
             Frames::Ordered(frames) => frames.due,
             Frames::Recognised(frames) => frames.due(),
         }
+    }
+
+    /// Whether the core's reset is on its way to the port.
+    pub fn is_clearing(&self) -> bool {
+        matches!(&self.frames, Frames::Recognised(frames) if frames.is_clearing())
     }
 
     /// An input has taken the last beat of a frame for `class`.

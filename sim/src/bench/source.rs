@@ -2,12 +2,13 @@
 
 use std::collections::VecDeque;
 
-use rust_hdl_core::prelude::In;
-use sharebuf_hdl::{DropCause, InputStream, Num, Value};
+use rust_hdl_core::prelude::{In, Out};
+use sharebuf_hdl::{DropCause, InputStream, Num, Status, Value};
 use sharebuf_spec::{Buffer, Port, ReadOn, Turns, WhenFull};
 
 use super::crossing::Crossing;
 use super::frame::{Frame, Outcome, Sent, keep};
+use super::links::Ports;
 use super::sink::beat_cycles;
 use crate::error::Fault;
 
@@ -123,7 +124,8 @@ impl Source {
         if !self.has_keep {
             (frame.bytes, frame.empty_last_beat) = (frame.bytes.max(1), false);
         }
-        self.waiting.push_back(Sent { frame, input: self.input, first_in: 0, last_in: 0, serial, first_byte: 0 });
+        let input = self.input;
+        self.waiting.push_back(Sent { frame, input, first_in: 0, last_in: 0, is_marked: false, serial, first_byte: 0 });
     }
 
     /// Frames that are still to be sent or reported. Those in doubt count as one.
@@ -144,7 +146,7 @@ impl Source {
         port: &mut InputStream<In>,
         may_offer: bool,
         buffer: &Buffer,
-        begun: &mut [u8],
+        begun: &mut [u32],
         cycle: u64,
     ) -> Option<Accepted> {
         if self.in_reset {
@@ -179,7 +181,7 @@ impl Source {
         port: &mut InputStream<In>,
         heedless: Option<bool>,
         buffer: &Buffer,
-        begun: &mut [u8],
+        begun: &mut [u32],
         cycle: u64,
     ) {
         let is_first = !std::mem::replace(&mut self.in_reset, true);
@@ -249,7 +251,13 @@ impl Source {
     }
 
     /// Takes in a report from the input's status port, and gives its frame unless that is in doubt.
-    pub fn reported(&mut self, code: Num, buffer: &Buffer, cycle: u64) -> Result<Option<(Sent, Outcome)>, Fault> {
+    pub fn reported(
+        &mut self,
+        status: &Status<Out>,
+        buffer: &Buffer,
+        cycle: u64,
+    ) -> Result<Option<(Sent, Outcome)>, Fault> {
+        let (code, refused) = (status.drop.val(), status.refused.val().0 as Ports);
         if let Some(doubt) = &mut self.doubt {
             if let Doubt::Draining(wait) = doubt {
                 *wait = Crossing::there_and_back(self.backlog);
@@ -276,6 +284,16 @@ impl Source {
         };
         if !is_right {
             return Err(Fault::new(cycle, format!("input {input} reports code {} for {:?}", code.0, sent.frame)));
+        }
+        let outputs = || sent.frame.outputs(buffer.classes);
+        let are_copies_right = match cause {
+            None => refused & !outputs() == 0 && refused != outputs(),
+            Some(DropCause::Refused) if buffer.multicast => refused == outputs(),
+            _ => refused == 0,
+        };
+        if !are_copies_right {
+            let what = format!("input {input} reports the refused copies {refused:#b} for {:?}", sent.frame);
+            return Err(Fault::new(cycle, what));
         }
         Ok(Some((sent, cause.map_or(Outcome::Stored, Outcome::Dropped))))
     }
@@ -314,15 +332,17 @@ impl Source {
 
     /// Puts the next beat on the port, if there is one to offer. It is taken unless `offering` is then set.
     #[inline(always)]
-    fn offer(&mut self, port: &mut InputStream<In>, may_offer: bool, buffer: &Buffer, begun: &mut [u8]) -> bool {
+    fn offer(&mut self, port: &mut InputStream<In>, may_offer: bool, buffer: &Buffer, begun: &mut [u32]) -> bool {
         let may_offer = self.may_go_on(buffer) && may_offer;
         let Some(sent) = self.waiting.front_mut().filter(|_| may_offer || self.offering) else {
             port.tvalid.next = false;
             return false;
         };
         let (frame, first) = (sent.frame, self.offset == 0);
-        if let Some(count) = begun.get_mut(frame.queue).filter(|_| first && !self.offering) {
-            (sent.first_byte, *count) = (*count, count.wrapping_add(1));
+        if first && !self.offering && frame.queue < begun.len() {
+            let count = frame.each_copy(buffer).map(|copy| begun[copy.queue]).fold(0, u32::max);
+            frame.each_copy(buffer).for_each(|copy| begun[copy.queue] = count.wrapping_add(1));
+            sent.first_byte = count as u8;
         }
         let left = frame.bytes - self.offset;
         let last = left < self.beat_bytes || (left == self.beat_bytes && !frame.empty_last_beat);
@@ -334,7 +354,7 @@ impl Source {
         port.tlast.next = last;
         port.tkeep.next = keep(left.min(self.beat_bytes));
         (port.tdest.next, port.tid.next) =
-            if is_read(buffer.route_on) { address(frame.queue, buffer, port) } else { (noise, noise) };
+            if is_read(buffer.route_on) { address(&frame, buffer, port) } else { (noise, noise) };
         let meta = if is_read(buffer.meta_on) { sent.meta(buffer.meta_bits) } else { noise >> 1 };
         port.tuser.next = meta << 1 | if last { frame.bad } else { noise.get_bit(0) };
         self.offering = !port.tready.val();
@@ -359,8 +379,11 @@ impl Source {
     }
 }
 
-/// `tdest` and `tid` for `queue`. An output that `tdest` cannot name becomes a class that does not exist.
-fn address(queue: usize, buffer: &Buffer, port: &InputStream<In>) -> (Num, Num) {
-    let (output, class) = (queue / buffer.classes, queue % buffer.classes);
+/// `tdest` and `tid` for `frame`. An output that `tdest` cannot name becomes an empty mask, or a class that does not exist.
+fn address(frame: &Frame, buffer: &Buffer, port: &InputStream<In>) -> (Num, Num) {
+    let (output, class) = (frame.queue / buffer.classes, frame.queue % buffer.classes);
+    if buffer.multicast {
+        return (Num(if output < buffer.outputs { frame.outputs(buffer.classes).into() } else { 0 }), class.into());
+    }
     if output >> port.tdest.bits() == 0 { (output.into(), class.into()) } else { (Num(0), buffer.classes.into()) }
 }

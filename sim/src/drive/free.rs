@@ -3,12 +3,13 @@
 pub(crate) mod cost;
 mod feed;
 mod input;
+mod obedience;
 mod output;
 mod pace;
 
 use std::ops::Range;
 
-use sharebuf_spec::Calendar;
+use sharebuf_spec::{Buffer, Calendar};
 use sharebuf_traffic::{Arrival, CaptureError, Stalls};
 
 use self::feed::Feed;
@@ -18,8 +19,9 @@ use self::pace::Pace;
 use super::driver::{Driver, Streams};
 use super::line::Line;
 use super::rig::{Cycle, Rig};
-use crate::bench::{Outcome, Ports};
+use crate::bench::{Frame, Outcome, Ports};
 use crate::error::RunError;
+use crate::record::InputTally;
 
 /// Up to here an `f64` holds a time to an eighth of a cycle.
 pub(crate) const MOST_CYCLES: f64 = 1e15;
@@ -37,6 +39,8 @@ pub(crate) struct FreeRun<F> {
     round: u64,
     /// Whether the last edge was the core's, which ends a cycle.
     cycle_ended: bool,
+    /// The time of that edge.
+    last_edge: f64,
     /// Whether a port moved a beat or gave a report in that cycle, and under push-out, the units held before it.
     moved: bool,
     held: Option<usize>,
@@ -49,6 +53,11 @@ pub(crate) struct FreeRun<F> {
 impl<F: Feed> Driver for FreeRun<F> {
     fn plan(&mut self, rig: &mut Rig) -> Result<Option<Cycle>, RunError> {
         self.take_outcomes(rig);
+        for (index, input) in self.inputs.iter_mut().enumerate() {
+            if let Some(sender) = &mut input.obedience {
+                self.moved |= sender.watch(rig.bench.asks_to_pause(index), self.last_edge);
+            }
+        }
         if self.cycle_ended && self.cycles_left.is_none() {
             self.review(rig)?;
         }
@@ -64,6 +73,7 @@ impl<F: Feed> Driver for FreeRun<F> {
             Some(left) => *left -= usize::from(self.cycle_ended),
         }
         let now = rig.now();
+        self.last_edge = now;
         if self.cycle_ended {
             self.watch(rig, now, 1.0);
             self.held = rig.pushes_out.then(|| rig.occupancy());
@@ -95,9 +105,11 @@ impl<F: Feed> Driver for FreeRun<F> {
 }
 
 impl<F: Feed> FreeRun<F> {
-    pub fn new(rig: &Rig, mut feed: F, counted: Range<f64>) -> Result<Self, CaptureError> {
+    pub fn new(rig: &mut Rig, mut feed: F, counted: Range<f64>) -> Result<Self, CaptureError> {
         let buffer = rig.bench.buffer();
-        let mut inputs = Vec::from_iter(Line::of_inputs(buffer).into_iter().map(Input::new));
+        rig.tally.inputs = vec![InputTally::default(); buffer.inputs];
+        let lines = Line::of_inputs(buffer).into_iter().zip(buffer.input_ports());
+        let mut inputs = Vec::from_iter(lines.map(|(line, port)| Input::new(line, port.pause_delay)));
         for (index, input) in inputs.iter_mut().enumerate() {
             input.go_on_to(feed.read(index)?, counted.end);
         }
@@ -110,6 +122,7 @@ impl<F: Feed> FreeRun<F> {
             cycles_to_rest: Rig::cycles_to_rest(buffer),
             round: Calendar::of(buffer).length() as u64,
             cycle_ended: true,
+            last_edge: 0.0,
             moved: true,
             held: None,
             quiet_cycles: 0,
@@ -160,12 +173,11 @@ impl<F: Feed> FreeRun<F> {
         let [clocked, _] = rig.bench.clocked();
         for (index, input) in self.inputs.iter_mut().enumerate().filter(|(index, _)| clocked >> index & 1 == 1) {
             if rig.bench.waiting(index) == 0 {
-                let Some((Arrival { time, queue, bytes, .. }, round)) = input.arrived(now) else {
-                    continue;
-                };
-                rig.send(index, queue, bytes, (time >= self.counted.start).then_some(time));
-                round.into_iter().for_each(|round| rig.mark(queue, round));
-                input.pace = Pace::starting_at(time);
+                let classes = rig.bench.buffer().classes;
+                let begun = input.arrived(now).filter(|(next, _)| input.begins(*next, next.queue % classes, now));
+                let Some((arrival @ Arrival { time, .. }, round)) = begun else { continue };
+                let frame = frame_of(index, arrival, rig.bench.buffer());
+                rig.send_in_round(index, frame, (time >= self.counted.start).then_some(time), round);
                 input.go_on_to(self.feed.read(index)?, self.counted.end);
             }
             if input.pace.is_due(now) {
@@ -202,7 +214,7 @@ impl<F: Feed> FreeRun<F> {
         // At rest, an input that is not ready is held until an output makes room.
         let inputs = self.inputs.iter().enumerate().filter(|&(index, _)| bench.core().inputs[index].tready.val());
         let inputs = inputs.filter_map(|(index, input)| match bench.waiting(index) {
-            0 => input.next.map(|(next, _)| next.time),
+            0 => input.ready_at(|queue| queue % bench.buffer().classes, rig.cycle() as f64),
             _ => Some(input.pace.due),
         });
         let outputs = self.outputs.iter().enumerate().filter(|&(index, _)| bench.due(index) > 0);
@@ -226,10 +238,22 @@ impl<F: Feed> FreeRun<F> {
         let time = (now + cycles).min(self.counted.end) - now.max(self.counted.start);
         let bench = &rig.bench;
         rig.tally.hold(time, |queue| bench.occupancy(queue));
+        for (input, tally) in self.inputs.iter().zip(&mut rig.tally.inputs) {
+            if input.obedience.as_ref().is_some_and(|sender| sender.shown != 0) {
+                tally.paused += time.max(0.0);
+            }
+        }
         if let Some(timeline) = rig.tally.timeline.as_mut().filter(|_| time >= 1.0) {
             timeline.hold(now as u64, (now + time) as u64 - 1, |queue| bench.occupancy(queue));
         }
     }
+}
+
+/// What `input` sends for `arrival`, whose queue may stand for a broadcast.
+fn frame_of(input: usize, Arrival { queue, bytes, .. }: Arrival, buffer: &Buffer) -> Frame {
+    let Some(class) = queue.checked_sub(buffer.queues()) else { return Frame::new(queue, bytes) };
+    let copies = buffer.broadcast(input, class).outputs as Ports;
+    Frame { copies, ..Frame::new(copies.trailing_zeros() as usize * buffer.classes + class, bytes) }
 }
 
 #[cfg(test)]
@@ -250,7 +274,7 @@ mod tests {
         let feeds =
             Vec::from_iter((0..buffer.inputs).map(|it| FrameArrivals::of_inputs(traffic, buffer, [it], streams(it))));
         let stalls = (0..buffer.outputs).map(|output| Stalls::of(traffic, output, &Default::default(), streams));
-        let mut run = FreeRun { skips, ..FreeRun::new(&rig, feeds, 1000.0..cycles).unwrap().with(stalls) };
+        let mut run = FreeRun { skips, ..FreeRun::new(&mut rig, feeds, 1000.0..cycles).unwrap().with(stalls) };
         while let Some(cycle) = run.plan(&mut rig).unwrap() {
             rig.step(cycle).unwrap();
         }

@@ -33,7 +33,7 @@ pub(crate) struct Rig {
     pub pushes_out: bool,
     pub tally: Tally,
     pub frames_sent: u64,
-    /// Per input, how many frames await their report.
+    /// Per input, how many copies of frames await their report.
     unreported: Vec<usize>,
     /// Per queue, the frames that have been sent and are neither lost nor delivered, with their serial numbers.
     under_way: Vec<VecDeque<(u64, Arrived, Option<Round>)>>,
@@ -114,7 +114,9 @@ impl Rig {
         // A held frame needs two turns to take room, and may have a second row waiting behind its first.
         let admit = worst.release + 3 * best.retry;
         let rows = if buffer.has_own_ports() { Self::cycles_to_move_rows(buffer) } else { (port_rows + 1) * row_words };
-        (admit + worst.forward + credit_rounds + rows) as u64
+        // A lossless account takes a dropped frame's units back one by one, and its pin follows.
+        let pause = if buffer.pauses() { buffer.longest_frame_bytes().div_ceil(buffer.unit_bytes) } else { 0 };
+        (admit + pause + worst.forward + credit_rounds + rows) as u64
     }
 
     /// The cycles in which an input of its own hands on all its rows and hears of it, and an output is filled.
@@ -134,25 +136,28 @@ impl Rig {
     }
 
     pub fn send_frame(&mut self, input: usize, frame: Frame, arrived: Arrived) {
-        let Frame { queue, bytes, .. } = frame;
-        self.bench.send(input, Frame { bytes: bytes.min(self.most_bytes), ..frame });
-        self.unreported[input] += 1;
-        self.under_way[queue].push_back((self.frames_sent, arrived, None));
-        if arrived.is_some() {
-            self.tally.count(queue, |tally| {
-                tally.offered_frames += 1;
-                tally.offered_bytes += bytes as u64;
-            });
-        }
-        self.frames_sent += 1;
+        self.send_in_round(input, frame, arrived, None);
     }
 
-    /// The frame that has just been sent to `queue` belongs to `round`.
-    pub fn mark(&mut self, queue: usize, round: Round) {
-        if let Some((_, Some(_), own)) = self.under_way[queue].back_mut() {
-            *own = Some(round);
+    /// As [`Self::send_frame`], for a frame whose flow may send `together`.
+    pub fn send_in_round(&mut self, input: usize, frame: Frame, arrived: Arrived, round: Option<Round>) {
+        self.bench.send(input, Frame { bytes: frame.bytes.min(self.most_bytes), ..frame });
+        let round = round.filter(|_| arrived.is_some());
+        if let Some(round) = round {
             self.tally.rounds[usize::from(round.trigger)][1] += u64::from(round.counts);
         }
+        for Frame { queue, bytes, .. } in frame.each_copy(self.bench.buffer()) {
+            self.unreported[input] += 1;
+            self.under_way[queue].push_back((self.frames_sent, arrived, round));
+            if arrived.is_some() {
+                self.tally.inputs.get_mut(input).into_iter().for_each(|tally| tally.offered_frames += 1);
+                self.tally.count(queue, |tally| {
+                    tally.offered_frames += 1;
+                    tally.offered_bytes += bytes as u64;
+                });
+            }
+        }
+        self.frames_sent += 1;
     }
 
     /// Whether `input` has been sent a frame that it has not reported stored or dropped.
@@ -186,6 +191,10 @@ impl Rig {
         if let (Some(timeline), Outcome::Dropped(_) | Outcome::Evicted) = (&mut self.tally.timeline, outcome) {
             timeline.lose(now as u64, queue);
         }
+        if let (Some(input), Outcome::Dropped(_) | Outcome::Evicted) = (self.tally.inputs.get_mut(sent.input), outcome)
+        {
+            input.lost_frames += u64::from(arrived.is_some());
+        }
         match (outcome, arrived) {
             (Outcome::Stored, _) | (_, None) => {}
             (Outcome::Evicted, _) => self.tally.count(queue, |tally| tally.pushed_out_frames += 1),
@@ -193,6 +202,7 @@ impl Rig {
             (Outcome::Delivered { .. }, Some(arrived)) => self.tally.count(queue, |tally| {
                 tally.delivered_frames += 1;
                 tally.delivered_bytes += sent.frame.bytes as u64;
+                tally.marked_frames += u64::from(sent.is_marked);
                 tally.count_delay(now - arrived);
             }),
         }

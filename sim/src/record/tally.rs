@@ -36,6 +36,9 @@ pub struct Tally {
     /// For each flow that sends `together`, the rounds that lost a frame, and all its rounds.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub rounds: Vec<[u64; 2]>,
+    /// Each input's counts, for `frames` traffic and captures.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<InputTally>,
     /// Only for a run that was split. The other counts leave its copies out.
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -59,6 +62,9 @@ pub struct QueueTally {
     pub lost: BTreeMap<DropCause, u64>,
     /// Frames that were stored and then evicted.
     pub pushed_out_frames: u64,
+    /// Delivered frames that were marked, for ECN.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub marked_frames: u64,
     /// The most units held at once.
     pub peak_units: usize,
     /// The longest stay of a delivered frame.
@@ -67,6 +73,22 @@ pub struct QueueTally {
     delays: Delays,
     /// Units held, summed over time.
     area: f64,
+}
+
+/// The counts of an input. Each copy of a multicast frame counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct InputTally {
+    /// Frames offered.
+    pub offered_frames: u64,
+    /// Those that were dropped or evicted.
+    pub lost_frames: u64,
+    /// The time for which it asked for a pause in any class.
+    pub paused: f64,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 impl Tally {
@@ -83,6 +105,12 @@ impl Tally {
             sum.rounds.resize(run.rounds.len(), [0; 2]);
             for (sum, own) in sum.rounds.as_flattened_mut().iter_mut().zip(run.rounds.as_flattened()) {
                 *sum += own;
+            }
+            sum.inputs.resize(sum.inputs.len().max(run.inputs.len()), InputTally::default());
+            for (sum, own) in sum.inputs.iter_mut().zip(&run.inputs) {
+                sum.offered_frames += own.offered_frames;
+                sum.lost_frames += own.lost_frames;
+                sum.paused += own.paused;
             }
             sum.time += run.time;
             sum.cycles += run.cycles;
@@ -113,6 +141,9 @@ impl Tally {
             && total(self.queues.iter().map(|queue| queue.offered_frames)) == self.overall.offered_frames
             && self.cycles.max(self.simulated_cycles) <= MOST_COUNT
             && self.rounds.as_flattened().iter().all(|&count| count <= MOST_COUNT)
+            && self.inputs.iter().all(|it| {
+                (it.lost_frames..=MOST_COUNT).contains(&it.offered_frames) && (0.0..=self.time).contains(&it.paused)
+            })
             && self.time >= 0.0
             && self.slots.as_ref().is_none_or(slots_fit)
             && self.split.as_ref().is_none_or(|split| split.is_sound(queues, MOST_COUNT))
@@ -182,7 +213,10 @@ impl QueueTally {
     fn is_sound(&self) -> bool {
         let ended = total(self.lost.values().copied().chain([self.pushed_out_frames, self.delivered_frames]));
         let counts = [self.offered_frames, self.offered_bytes, self.delivered_bytes, total(self.delays.frames())];
-        ended == self.offered_frames && counts.iter().all(|&count| count <= MOST_COUNT) && self.area >= 0.0
+        ended == self.offered_frames
+            && self.marked_frames <= self.delivered_frames
+            && counts.iter().all(|&count| count <= MOST_COUNT)
+            && self.area >= 0.0
     }
 
     fn hold(&mut self, units: usize, time: f64) {
@@ -197,6 +231,7 @@ impl QueueTally {
         self.delivered_bytes += other.delivered_bytes;
         other.lost.iter().for_each(|(&cause, frames)| *self.lost.entry(cause).or_default() += frames);
         self.pushed_out_frames += other.pushed_out_frames;
+        self.marked_frames += other.marked_frames;
         self.peak_units = self.peak_units.max(other.peak_units);
         self.max_delay = self.max_delay.max(other.max_delay);
         self.total_delay += other.total_delay;

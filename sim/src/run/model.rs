@@ -33,6 +33,11 @@ impl<'a> Model<'a> {
         match design.traffic.as_ref().ok_or(RunError::NoTraffic)? {
             Traffic::Frames(traffic) => Ok(Self::Frames(traffic)),
             Traffic::Capture(capture) => Ok(Self::Capture(capture)),
+            other if design.buffer.pauses() || !design.policy.input.is_empty() => Err(RunError::Unfit(format!(
+                "`{}` traffic does not say what each input's line carries, which [policy.input] and `pause_delay` act \
+                 on; use `frames` traffic or a capture",
+                other.model()
+            ))),
             Traffic::Poisson(traffic) => Ok(Self::Poisson(traffic)),
             other if design.buffer.has_own_ports() => Err(RunError::Unfit(format!(
                 "`{}` traffic cannot be run on ports that keep their own pace; use `frames` traffic or a capture, or \

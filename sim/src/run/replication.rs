@@ -79,7 +79,9 @@ impl Replication {
         for (frame, accepted) in bench.entering() {
             let units = frame.bytes.min(buffer.longest_frame_bytes()).div_ceil(buffer.unit_bytes);
             let taken = (accepted / buffer.unit_bytes).min(units);
-            queues[frame.queue] += if buffer.input_units.is_some() { units } else { units - taken };
+            for copy in frame.each_copy(buffer) {
+                queues[copy.queue] += if buffer.input_units.is_some() { units } else { units - taken };
+            }
             arriving += units.min(taken + 1);
         }
         arriving

@@ -158,8 +158,8 @@ fn slowest_queue(design: &Design, walks: &[Walk], frame_units: f64) -> f64 {
             walk.arrival_rate = (walk.arrival_rate / others.fold(1.0, f64::max)).max(walk.service_rate);
         }
         let inside = walk.warm_up(reach(&limits[queue], pool) / frame_units + 1.0);
-        // In wait mode the queue goes on in front of the inputs, without limit.
-        let backs_up = design.buffer.when_full == WhenFull::Wait && walk.load() < 1.0;
+        // In wait mode, or with pause, the queue goes on in front of the inputs, without limit.
+        let backs_up = (design.buffer.when_full == WhenFull::Wait || design.buffer.pauses()) && walk.load() < 1.0;
         if backs_up { walk.warm_up(f64::INFINITY) } else { inside }
     };
     (0..walks.len()).map(warm_up).fold(0.0, f64::max)

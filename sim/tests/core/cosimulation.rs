@@ -11,6 +11,7 @@ use tempfile::TempDir;
 
 use crate::harness::{ALL, BENCH4, design, tool};
 use crate::lines::Lines;
+use crate::managed::managed;
 use crate::mixes::mix;
 use crate::storm::Storm;
 
@@ -57,6 +58,8 @@ fn inputs(core: &Core, rising: Clocks) -> Vec<Port> {
     }
     let ready = core.outputs.iter().enumerate();
     ports.extend(ready.map(|(number, stream)| port(&format!("m{number:02}_axis_"), "tready", &stream.tready, true)));
+    let pauses = core.output_pauses.iter().enumerate();
+    ports.extend(pauses.map(|(number, pins)| port(&format!("m{number:02}_"), "pause", &pins.pause, true)));
     for bus in &core.control {
         let numbers = [("awaddr", &bus.awaddr), ("wdata", &bus.wdata), ("wstrb", &bus.wstrb), ("araddr", &bus.araddr)];
         let flags = [
@@ -80,7 +83,11 @@ fn outputs(core: &Core, all: bool) -> Vec<Port> {
         ports.push(port(prefix, "axis_tready", &stream.tready, true));
         ports.push(port(prefix, "status_valid", &status.valid, true));
         ports.push(port(prefix, "status_drop", &status.drop, all || status.valid.val()));
+        ports.push(port(prefix, "status_refused", &status.refused, all || status.valid.val()));
+        ports.extend(core.input_pauses.get(number).map(|pins| port(prefix, "pause", &pins.pause, true)));
     }
+    let pauses = core.output_pauses.iter().enumerate();
+    ports.extend(pauses.map(|(number, pins)| port(&format!("m{number:02}_"), "paused", &pins.paused, true)));
     for (number, stream) in core.outputs.iter().enumerate() {
         let (prefix, matters) = (&format!("m{number:02}_axis_"), all || stream.tvalid.val());
         ports.push(port(prefix, "tvalid", &stream.tvalid, true));
@@ -289,13 +296,13 @@ fn power_up(bench: &mut Bench, trace: &mut Trace) {
     *bench.links() = Links::default();
 }
 
-/// `text` without its `initial` blocks.
+/// `text` without the values that its registers and RAMs have at power-up.
 fn without_initial_values(text: &str) -> String {
     let mut is_inside = false;
     let is_kept = |line: &&str| {
         let was_inside = is_inside || line.trim() == "initial begin";
         is_inside = was_inside && line.trim() != "end";
-        !was_inside
+        !was_inside && !line.trim().starts_with("initial for")
     };
     text.lines().filter(is_kept).flat_map(|line| [line, "\n"]).collect()
 }
@@ -343,8 +350,38 @@ fn random_mixes_of_ports_match_under_icarus() {
     }
 }
 
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn random_crossings_of_multicast_input_limits_pause_and_marks_match_under_icarus() {
+    for (keys, design) in (0..6).map(managed) {
+        println!("{keys}");
+        under_icarus(&design, 2000);
+    }
+}
+
 mod long {
     use super::*;
+
+    #[test]
+    #[ignore = "needs Icarus Verilog and Verilator, and minutes"]
+    fn random_crossings_of_multicast_input_limits_pause_and_marks_match_under_both_simulators() {
+        for (keys, design) in (6..24).map(managed) {
+            println!("{keys}");
+            under_icarus(&design, 4000);
+            under_verilator(&design, 40_000);
+        }
+    }
+
+    #[test]
+    #[ignore = "needs Verilator, and a minute"]
+    fn multicast_and_pause_need_no_value_at_power_up() {
+        let buffer = "clock_mhz = 100; classes = 2; lossless_classes = [1]; units = 60; max_frame_bytes = 150; \
+            multicast = true; registers = true; scheduler = 'deficit'; charge = 'bytes'; \
+            [[port]]; data_width = 16; line_rate = '400 Mbit/s'; stoppable = false; pause_delay = 20; \
+            [[port]]; data_width = 32; clock_mhz = 41.3; \
+            [[port]]; data_width = 8; clock_mhz = 125; stoppable = false; pause_delay = 9";
+        from_random_values(&design(buffer, "alpha = 1; mark = 3; [policy.input]; max = 9"));
+    }
 
     #[test]
     #[ignore = "needs Icarus Verilog and Verilator, and minutes"]

@@ -36,6 +36,7 @@ pub fn drain(bench: &mut Bench) -> Vec<(Sent, Outcome)> {
     let (start, mut outcomes) = (bench.cycle(), Vec::new());
     let patience = if bench.buffer().has_own_ports() { 30_000 } else { 2_000_000 };
     *bench.links() = Links::default();
+    (0..bench.buffer().outputs).for_each(|output| bench.pause(output, 0));
     // After a reset, ports of their own may have stored frames that the bench does not count on.
     while bench.under_way() > 0 || (bench.buffer().has_own_ports() && held(bench) > 0) {
         outcomes.extend(bench.step(ALL, ALL).unwrap());

@@ -48,7 +48,7 @@ impl Dice {
         format!("{line}; stoppable = {}{timeout}", waits || self.0.random_bool(0.4))
     }
 
-    fn design(&mut self) -> String {
+    pub fn design(&mut self) -> String {
         let mode = self.pick(&["drop", "drop", "drop", "wait", "pool", "last", "push-out", "push-out"]);
         let (unit_bytes, units) = (self.pick(&[16, 32, 32, 64, 64, 96, 128, 256]), self.0.random_range(4..40));
         let longest = self.0.random_range(1..=unit_bytes * (units / 3).min(6) + 9);

@@ -1,6 +1,6 @@
 //! The AXI4-Lite port, through the host's accessors.
 
-use sharebuf_hdl::registers::{Bus, Global, PerInput, PerQueue, Register};
+use sharebuf_hdl::registers::{Bus, Global, PerAccount, PerInput, PerQueue, Register};
 use sharebuf_hdl::{DropCause, Num};
 use sharebuf_sim::{Bench, Frame, Outcome, Ports, Sent};
 use sharebuf_spec::Design;
@@ -49,11 +49,11 @@ impl<'a> Host<'a> {
         panic!("the port does not answer");
     }
 
-    fn get(&mut self, queue: usize, which: PerQueue) -> u64 {
+    pub fn get(&mut self, queue: usize, which: PerQueue) -> u64 {
         Register::Queue(queue, which).read(self).unwrap()
     }
 
-    fn set(&mut self, queue: usize, which: PerQueue, value: usize) -> Result<(), SlaveError> {
+    pub fn set(&mut self, queue: usize, which: PerQueue, value: usize) -> Result<(), SlaveError> {
         Register::Queue(queue, which).write(self, value as u32)
     }
 
@@ -65,6 +65,13 @@ impl<'a> Host<'a> {
             self.set(queue, PerQueue::Max, limits.max.unwrap_or(usize::MAX)).unwrap();
             self.set(queue, PerQueue::Threshold, limits.threshold.unwrap_or(usize::MAX)).unwrap();
             self.set(queue, PerQueue::Alpha, alpha).unwrap();
+        }
+        for (account, limits) in design.policy.input.iter().enumerate() {
+            let (max, alpha) =
+                (limits.max.unwrap_or(usize::MAX), limits.alpha.map_or(0, |it| (it.log2() + 8.0) as usize));
+            for (which, value) in [(PerAccount::Min, limits.min), (PerAccount::Max, max), (PerAccount::Alpha, alpha)] {
+                Register::Account(account, which).write(self, value as u32).unwrap();
+            }
         }
     }
 }

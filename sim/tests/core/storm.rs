@@ -2,7 +2,7 @@
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
-use sharebuf_hdl::registers::{PerInput, PerQueue, Register};
+use sharebuf_hdl::registers::{PerAccount, PerInput, PerQueue, Register};
 use sharebuf_hdl::{Clocks, Num};
 use sharebuf_sim::{Bench, Frame, Outcome, Ports, Sent};
 use sharebuf_spec::Design;
@@ -69,10 +69,14 @@ impl Storm {
     fn frame(&mut self) -> Frame {
         let buffer = &self.design.buffer;
         let (queues, word, unit) = (buffer.queues(), buffer.word_bytes(), buffer.unit_bytes);
-        let can_miss = buffer.outputs == 1 || !queues.is_power_of_two();
+        let can_miss = buffer.multicast || buffer.outputs == 1 || !queues.is_power_of_two();
         let bytes = self.rng.random_range(1..=self.longest).next_multiple_of(self.pick(&[1, 1, 1, word, unit]));
         let mut frame = Frame::new(self.hot_queue.unwrap_or(self.rng.random_range(0..queues)), bytes);
         frame.empty_last_beat = self.rng.random_bool(0.3);
+        if self.design.buffer.multicast {
+            let any = self.rng.random();
+            frame.copies = self.pick(&[0, 0, any, any, Ports::MAX]);
+        }
         if self.rng.random_bool(self.flawed) {
             match self.rng.random_range(0..4) {
                 0 => frame.bytes = 0,
@@ -105,6 +109,7 @@ impl Storm {
             }
             _ => Register::Queue(self.rng.random_range(0..queues), which).address(),
         };
+        let address = self.managing_register().map_or(address, Register::address);
         if !port.awvalid.val() && self.rng.random_ratio(1, 40) {
             let most = self.pick(&[2, 16, units as u64, 2 * units as u64]);
             (port.awvalid.next, port.awaddr.next) = (true, Num(address.into()));
@@ -113,6 +118,22 @@ impl Storm {
             (port.arvalid.next, port.araddr.next) = (true, Num(address.into()));
         }
         port.wvalid.next = port.awvalid.val();
+    }
+
+    /// Now and then, a register of an account or of a mark, or a flush, in a design that has those or multicast.
+    fn managing_register(&mut self) -> Option<Register> {
+        let Design { buffer, policy, .. } = &self.design;
+        let (accounts, queues) = (buffer.accounts(), buffer.queues());
+        let has_any = buffer.multicast || buffer.pauses() || !policy.input.is_empty() || !policy.mark.is_empty();
+        (has_any && self.rng.random_bool(0.4)).then(|| {
+            use PerAccount::*;
+            let of_account =
+                self.pick(&[Min, Min, Max, Alpha, Occupancy, Peak, Headroom, PeakHeadroom, Pausing, Pauses]);
+            let of_queue = self.pick(&[PerQueue::Mark, PerQueue::Marked, PerQueue::Flush, PerQueue::Flush]);
+            let account = Register::Account(self.rng.random_range(0..accounts), of_account);
+            let queue = Register::Queue(self.rng.random_range(0..queues), of_queue);
+            self.pick(&[account, queue])
+        })
     }
 
     /// Now and then sets one bit of `ports`, and clears each after about `self.outage` cycles.
@@ -125,7 +146,7 @@ impl Storm {
         }
     }
 
-    /// Resets ports, stops their clocks, and has their sources fall silent.
+    /// Resets ports, stops their clocks, has their sources fall silent, and pauses outputs.
     fn break_links(&mut self, bench: &mut Bench) {
         let (inputs, outputs, links) = (self.design.buffer.inputs, self.design.buffer.outputs, bench.links());
         self.upset(&mut links.input_resets, inputs);
@@ -135,6 +156,11 @@ impl Storm {
         let mut silent = self.silent;
         self.upset(&mut silent, inputs);
         self.silent = silent;
+        if bench.core().output_pauses.iter().any(|pins| pins.pause.bits() > 0) && self.rng.random_ratio(1, self.outage)
+        {
+            let any = self.rng.random();
+            bench.pause(self.rng.random_range(0..outputs), self.pick(&[0, 0, any, u64::MAX]));
+        }
         if self.rng.random_ratio(1, 200) {
             let clock = Clocks::new(false, self.rng.random(), self.rng.random());
             bench.detune(clock, self.rng.random_range(-200.0..=200.0), self.rng.random());

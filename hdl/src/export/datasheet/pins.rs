@@ -4,9 +4,11 @@ use sharebuf_spec::{Buffer, Design, ReadOn, WhenFull};
 
 use crate::export::markdown::{NONE, Table};
 use crate::export::ports::{Interface::*, Port};
+use crate::shape::Shape;
 
 /// A row for each pin, where those that differ only in their number are one.
-pub fn table(Design { buffer, .. }: &Design, ports: &[Port]) -> String {
+pub fn table(design: &Design, ports: &[Port]) -> String {
+    let buffer = &design.buffer;
     let name = |port: &Port| port.name_in(port.interface.name_with("NN"));
     let mut kinds: Vec<(&Port, Vec<usize>)> = Vec::new();
     let mut next = 0;
@@ -28,7 +30,7 @@ pub fn table(Design { buffer, .. }: &Design, ports: &[Port]) -> String {
             ("Port", format!("`{}`", name(port))),
             ("Direction", if port.is_input { "in" } else { "out" }.to_owned()),
             ("Bits", Vec::from_iter(widths.iter().map(usize::to_string)).join(" or ")),
-            ("Meaning", meaning(buffer, port, has_clocks)),
+            ("Meaning", meaning(design, port, has_clocks)),
         ]);
     }
     let (input, output) = (buffer.inputs - 1, buffer.outputs - 1);
@@ -40,7 +42,8 @@ pub fn table(Design { buffer, .. }: &Design, ports: &[Port]) -> String {
     )
 }
 
-fn meaning(buffer: &Buffer, port: &Port, has_clocks: bool) -> String {
+fn meaning(design: &Design, port: &Port, has_clocks: bool) -> String {
+    let buffer = &design.buffer;
     let (is_line, is_own) = (buffer.line_buffer.is_some(), buffer.has_own_ports());
     let routed = match buffer.route_on {
         _ if is_line => "with every word",
@@ -59,6 +62,7 @@ fn meaning(buffer: &Buffer, port: &Port, has_clocks: bool) -> String {
         (Input(_), "tkeep") => "All set before the last beat. There it is packed from the lowest lane, and ends the frame",
         (Input(_) | Output(_), "tvalid") => "A beat is offered, and stays as it is until it is taken",
         (Input(_) | Output(_), "tlast") => "The frame's last beat",
+        (Input(_), "tdest") if buffer.multicast => return format!("A bit for each output that gets a copy, {routed}"),
         (Input(_), "tdest") => return format!("The output, {routed}"),
         (Input(_), "tid") => return format!("The class, {routed}"),
         (Input(_), "tuser") => return user_in(buffer),
@@ -71,10 +75,14 @@ fn meaning(buffer: &Buffer, port: &Port, has_clocks: bool) -> String {
             let own = if is_own { ", 6 overrun, 7 cut off by a reset or a time-out" } else { "" };
             return format!("Then: 0 stored, 1 refused, 2 empty, 3 bad, 4 oversize, 5 sent to no queue{own}");
         }
+        (Status(_), "refused") => "Then, with a `drop` of 0 or 1: a bit for each output that refused its copy",
+        (InputPause(_), _) => "A bit for each class: ask the sender to stop. It is on the clock of the same port's output, if there is one",
+        (OutputPause(_), "pause") => "A bit for each class, from any clock: start no frame of that class",
+        (OutputPause(_), _) => "A bit for each class, on the output's clock: that class is held, between frames",
         (Output(_), "tkeep") => "Packed from the lowest lane, and never 0",
         (Output(_), "tready") => "The beat is taken",
         (Output(_), "tid") => "The class",
-        (Output(_), "tuser") => return user_out(buffer, port.bits),
+        (Output(_), "tuser") => return user_out(design),
         (QueueStatus(_), "valid") => "High for one cycle as each frame leaves its queue",
         (QueueStatus(_), "evicted") => "Then: it was flushed or pushed out, and will not be sent",
         (QueueStatus(_), "id") => "Then: its class",
@@ -105,14 +113,17 @@ fn user_in(buffer: &Buffer) -> String {
     format!("Read on the last beat: bit 0 drops the frame as bad{own}")
 }
 
-fn user_out(buffer: &Buffer, bits: usize) -> String {
-    let (tag_at, own_at) = (usize::from(!buffer.ports.is_empty()), bits - buffer.meta_bits);
-    let fields = [(tag_at, own_at, "the frame's input"), (own_at, bits, "your own")];
+fn user_out(design: &Design) -> String {
+    let Shape { bad_bits: tag_at, source_bits, meta_bits, mark_bits, .. } = Shape::new(design);
+    let (own_at, mark_at) = (tag_at + source_bits, tag_at + source_bits + meta_bits);
+    let fields = [(tag_at, own_at, "the frame's input"), (own_at, mark_at, "your own")];
     let fields = fields.iter().filter(|(low, end, _)| low < end);
     let fields = Vec::from_iter(fields.map(|(low, end, what)| format!("bits {}:{low} are {what}", end - 1)));
     let sentences = [
         (tag_at > 0).then(|| "On the last beat: bit 0 marks a frame that `rst` cut short as bad".to_owned()),
         (!fields.is_empty()).then(|| format!("On every beat: {}", fields.join("; "))),
+        (mark_bits > 0)
+            .then(|| format!("Bit {mark_at}, on every beat, says that the frame took its queue above `mark`")),
     ];
     Vec::from_iter(sentences.into_iter().flatten()).join(". ")
 }

@@ -45,7 +45,7 @@ impl Builder<'_> {
                 let (clock, d, q) = (pin("clock", FLAG), pin("d", width), pin("q", width));
                 self.module.registers.push(Register { path, doc, clock, d, q, cycles, initial, synchronises });
             }
-            Item::Ram { width, depth, is_defined, has_two_clocks } => {
+            Item::Ram { width, depth, is_defined, is_zeroed, has_two_clocks } => {
                 let address = Width { bits: index_bits(depth), is_number: true };
                 let (clock, write, read) = (pin("clock", FLAG), pin("write", FLAG), pin("read", FLAG));
                 let read_clock = if has_two_clocks { pin("read_clock", FLAG) } else { clock };
@@ -64,6 +64,7 @@ impl Builder<'_> {
                     q,
                     depth,
                     is_defined,
+                    is_zeroed,
                 });
             }
             Item::Wire { kind, width, is_watched } => {

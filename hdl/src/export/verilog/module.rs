@@ -257,6 +257,13 @@ impl Writer<'_> {
             let head = format!("always @(posedge {})", ports[0].0);
             block(&head, lines, |lines| ports.iter().for_each(|(_, line)| lines.verbatim(line)));
         }
+        if ram.is_zeroed {
+            let at = self.notation.fresh(&format!("{}$at", ram.path));
+            let remark = format!("Any contents of {cells} will do, but not a simulator's X.");
+            self.extra.declaration(&format!("integer {at};"), &remark, REMARK_COLUMN);
+            let (depth, zero) = (ram.depth, literal(0, bits));
+            lines.verbatim(&format!("initial for ({at} = 0; {at} < {depth}; {at} = {at} + 1) {cells}[{at}] = {zero};"));
+        }
         cells
     }
 

@@ -76,6 +76,7 @@ pub struct Ram {
     pub q: Id,
     pub depth: usize,
     pub is_defined: bool,
+    pub is_zeroed: bool,
 }
 
 impl Ram {

@@ -7,6 +7,7 @@ use sharebuf_hdl::OutputStream;
 use sharebuf_spec::Buffer;
 
 use crate::bench::frame::{Outcome, Sent, keep};
+use crate::bench::label::Layout;
 
 /// What is due from one queue.
 #[derive(Clone, Default)]
@@ -16,6 +17,7 @@ struct Queue {
     /// Bytes of the first that have left.
     offset: usize,
     first_out: u64,
+    is_marked: bool,
     /// How many of them the output has reported fetching, in a core that reports it.
     fetched: usize,
 }
@@ -23,14 +25,15 @@ struct Queue {
 /// Knows which frame each beat must be of.
 #[derive(Clone)]
 pub(super) struct Ordered {
+    layout: Layout,
     queues: Vec<Queue>,
     /// Stored frames that have not wholly left.
     pub due: usize,
 }
 
 impl Ordered {
-    pub fn new(buffer: &Buffer) -> Self {
-        Self { queues: vec![Queue::default(); buffer.classes], due: 0 }
+    pub fn new(buffer: &Buffer, layout: Layout) -> Self {
+        Self { layout, queues: vec![Queue::default(); buffer.classes], due: 0 }
     }
 
     pub fn reported(&mut self, class: usize, (sent, outcome): (Sent, Outcome)) {
@@ -75,11 +78,12 @@ impl Ordered {
             if !sent.is_in(&port.tdata.next, queue.offset, lanes) {
                 return Err(format!("gives the wrong bytes at offset {} of {:?}", queue.offset, sent.frame));
             }
-            if port.tuser.val() != sent.label(buffer, port.tuser.bits()) {
-                return Err(format!("gives the wrong `tuser` for {:?}", sent.frame));
-            }
+            let (label, is_bad) = self.layout.read(port);
             if queue.offset == 0 {
-                queue.first_out = cycle;
+                (queue.first_out, queue.is_marked) = (cycle, label.is_marked);
+            }
+            if is_bad || label.value != sent.label(buffer, label.bits) || label.is_marked != queue.is_marked {
+                return Err(format!("gives the wrong `tuser` for {:?}", sent.frame));
             }
         }
         if !port.tready.val() {
@@ -89,7 +93,9 @@ impl Ordered {
         if last {
             (queue.offset, queue.fetched) = (0, queue.fetched.saturating_sub(1));
             self.due -= 1;
-            outcomes.extend(queue.due.pop_front().map(|it| (it, Outcome::Delivered { first_out: queue.first_out })));
+            let Queue { first_out, is_marked, .. } = *queue;
+            outcomes
+                .extend(queue.due.pop_front().map(|it| (Sent { is_marked, ..it }, Outcome::Delivered { first_out })));
         }
         Ok(())
     }

@@ -11,6 +11,7 @@ use sharebuf_spec::{Buffer, Port};
 
 use crate::bench::crossing::Crossing;
 use crate::bench::frame::{Outcome, Sent, keep};
+use crate::bench::label::{Label, Layout};
 use crate::bench::source::Accepted;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,22 +49,22 @@ struct Queue {
 #[derive(Clone)]
 pub(super) struct Recognised {
     beat_bytes: usize,
-    bad_bits: usize,
+    layout: Layout,
     queues: Vec<Queue>,
     accepted: u64,
     /// The frame that is leaving: its bytes so far, and the cycle and label of its first beat.
     bytes: Vec<u8>,
-    first: Option<(u64, Num)>,
+    first: Option<(u64, Label)>,
     /// The core's reset is on its way to the port; and it was when that frame began.
     clearing: Option<Crossing>,
     may_be_stale: bool,
 }
 
 impl Recognised {
-    pub fn new(port: &Port, buffer: &Buffer) -> Self {
+    pub fn new(port: &Port, buffer: &Buffer, layout: Layout) -> Self {
         Self {
             beat_bytes: port.beat_bytes(),
-            bad_bits: usize::from(!buffer.ports.is_empty()),
+            layout,
             queues: vec![Queue::default(); buffer.classes],
             accepted: 0,
             bytes: Vec::new(),
@@ -131,8 +132,7 @@ impl Recognised {
         cycle: u64,
         outcomes: &mut Vec<(Sent, Outcome)>,
     ) -> Result<(), String> {
-        let (last, label) = (port.tlast.val(), port.tuser.val() >> self.bad_bits);
-        let is_bad = self.bad_bits > 0 && port.tuser.val().get_bit(0);
+        let (last, (label, is_bad)) = (port.tlast.val(), self.layout.read(port));
         if self.first.is_none() {
             self.may_be_stale = self.clearing.is_some();
         }
@@ -158,13 +158,12 @@ impl Recognised {
             return Ok(());
         }
         let (queue, bytes) = (&mut self.queues[port.tid.val().0 as usize], &self.bytes);
-        let label_bits = port.tuser.bits() - self.bad_bits;
         let find = |state: State| {
             queue.entries.iter().position(|Entry { sent, state: its, .. }| {
                 *its == state
                     && (is_bad || sent.frame.bytes == bytes.len())
                     && sent.starts_with(bytes)
-                    && sent.label(buffer, label_bits) == first_label
+                    && sent.label(buffer, first_label.bits) == first_label.value
             })
         };
         let current = || find(State::Owed).or_else(|| find(State::Optional)).filter(|_| !is_bad);
@@ -174,6 +173,7 @@ impl Recognised {
         if queue.entries[place].state == State::Stale {
             queue.entries.remove(place);
         } else {
+            queue.entries[place].sent.is_marked = first_label.is_marked;
             queue.deliver(place, first_out, outcomes)?;
         }
         self.end_frame();

@@ -3,7 +3,7 @@
 use crate::drive::line::Line;
 
 /// Keeps rounding from making a word a whole cycle late.
-const ROUNDING: f64 = 1e-6;
+pub(super) const ROUNDING: f64 = 1e-6;
 
 /// The frame on a port's line.
 #[derive(Clone, Copy, Default)]

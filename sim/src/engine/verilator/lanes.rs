@@ -69,6 +69,7 @@ fn visit_inputs(top: &mut Top, visitor: &mut impl Visitor) {
         outputs: tready;
         input_clocks: rst;
         output_clocks: rst;
+        output_pauses: pause;
         control: awaddr awvalid wdata wstrb wvalid bready araddr arvalid rready;
     }
 }
@@ -77,7 +78,9 @@ fn visit_inputs(top: &mut Top, visitor: &mut impl Visitor) {
 fn visit_outputs(top: &mut Top, visitor: &mut impl Visitor) {
     visit! { visitor, top,
         inputs: tready;
-        status: valid drop;
+        status: valid drop refused;
+        input_pauses: pause;
+        output_pauses: paused;
         outputs: tdata tkeep tvalid tlast tid tuser;
         queue_status: valid evicted id;
         control: awready wready bresp bvalid arready rdata rresp rvalid;
