@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// What a design's periodic traffic needs at its worst phases. A queue that chance can fill has `None`.
+/// What a design's periodic traffic needs at its worst phases. A queue that chance can fill has `None`, and so has every
+/// queue if a sender may be paused.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct WorstCase {
@@ -18,21 +19,7 @@ pub struct WorstCase {
     pub input_units: Option<usize>,
     /// How `units` comes about.
     pub explanation: Option<String>,
-    #[serde(skip)]
-    pub(crate) workings: Workings,
-}
-
-/// What the searches need of a bound beyond its figures. It is no part of the result, so it is neither saved nor compared.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Workings {
-    /// Per queue, its longest frame.
-    pub longest_bytes: Vec<usize>,
-    /// Per output, from when it first has a frame until it holds the most.
-    pub peak_times: Vec<f64>,
-}
-
-impl PartialEq for Workings {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
+    /// Why a design with a size is not `guaranteed`, or why a sender may be paused.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
 }

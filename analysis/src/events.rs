@@ -48,7 +48,8 @@ use crate::ending::{Ending, FALLS_BEHIND};
 use crate::rare::Ladder;
 use crate::unmodelled::refuse_overruns;
 use crate::verdict::SAMPLED_REPLICATIONS;
-use crate::{AnalysisError, Method, Options, Prediction, WorstCase, queue_name};
+use crate::worst_case::Needs;
+use crate::{AnalysisError, Method, Options, Prediction, queue_name};
 
 /// Keep these streams apart from those of a hardware simulation with the same seed, which must be independent.
 const STREAM: u64 = u64::from_be_bytes(*b"  events");
@@ -111,18 +112,26 @@ pub(crate) struct Played {
     /// The most units held at once: by all queues, and by each.
     pub peak: usize,
     pub peaks: Vec<usize>,
+    /// When the queue that was asked about, or else the buffer, first held that.
+    pub peak_time: f64,
     pub longest_delays: Vec<f64>,
     pub frames: u64,
     pub events: u64,
 }
 
 /// Gives a function that plays a pattern of `traffic`, which is that of `design`.
-pub(crate) fn player<'a>(design: &'a Design, traffic: &'a Frames) -> impl Fn(&Pattern) -> Played + 'a {
+pub(crate) fn player<'a>(
+    design: &'a Design,
+    traffic: &'a Frames,
+    queue: Option<usize>,
+) -> impl Fn(&Pattern) -> Played + 'a {
     let timing = Timing::core(design);
     move |pattern| {
         let phases = Phases::Fixed(pattern.clone());
-        let tally = LineRun::of_flows((design, traffic), &timing, &phases, |_| generator(0, &[])).drain();
+        let (tally, peak_time) =
+            LineRun::of_flows((design, traffic), &timing, &phases, |_| generator(0, &[])).drain_to_peak(queue);
         Played {
+            peak_time,
             peak: tally.peak_in_queues,
             peaks: tally.queues.iter().map(|queue| queue.peak).collect(),
             longest_delays: tally.queues.iter().map(|queue| queue.longest_delay).collect(),
@@ -143,7 +152,7 @@ pub(crate) struct Simulator {
     /// Whether the capture has a fault that makes a size for it untrustworthy.
     pub is_in_doubt: bool,
     /// Without push-out and with it, which makes an output put off its choices.
-    worst_cases: [OnceLock<Option<WorstCase>>; 2],
+    worst_cases: [OnceLock<Option<Needs>>; 2],
 }
 
 impl Simulator {
@@ -170,8 +179,8 @@ impl Simulator {
     }
 
     /// The worst case of `design`, whatever its size and limits.
-    pub(crate) fn worst_case(&self, design: &Design) -> Option<&WorstCase> {
-        self.worst_cases[usize::from(design.policy.push_out)].get_or_init(|| WorstCase::of(design)).as_ref()
+    pub(crate) fn worst_case(&self, design: &Design) -> Option<&Needs> {
+        self.worst_cases[usize::from(design.policy.push_out)].get_or_init(|| Needs::of(design)).as_ref()
     }
 
     /// For designs with another `max_frame_bytes`, which can change the calendar.

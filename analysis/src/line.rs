@@ -68,6 +68,11 @@ impl Line {
         self.on_wire(bytes).max((self.beats(bytes) - 1.0) * self.beat + self.clock)
     }
 
+    /// Whether `time` is a whole number of periods of its clock.
+    pub fn is_on_edge(&self, time: f64) -> bool {
+        (time / self.clock - (time / self.clock).round()).abs() < 1e-9
+    }
+
     /// The turns that a frame's rows take.
     pub fn in_turns(&self, bytes: f64) -> f64 {
         self.rows(bytes) * self.period()

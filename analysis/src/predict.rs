@@ -4,7 +4,8 @@ use sharebuf_spec::{Design, Frames, Scheduler, Traffic};
 
 use crate::models::{self, Refusal};
 use crate::unmodelled::refuse_unequal_outputs;
-use crate::{AnalysisError, Method, Options, Prediction, WorstCase, queue_name};
+use crate::worst_case::Needs;
+use crate::{AnalysisError, Method, Options, Prediction, WorstCase};
 
 /// An exact method is the default while its estimated time is below this, in seconds.
 const QUICK: f64 = 10.0;
@@ -28,31 +29,22 @@ pub fn predict(design: &Design, options: &Options) -> Result<Prediction, Analysi
             result => result,
         },
     }?;
-    result.worst_case = result.worst_case.or_else(|| WorstCase::of(design));
-    result.warnings.extend(too_small(design, &result));
+    result.worst_case = result.worst_case.or_else(|| worst_case(design));
+    result.warnings.extend(too_small(&result));
     if matches!(design.traffic, Some(Traffic::Frames(_) | Traffic::Capture(_))) {
         result.other_latency = Some(Box::new(result.clone()));
     }
     Ok(result)
 }
 
+fn worst_case(design: &Design) -> Option<WorstCase> {
+    Needs::of(design).map(|needs| needs.for_limits_of(design))
+}
+
 /// The warning for periodic traffic in a buffer that its worst case does not fit.
-fn too_small(design: &Design, result: &Prediction) -> Option<String> {
-    let worst = result.worst_case.as_ref().filter(|worst| design.buffer.units > 0 && !worst.guaranteed)?;
-    let (units, has) = (worst.units?, design.buffer.queue_units());
-    let queue = (0..design.buffer.queues()).find(|&queue| !worst.spares(design, queue))?;
-    let cause = match (worst.input_units, design.buffer.input_units) {
-        _ if worst.has_oversize(design, queue) => "some are longer than max_frame_bytes".to_owned(),
-        (Some(needed), Some(has)) if needed > has => {
-            format!("input_units = {has} is too small, and {needed} are needed")
-        }
-        _ if units > has => format!("the buffer is too small, with {has} units for queues that can need {units}"),
-        _ => format!(
-            "the limits are too tight for queue {}, which can need {} units",
-            queue_name(&design.buffer, queue),
-            worst.queue_units[queue]?
-        ),
-    };
+fn too_small(result: &Prediction) -> Option<String> {
+    let cause =
+        result.worst_case.as_ref().filter(|worst| worst.units.is_some() && !worst.guaranteed)?.cause.as_ref()?;
     Some(format!("the core may lose frames at some phases: {cause}; `sharebuf size` finds what loses none"))
 }
 
@@ -87,7 +79,7 @@ pub(crate) fn run(design: &Design, method: Method, options: &Options) -> Result<
     if matches!(method, Method::Events | Method::Splitting) {
         return crate::events::run(design, Some(method), options);
     }
-    if let Some(worst) = (method == Method::WorstCase).then(|| WorstCase::of(design)).flatten() {
+    if let Some(worst) = (method == Method::WorstCase).then(|| worst_case(design)).flatten() {
         return Ok(Prediction { worst_case: Some(worst), ..Prediction::new(method, false) });
     }
     models::model(design, traffic, method).and_then(|model| model.solve()).map_err(|Refusal(reason)| {

@@ -81,7 +81,10 @@ impl WorstPhases {
     }
 
     fn shrunk(&self, design: &Design, witnesses: &[Witness]) -> Option<Design> {
-        let (mut smaller, pool) = (design.clone(), design.buffer.input_units.unwrap_or(0));
+        // In a smaller buffer a lossless class is only paused.
+        (!design.buffer.pauses()).then_some(())?;
+        let (mut smaller, pool) = (design.clone(), design.buffer.units_aside());
+        smaller.policy.input.clear();
         let limits = &mut smaller.policy.limits;
         let room = if limits.len() > 1 && limits.iter().all(|limits| limits.max == Some(limits.min)) {
             for (queue, limits) in limits.iter_mut().enumerate() {
@@ -108,8 +111,9 @@ fn play(design: &Design, witnesses: &[Witness]) -> Result<Tally> {
 
 fn mismatches(design: &Design, bound: &WorstCase, tally: &Tally) -> Vec<Mismatch> {
     let target = design.target.as_ref().filter(|target| target.has_bound());
-    let mut figures =
-        vec![(Measure::WorstUnits, None, bound.units.map(|it| it as f64), tally.overall.peak_units as f64)];
+    // Where a sender may be paused no queue has a bound, and `units` is what the buffer would hold if none were.
+    let units = bound.units.filter(|_| bound.queue_units.iter().any(Option::is_some));
+    let mut figures = vec![(Measure::WorstUnits, None, units.map(|it| it as f64), tally.overall.peak_units as f64)];
     for (queue, counts) in tally.queues.iter().enumerate() {
         let may_lose =
             !bound.guaranteed && target.is_some_and(|target| target.blocking[queue].min(target.damaged_rounds) > 0.0);

@@ -1,5 +1,7 @@
 //! What a frame-level model must know about the core: its rows and its latencies.
 
+use std::ops::Range;
+
 use crate::calendar::{Calendar, PORT_ROWS, Turns};
 use crate::{Buffer, Port, Scheduler, WhenFull};
 
@@ -48,7 +50,17 @@ pub struct Datasheet {
 impl Datasheet {
     /// The timing of `buffer`'s core.
     pub fn of(buffer: &Buffer) -> Self {
-        let calendar = Calendar::of(buffer);
+        Self::over(buffer, &Calendar::of(buffer), [0..buffer.inputs, 0..buffer.outputs])
+    }
+
+    /// The same for the frames from one `input` to one `output`. `calendar` is `buffer`'s.
+    #[doc(hidden)]
+    pub fn between(buffer: &Buffer, calendar: &Calendar, input: usize, output: usize) -> Self {
+        Self::over(buffer, calendar, [input..input + 1, output..output + 1])
+    }
+
+    /// With latencies that span these `ports`: some inputs, and some outputs.
+    fn over(buffer: &Buffer, calendar: &Calendar, ports: [Range<usize>; 2]) -> Self {
         let row_words = calendar.banks;
         // A queue's own count moves first. The buffer's total follows through a tree of adders.
         let (count, total) = (3, 4 + Self::summed_counts(buffer).next_power_of_two().max(2).ilog2() as usize);
@@ -71,23 +83,25 @@ impl Datasheet {
         let worst = Latency { claim: 3, forward, release: total, discard: total, fetch, retry: 0, evict: wait + 3 };
         let (port_rows, spare_units) = (PORT_ROWS, 2 * row_words);
         let in_step = Self { row_words, port_rows, credit_rounds, spare_units, evict_unit: 3, best, worst };
-        if buffer.has_own_ports() { in_step.over_own_ports(buffer, &calendar) } else { in_step }
+        if buffer.has_own_ports() { in_step.over_own_ports(buffer, calendar, ports) } else { in_step }
     }
 
-    /// With the least and the most that any of `buffer`'s own ports takes, in place of those of ports in step.
-    fn over_own_ports(self, buffer: &Buffer, calendar: &Calendar) -> Self {
+    /// With the least and the most that any of these own ports takes, in place of those of ports in step.
+    fn over_own_ports(self, buffer: &Buffer, calendar: &Calendar, [inputs, outputs]: [Range<usize>; 2]) -> Self {
+        let (turns_in, turns_out) = (&calendar.inputs[inputs.clone()], &calendar.outputs[outputs.clone()]);
+        let (inputs, outputs) = (&buffer.input_ports()[inputs], &buffer.output_ports()[outputs]);
         let longest = |turns: &[Turns]| turns.iter().map(|it| it.period).fold(1, usize::max);
-        let (wait_in, wait_out) = (longest(&calendar.inputs) - 1, longest(&calendar.outputs) - 1);
-        let range = |ports: Vec<Port>, cycles: fn(&Port, f64) -> [f64; 2]| {
+        let (wait_in, wait_out) = (longest(turns_in) - 1, longest(turns_out) - 1);
+        let range = |ports: &[Port], cycles: fn(&Port, f64) -> [f64; 2]| {
             let ranges = Vec::from_iter(ports.iter().map(|port| cycles(port, buffer.clock_mhz)));
             let least = ranges.iter().map(|range| range[0] as usize).min().unwrap_or(0);
             [least, ranges.iter().map(|range| range[1].ceil() as usize).max().unwrap_or(0)]
         };
-        let (rows_in, words_out) = (range(buffer.input_ports(), to_core), range(buffer.output_ports(), from_core));
+        let (rows_in, words_out) = (range(inputs, to_core), range(outputs, from_core));
         // An output's row crosses once its last word is there.
-        let filling = || calendar.outputs.iter().map(|turns| calendar.banks + turns.lanes - 2);
+        let filling = || turns_out.iter().map(|turns| calendar.banks + turns.lanes - 2);
         let words_out = [words_out[0] + filling().min().unwrap_or(0), words_out[1] + filling().max().unwrap_or(0)];
-        let receipts = range(buffer.output_ports(), to_core);
+        let receipts = range(outputs, to_core);
         let Self { best, worst, .. } = self;
         let (forward, fetch) = (best.forward, best.fetch);
         let best = Latency {
@@ -106,7 +120,7 @@ impl Datasheet {
             evict: wait_out + 3,
             ..worst
         };
-        let port_rows = calendar.outputs.iter().map(|it| it.rows).fold(0, usize::max);
+        let port_rows = turns_out.iter().map(|it| it.rows).fold(0, usize::max);
         Self { port_rows, spare_units: 2 * (wait_out + 1), best, worst, ..self }
     }
 

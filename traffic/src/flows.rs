@@ -54,7 +54,7 @@ impl FlowArrivals {
         };
         let reader = |input: usize| Reader { offered: None, known_until: 0.0, lengths: streams(1 + input) };
         Self {
-            habits: sources.iter().map(|source| Habits::of(source, buffer, phases)).collect(),
+            habits: sources.iter().enumerate().map(|source| Habits::of(source, buffer, phases)).collect(),
             members: members.into(),
             trains: (0..sources.len()).map(train).collect(),
             inputs: (0..buffer.inputs).map(reader).collect(),
@@ -76,7 +76,7 @@ impl FlowArrivals {
         reader.offered = Some((source, place));
         let Habits { bytes, trigger, .. } = &self.habits[source];
         let round = trigger.map(|trigger| Round { trigger, counts: tick.opens && place == 0, number: tick.round });
-        let bytes = bytes.as_ref()?.draw(&mut reader.lengths);
+        let bytes = if tick.bytes > 0 { tick.bytes as usize } else { bytes.as_ref()?.draw(&mut reader.lengths) };
         Some((Arrival { time, input, queue: tick.queue as usize, bytes }, round))
     }
 
@@ -152,6 +152,24 @@ mod tests {
         let drifting = first(30_000, &mut arrivals("from = 0; to = 0; every = 1000", &Phases::Drifting), 0);
         assert!(drifting.windows(2).all(|pair| pair[1].time - pair[0].time > 999.999));
         assert!((1.001..1.003).contains(&(drifting[29_999].time / 3e7)));
+    }
+
+    #[test]
+    fn a_pattern_holds_bursts_back_without_bringing_later_ones_closer_and_sets_lengths_by_frame() {
+        let pattern = crate::Pattern {
+            starts: vec![500.0],
+            turns: vec![0],
+            holds: vec![vec![(2, 5000.0)]],
+            lengths: vec![vec![(1, 60), (4, 200)]],
+            stalls: Vec::new(),
+            until: 6000.0,
+        };
+        let flow = "from = 0; to = 1; frame_bytes = [60, 200]; every = 1000; jitter = 300; burst_frames = 2";
+        let mut arrivals = arrivals(flow, &Phases::Fixed(pattern));
+        let (times, bytes): (Vec<_>, Vec<_>) = first(8, &mut arrivals, 0).iter().map(|it| (it.time, it.bytes)).unzip();
+        assert_eq!(times, [500.0, 500.0, 1200.0, 1200.0, 5000.0, 5000.0, 5700.0, 5700.0]);
+        assert_eq!(bytes, [200, 60, 60, 60, 200, 200, 200, 200]);
+        assert!(arrivals.offer(0).is_none());
     }
 
     #[test]

@@ -21,8 +21,8 @@ pub enum Phases {
     Fixed(Pattern),
 }
 
-/// One play of periodic traffic. Each source's first burst is as late as its jitter allows, and the others as early.
-/// Every frame is its flow's longest.
+/// One play of periodic traffic. A source's first burst, and any that is held back, is as late as its jitter allows, and
+/// the others are as early.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Pattern {
@@ -30,6 +30,10 @@ pub struct Pattern {
     pub starts: Vec<f64>,
     /// For each source, the place among its queues of the one that the first burst goes to.
     pub turns: Vec<usize>,
+    /// For each source, bursts that come no sooner than a time, by their index in rising order. It may be left empty.
+    pub holds: Vec<Vec<(u32, f64)>>,
+    /// Likewise, frames from which on it has a length. Before the first it has its longest.
+    pub lengths: Vec<Vec<(u32, usize)>>,
     /// For each output, when each of its stalls first starts.
     pub stalls: Vec<Vec<f64>>,
     /// No burst starts later.

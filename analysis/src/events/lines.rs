@@ -149,6 +149,16 @@ impl<'a, S: Feeds> LineRun<'a, S> {
         self.run_while(|_| true)
     }
 
+    /// The same, with the time at which `queue`, or else the buffer, first held the most.
+    pub fn drain_to_peak(mut self, queue: Option<usize>) -> (Tally, f64) {
+        let mut peak = (0, 0.0);
+        while self.step() {
+            let units = queue.map_or(self.meter.tally.peak_in_queues, |queue| self.meter.tally.queues[queue].peak);
+            peak = if units > peak.0 { (units, self.now + self.leapt) } else { peak };
+        }
+        (self.close(), peak.1)
+    }
+
     /// Whether one frame has taken some of its units and needs more, while another is leaving.
     #[cfg(test)]
     pub fn is_mid_frame(&self) -> bool {

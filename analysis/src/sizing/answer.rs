@@ -83,6 +83,7 @@ impl SchemeResult {
         let untried = untried(found);
         let miss = match &found.best {
             Some(best) if best.meets() => None,
+            Some(_) if found.trouble.unsure.is_some() => found.trouble.unsure.clone(),
             Some(_) if found.trouble.short_of.is_some() => found.trouble.short_of.map(|units| {
                 format!("the figures are for sources that send together; {units} units are sure to lose nothing")
             }),

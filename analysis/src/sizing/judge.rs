@@ -43,6 +43,8 @@ pub(super) struct Trouble {
     pub outgrown: bool,
     /// Periodic traffic was simulated in fewer than these units, which are sure to be enough.
     pub short_of: Option<usize>,
+    /// Why no size is sure to be enough for periodic traffic.
+    pub unsure: Option<String>,
     /// The first error from a method.
     pub error: Option<AnalysisError>,
 }

@@ -12,6 +12,7 @@ use super::request::Request;
 use super::setting::{Knob, Setting};
 use crate::events::{NEGLIGIBLE, Simulator};
 use crate::rare::alike_queues;
+use crate::worst_case::Needs;
 use crate::{Method, Prediction, WorstCase};
 
 /// The largest buffer that is tried for random traffic: four times what the core can be built for.
@@ -89,6 +90,10 @@ impl<'a> Problem<'a> {
     }
 
     pub fn worst_case(&self, scheme: Scheme) -> Option<&WorstCase> {
+        self.needs(scheme).map(|needs| &needs.most)
+    }
+
+    pub fn needs(&self, scheme: Scheme) -> Option<&Needs> {
         self.simulator.worst_case(&self.open[usize::from(scheme == Scheme::PushOut)])
     }
 

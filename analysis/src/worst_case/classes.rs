@@ -1,17 +1,23 @@
 //! The worst case of one class of an output, under each scheduler.
 
-use sharebuf_spec::{Buffer, Release, Scheduler};
+use std::collections::BTreeMap;
+
+use sharebuf_spec::{Buffer, Charge, Release, Scheduler};
 
 use super::lane::Lane;
+use super::layers::{Item, Layers};
 use super::scan::{Contest, Worst};
 use super::service::Service;
 
 /// One output.
 pub(super) struct Output<'a> {
     pub buffer: &'a Buffer,
+    pub number: usize,
     pub service: &'a Service,
     pub lanes: Vec<&'a Lane>,
+    /// What a scan may take, and a search of what its lines bring. The second is 0 where each source has a line to itself.
     pub most_steps: usize,
+    pub most_work: usize,
 }
 
 /// The most units that a queue holds, and the longest delay of its frames.
@@ -19,12 +25,65 @@ pub(super) struct Output<'a> {
 pub(super) struct Need {
     pub units: f64,
     pub delay: f64,
+    /// As in a [`Worst`].
+    pub wait: f64,
+}
+
+/// A lane whose frames `wait` no longer than this at their `output`.
+#[derive(Clone, Copy)]
+pub(super) struct Stay<'a> {
+    pub lane: &'a Lane,
+    pub output: &'a Output<'a>,
+    pub wait: f64,
+}
+
+impl Stay<'_> {
+    /// From a frame's start until no count has it.
+    pub fn time(&self) -> f64 {
+        self.wait + self.output.service.head_start(self.lane)
+    }
+}
+
+/// The most units that these lanes hold at once, a broadcast's counted once. All of them came within their stays.
+pub(super) fn within(stays: &[Stay]) -> f64 {
+    let mut inputs = BTreeMap::<usize, Vec<Stay>>::new();
+    for stay in stays {
+        let own = inputs.entry(stay.lane.input).or_default();
+        match own.iter_mut().find(|it| stay.lane.is_multicast && it.lane.source == stay.lane.source) {
+            Some(copy) if copy.time() < stay.time() => *copy = *stay,
+            Some(_) => {}
+            None => own.push(*stay),
+        }
+    }
+    let of_input = |stays: &Vec<Stay>| {
+        let apart = stays.iter().map(|stay| stay.lane.claimed_in(stay.time())).sum::<f64>();
+        if stays[0].output.most_work == 0 {
+            return apart;
+        }
+        let items = stays.iter().map(|it| Item::held(it.lane, it.output.service, 0.0, (0, it.wait)));
+        Layers::new(&stays[0].lane.crowd, &Vec::from_iter(items)).units_within(0.0).min(apart)
+    };
+    inputs.values().map(of_input).sum()
 }
 
 impl<'a> Output<'a> {
     /// Of all its classes together. No scheduler leaves it idle while it has a frame, so this holds for each.
     pub fn whole(&self) -> Option<Worst> {
-        self.contest(self.lanes.clone(), Vec::new()).worst(self.most_steps)
+        if self.lanes.is_empty() {
+            return Some(Worst::default());
+        }
+        let mut worst = self.contest(self.lanes.clone(), Vec::new()).worst(self.most_steps)?;
+        let has_one_queue = self.lanes.iter().all(|lane| lane.queue == self.lanes[0].queue);
+        let is_in_order = has_one_queue || self.buffer.scheduler == Scheduler::ArrivalOrder;
+        if let Some(end) = worst.end.filter(|_| is_in_order && self.is_crowded()) {
+            worst.wait = worst.wait.min(super::waiting::longest(self.service, &self.lanes, end, self.most_work));
+        }
+        Some(worst)
+    }
+
+    /// Whether some lane has a line that also carries other frames than its longest.
+    pub fn is_crowded(&self) -> bool {
+        self.most_work > 0 && self.lanes.iter().any(|lane| lane.lengths.len() > 1 || lane.crowd.sources() > 1)
     }
 
     /// Of `queue`, given the `whole`. Each way of looking at it gives a bound, and the least holds.
@@ -44,10 +103,9 @@ impl<'a> Output<'a> {
             wait = self.in_turn(queue, &own, &others).map_or(wait, |worst| wait.min(worst.wait));
         }
         let delay = wait + own.iter().map(|lane| lane.lead[1]).fold(0.0, f64::max) + self.service.credit_rounds;
-        // All that a queue holds has come within its longest delay.
-        let within = || own.iter().map(|lane| lane.claimed_in(delay + self.service.release)).sum::<f64>();
+        let held = || within(&Vec::from_iter(own.iter().map(|&lane| Stay { lane, output: self, wait })));
         let behind = own.iter().map(|lane| lane.behind).fold(0.0, f64::max);
-        delay.is_finite().then(|| Need { units: units.min(within()), delay: delay + behind })
+        delay.is_finite().then(|| Need { units: units.min(held()), delay: delay + behind, wait })
     }
 
     pub fn contest(&self, own: Vec<&'a Lane>, rivals: Vec<&'a Lane>) -> Contest<'a> {
@@ -89,10 +147,14 @@ impl<'a> Output<'a> {
                 Scheduler::RoundRobin => toll[0] += longest,
                 // It gains its weight whenever this class does. Each may start with credit or a debt, and end with a debt.
                 Scheduler::Deficit => {
-                    let in_round =
-                        weight(class[0].queue) * most(class, &|bytes| service.cost(bytes) / service.units(bytes));
+                    let (by_bytes, unit_bytes) = (self.buffer.charge == Charge::Bytes, self.buffer.unit_bytes as f64);
+                    let charged = |bytes: f64| if by_bytes { bytes / unit_bytes } else { service.units(bytes) };
+                    let per_unit = most(class, &|bytes| service.cost(bytes) / charged(bytes));
+                    let in_round = weight(class[0].queue) * per_unit;
                     toll[1] += in_round / weight(queue);
                     blocking += in_round * (2.0 + most(own, &|bytes| service.units(bytes)) / weight(queue)) + longest;
+                    // A last unit's unused bytes can come back after a round has begun, which leaves either a unit more.
+                    blocking += if by_bytes { per_unit + in_round / weight(queue) } else { 0.0 };
                 }
                 _ => return None,
             }

@@ -1,19 +1,38 @@
 //! An output's worst case as a sum that an engineer can redo.
 
 use sharebuf_spec::Buffer;
-use sharebuf_spec::figures::time;
+use sharebuf_spec::figures::{count, time};
 
-use super::classes::Output;
-use super::joint::Part;
+use super::classes::{Output, Stay, within};
+use super::layers::by_input;
+use super::part::{Part, Reason};
 use super::scan::Peak;
 
-/// More kinds of lane than this are only counted.
+/// More kinds of lane, or of input, than this are only counted.
 const MOST_TERMS: usize = 4;
 
-/// Why `output`, which has this `number`, holds so much at its `peak`. Its classes' own bounds add up to `apart`.
-pub(super) fn sentence(number: usize, output: &Output, peak: &Peak, apart: f64) -> String {
-    let less = (apart < peak.units).then(|| format!(", and its classes can hold only {apart} between them"));
-    sum(number, output, peak) + &less.unwrap_or_default()
+/// Why an output holds so much.
+pub(super) fn sentence(part: &Part) -> String {
+    let Reason::Lanes(peak, apart) = &part.reason else { return of_lines(part) };
+    let less = (*apart < peak.units).then(|| format!(", and its classes can hold only {apart} between them"));
+    of_lanes(part.output, peak) + &less.unwrap_or_default()
+}
+
+/// Where the `shared` lanes' broadcasts take so many units, and all other frames so many.
+pub(super) fn stored_once(shared: &[Stay], [broadcasts, others]: [f64; 2]) -> String {
+    let Some(slowest) = shared.iter().max_by(|a, b| a.time().total_cmp(&b.time())) else { return String::new() };
+    let (buffer, others_too) = (slowest.output.buffer, format!(", and all other frames can need {others}"));
+    format!(
+        "a broadcast is stored once, for at most {}, until its copy has left output {}; in that time broadcasts bring {} of \
+         {} B ({}){}; that leaves {}",
+        in_time(slowest.time(), buffer),
+        name(slowest.output),
+        in_units(broadcasts),
+        buffer.unit_bytes,
+        by_inputs(shared).1,
+        if others > 0.0 { &others_too } else { "" },
+        in_units(broadcasts + others)
+    )
 }
 
 /// To follow that, how all `parts` come to these `units`.
@@ -29,9 +48,54 @@ pub(super) fn total(parts: &[Part], units: f64) -> String {
     }
 }
 
-fn sum(number: usize, output: &Output, peak: &Peak) -> String {
-    let (buffer, service) = (output.buffer, output.service);
-    let name = buffer.output_ports()[number].label(number);
+fn name(output: &Output) -> String {
+    output.buffer.output_ports()[output.number].label(output.number)
+}
+
+/// Where what counts is how much each line can carry.
+fn of_lines(part: &Part) -> String {
+    let (output, buffer) = (part.output, part.output.buffer);
+    let stays = |wait: f64| Vec::from_iter(output.lanes.iter().map(|&lane| Stay { lane, output, wait }));
+    let (claimed, terms) = by_inputs(&stays(part.wait));
+    if matches!(part.reason, Reason::Stay) || claimed <= part.units {
+        return format!(
+            "no frame stays at output {} for more than {}, in which it is brought {} of {} B ({terms}); that leaves {}",
+            name(output),
+            in_time(stays(part.wait).iter().map(Stay::time).fold(0.0, f64::max), buffer),
+            in_units(claimed),
+            buffer.unit_bytes,
+            in_units(part.units)
+        );
+    }
+    let (claimed, terms) = by_inputs(&stays(part.time));
+    let peak =
+        Peak { units: part.units, time: part.time, sending: output.service.sends(part.time), claimed: vec![claimed] };
+    sum(output, &peak, &terms)
+}
+
+/// The units that come within `stays`, and what each input has of them.
+fn by_inputs(stays: &[Stay]) -> (f64, String) {
+    let term = |(input, stays): (usize, Vec<Stay>)| {
+        let (units, lane) = (within(&stays), stays[0].lane);
+        let name = stays[0].output.buffer.input_ports()[input].label(input);
+        let flows = if lane.crowd.sources() > 1 {
+            format!(", whose {} flows share its line", lane.crowd.sources())
+        } else {
+            String::new()
+        };
+        (units, format!("{units} from input {name}{flows}"))
+    };
+    let (units, mut terms): (Vec<f64>, Vec<_>) =
+        by_input(stays.iter().map(|it| (it.lane, *it))).into_iter().map(term).unzip();
+    if terms.len() > MOST_TERMS + 1 {
+        let rest = format!("and {} from {} more", units[MOST_TERMS..].iter().sum::<f64>(), terms.len() - MOST_TERMS);
+        terms.splice(MOST_TERMS.., [rest]);
+    }
+    (units.iter().sum(), terms.join("; "))
+}
+
+fn of_lanes(output: &Output, peak: &Peak) -> String {
+    let name = name(output);
     if peak.claimed.is_empty() {
         return format!(
             "output {name} is never sure to fall idle, so it may hold a burst of every flow at once, with all that comes \
@@ -39,26 +103,30 @@ fn sum(number: usize, output: &Output, peak: &Peak) -> String {
             peak.units
         );
     }
-    let lead =
-        output.lanes.iter().map(|lane| lane.lead[1]).fold(0.0, f64::max) + service.credit_rounds + service.release;
-    let (claimed, stalled) = (peak.claimed.iter().sum::<f64>(), peak.time - peak.sending);
+    sum(output, peak, &terms(output, peak))
+}
+
+/// What `output` has been brought at its `peak`, in these `terms`, less what it has freed.
+fn sum(output: &Output, peak: &Peak, terms: &str) -> String {
+    let (buffer, name) = (output.buffer, name(output));
+    let lead = output.lanes.iter().map(|lane| output.service.head_start(lane)).fold(0.0, f64::max);
+    let (claimed, stalled) = (peak.claimed.iter().sum::<f64>().max(peak.units), peak.time - peak.sending);
     let mut spent = vec![format!("{} go by before a frame is whole and through the core", in_time(lead, buffer))];
     spent.extend((stalled > 0.5).then(|| format!("it is stalled for {}", in_time(stalled, buffer))));
     spent.extend((peak.sending > 0.5).then(|| format!("it sends for {}", in_time(peak.sending, buffer))));
     let freed = claimed - peak.units;
     format!(
-        "in the worst {}, output {name} is brought {} of {} B ({}) and frees {freed}, since {}; that leaves {}",
+        "in the worst {}, output {name} is brought {} of {} B ({terms}) and frees {freed}, since {}; that leaves {}",
         in_time(lead + peak.time, buffer),
         in_units(claimed),
         buffer.unit_bytes,
-        terms(output, peak),
         spent.join(", and "),
         in_units(peak.units)
     )
 }
 
 fn in_units(units: f64) -> String {
-    format!("{units} unit{}", if units == 1.0 { "" } else { "s" })
+    count(units as usize, "unit")
 }
 
 fn in_time(cycles: f64, buffer: &Buffer) -> String {

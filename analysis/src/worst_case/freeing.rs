@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::lane::{Lane, ROUNDING};
+use super::crowd::ROUNDING;
+use super::lane::Lane;
 use super::service::Service;
 
 pub(super) struct Freeing<'a> {

@@ -3,21 +3,15 @@
 //! Put the outputs in order of how long they have been busy. All that the first k have been brought came within the time of
 //! the k-th, so that time is long enough for their inputs to bring it, and the output has been sending meanwhile. The worst
 //! order, and the worst amount for each, are found by dynamic programming over the outputs used and the units so far.
+//! That is coarser than `priced`, but it reaches to many outputs if they are alike.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
-use super::classes::Output;
 use super::lane::Lane;
+use super::part::Part;
 
 /// The steps that one search may take.
 const MOST_STEPS: f64 = 1e8;
-
-/// One output, with the most that it holds by itself, and when its busy period must have ended.
-pub(super) struct Part<'a> {
-    pub output: &'a Output<'a>,
-    pub units: f64,
-    pub end: Option<f64>,
-}
 
 /// Outputs that are alike.
 struct Kind<'a> {
@@ -26,24 +20,11 @@ struct Kind<'a> {
     brought: Vec<f64>,
 }
 
-/// The most units that `parts` hold together.
-pub(super) fn units(parts: &[Part]) -> f64 {
-    let mut clusters: Vec<(BTreeSet<usize>, Vec<&Part>)> = Vec::new();
-    for part in parts {
-        let mut own = (BTreeSet::from_iter(part.output.lanes.iter().map(|lane| lane.input)), vec![part]);
-        for (inputs, parts) in Vec::from_iter(clusters.extract_if(.., |(inputs, _)| !inputs.is_disjoint(&own.0))) {
-            own.0.extend(inputs);
-            own.1.extend(parts);
-        }
-        clusters.push(own);
-    }
-    clusters.iter().map(|(_, parts)| of_cluster(parts)).sum()
-}
-
-fn of_cluster(parts: &[&Part]) -> f64 {
+/// The most units that `parts` hold together. No frame goes to more than one of them.
+pub(super) fn units(parts: &[&Part]) -> f64 {
     let (mut kinds, mut apart): (Vec<Kind>, f64) = (Vec::new(), 0.0);
     for &part in parts {
-        let Some(brought) = brought(part).filter(|_| parts.len() > 1) else {
+        let Some(brought) = brought(part) else {
             apart += part.units;
             continue;
         };
@@ -66,18 +47,13 @@ fn of_cluster(parts: &[&Part]) -> f64 {
     apart + search(&kinds).unwrap_or_else(|| kinds.iter().map(alone).sum())
 }
 
-/// How much earlier than an output's first beat the frames of its busy period may have started, with the lag of a release.
-fn head_start(output: &Output, lane: &Lane) -> f64 {
-    lane.lead[1] + output.service.credit_rounds + output.service.release
-}
-
 /// As in a [`Kind`]. `None` if there are too many.
 fn brought(part: &Part) -> Option<Vec<f64>> {
     let (end, lanes) = (part.end?, &part.output.lanes);
-    let count: f64 = lanes.iter().map(|lane| lane.claimed_in(end + head_start(part.output, lane))).sum();
+    let count: f64 = lanes.iter().map(|lane| lane.claimed_in(end + part.output.service.head_start(lane))).sum();
     (count * count <= MOST_STEPS).then_some(())?;
     let of_lane = |lane: &&Lane| {
-        let early = head_start(part.output, lane);
+        let early = part.output.service.head_start(lane);
         Vec::from_iter(lane.claim_times().map(|time| time - early).take_while(|&time| time <= end))
     };
     let mut times = Vec::from_iter(lanes.iter().flat_map(of_lane));
@@ -91,7 +67,7 @@ fn brought_to_all<'a>(kinds: impl Iterator<Item = &'a Kind<'a>>, count: usize) -
     for output in kinds.flat_map(|kind| &kind.parts).map(|part| part.output) {
         for lane in &output.lanes {
             let (_, early) = inputs.entry(lane.input).or_default().entry(lane.source).or_insert((lane, 0.0));
-            *early = early.max(head_start(output, lane));
+            *early = early.max(output.service.head_start(lane));
         }
     }
     let first = |mut times: Vec<f64>| {
@@ -129,7 +105,7 @@ fn search(kinds: &[Kind]) -> Option<f64> {
         let used = || kinds.iter().zip(&strides).filter(|(kind, stride)| state / *stride % (kind.parts.len() + 1) > 0);
         let (times, mut most) = (brought_to_all(used().map(|(kind, _)| kind), total), vec![f64::MIN; total + 1]);
         for (kind, stride) in used() {
-            let Part { output, units, end } = kind.parts[0];
+            let Part { output, units, end, .. } = kind.parts[0];
             let contest = output.contest(output.lanes.clone(), Vec::new());
             let freeing = contest.freeing(true);
             let freed = |&time: &f64| freeing.least(output.service.sends(time.max(0.0)));

@@ -1,13 +1,12 @@
 //! The most that one source can bring from one input to one queue, in any stretch of time. Times are in cycles.
 
-use sharebuf_spec::{Buffer, Datasheet, Source};
+use std::rc::Rc;
 
+use sharebuf_spec::{Buffer, Calendar, Datasheet, Source};
+
+use super::crowd::{Crowd, ROUNDING, Share};
+use super::pace::Pace;
 use crate::line::Line;
-
-/// Loads that differ by less than this are the same.
-pub(super) const ROUNDING: f64 = 1e-9;
-/// The bursts that are followed through one busy period of a line, before a looser bound takes over.
-const MOST_BURSTS: usize = 100_000;
 
 /// Every frame counts as the source's longest, and follows the one before as closely as its shortest can.
 #[derive(Clone, Debug)]
@@ -15,11 +14,16 @@ pub(super) struct Lane {
     /// Its source, by its place among those of the input, which sends to so many queues in turn.
     pub source: usize,
     pub turns: f64,
+    /// All that shares its line, and its source's place there.
+    pub crowd: Rc<Crowd>,
+    pub place: usize,
+    /// Whether its frames go to other queues too.
+    pub is_multicast: bool,
     pub input: usize,
     pub queue: usize,
     /// Its lengths, and the least time that each takes the line.
     pub lengths: Vec<f64>,
-    line_times: Vec<f64>,
+    pub line_times: Vec<f64>,
     pub bytes: f64,
     pub units: f64,
     /// `burst` frames in `every`. They may be `jitter` late, which includes the wait for a shared line, and which is
@@ -34,112 +38,111 @@ pub(super) struct Lane {
     unit_time: f64,
     /// From a frame's start, the earliest and the latest that an idle output shows its first beat.
     pub lead: [f64; 2],
+    /// How far a frame's claims, and its joining its queue, can be ahead of coming evenly over its time on the line.
+    pub claims_ahead: f64,
+    pub joins_ahead: f64,
     /// How long after it was due on its line a frame may start, where the input's turns have fallen behind.
     pub behind: f64,
     /// The least time that any of its lengths takes the line for each unit.
     pub least_per_unit: f64,
 }
 
-/// How fast frames can cross one input's line.
-struct Pace<'a> {
-    line: &'a Line,
-    /// Whether its turns can hold its source back, which then catches up at a row in every turn.
-    is_held: bool,
-}
-
-impl Pace<'_> {
-    fn least(&self, bytes: f64) -> f64 {
-        if self.is_held { self.line.in_turns(bytes) } else { self.line.busy(bytes) }
-    }
-
-    fn most(&self, bytes: f64) -> f64 {
-        self.line.in_turns(bytes).max(self.line.busy(bytes))
-    }
-
-    /// The least time from a frame's start to the end of the row that holds its first `bytes`, out of `length`.
-    fn row_filled(&self, bytes: f64, length: f64) -> f64 {
-        let (line, rows) = (self.line, self.line.rows(bytes));
-        if self.is_held {
-            (rows - 1.0) * line.period()
-        } else {
-            (line.beats(length.min(rows * line.row_bytes)) - 1.0) * line.beat
-        }
-    }
-}
-
 impl Lane {
     /// Those of `sources`. Unless they `share_lines`, each is taken to have a line to itself.
     pub fn all(sources: &[Source], buffer: &Buffer, lines: &[Line], share_lines: bool) -> Vec<Self> {
-        let (datasheet, mut lanes) = (Datasheet::of(buffer), Vec::new());
+        let (calendar, mut lanes) = (Calendar::of(buffer), Vec::new());
         for (input, line) in lines.iter().enumerate() {
             let own = Vec::from_iter(sources.iter().filter(|source| source.inputs.contains(&input)));
-            let mut places = 0..;
+            let mut numbers = 0..;
             for sharers in own.chunks(if share_lines { own.len().max(1) } else { 1 }) {
-                let lengths = sharers.iter().flat_map(|source| source.frame_bytes).map(|it| it.length as f64);
-                let lost_share = lengths.map(|it| 1.0 - line.busy(it) / line.in_turns(it)).fold(0.0, f64::max);
-                let pace = Pace { line, is_held: lost_share > ROUNDING };
-                let [stay, busy] = longest_stay(sharers, &pace);
-                // A source in step starts a frame once the last has been taken. Any other keeps to its line's time.
-                let behind = if pace.is_held && buffer.has_own_ports() { stay.min(busy * lost_share) } else { 0.0 };
-                for (&source, place) in sharers.iter().zip(&mut places) {
-                    let is_same =
-                        |other: &&Source| (other.frame_bytes, &other.queues) == (source.frame_bytes, &source.queues);
-                    let is_alone = source.frame_bytes.len() == 1
-                        && (sharers.len() == 1 || source.queues.len() == 1 && sharers.iter().all(is_same));
-                    let lane = Self::new(source, input, &pace, buffer, &datasheet);
+                let pace = Pace::new(line, sharers, buffer);
+                let crowd = Rc::new(Crowd::new(sharers.iter().map(|source| pace.train(source)).collect()));
+                for ((place, &source), number) in sharers.iter().enumerate().zip(&mut numbers) {
+                    let mut lane = Self { source: number, input, ..Self::new(source, &pace, (&crowd, place), buffer) };
+                    let is_same = |other: &&Source| {
+                        (other.frame_bytes, &other.queues, other.broadcast)
+                            == (source.frame_bytes, &source.queues, source.broadcast)
+                    };
                     // A line that only spreads out frames that are all alike makes them no worse.
-                    let wait = if is_alone && stay.is_finite() { 0.0 } else { stay - lane.burst * lane.spacing };
-                    lanes.extend(source.queues.iter().map(|&(queue, _)| Self {
-                        source: place,
-                        queue,
-                        jitter: lane.jitter + wait,
-                        behind,
-                        ..lane.clone()
-                    }));
+                    let is_alone = source.frame_bytes.len() == 1
+                        && (sharers.len() == 1 || lane.turns == 1.0 && sharers.iter().all(is_same));
+                    if !is_alone || crowd.stay.is_infinite() {
+                        lane.jitter += crowd.wait(&[Share { place, turns: 1.0, time: lane.spacing }]);
+                    }
+                    let queues = match source.broadcast {
+                        Some(class) => Vec::from_iter(buffer.queues_offered(input, buffer.broadcast_queue(class))),
+                        None => source.queues.iter().map(|&(queue, _)| queue).collect(),
+                    };
+                    lane.is_multicast = source.broadcast.is_some() && queues.len() > 1;
+                    let core = |queue: usize| Datasheet::between(buffer, &calendar, input, queue / buffer.classes);
+                    lanes.extend(queues.iter().map(|&queue| lane.to(queue, &core(queue))));
                 }
             }
         }
         lanes
     }
 
-    fn new(source: &Source, input: usize, pace: &Pace, buffer: &Buffer, core: &Datasheet) -> Self {
-        let (line, unit_bytes) = (pace.line, buffer.unit_bytes as f64);
+    /// For the source with this `place` in `crowd`, as far as the core's pins.
+    fn new(source: &Source, pace: &Pace, (crowd, place): (&Rc<Crowd>, usize), buffer: &Buffer) -> Self {
+        let (train, unit_bytes, has_pool) =
+            (pace.train(source), buffer.unit_bytes as f64, buffer.input_units.is_some());
         let lengths = Vec::from_iter(source.frame_bytes.iter().map(|size| size.length as f64));
         let (bytes, shortest) = (source.longest() as f64, lengths.iter().copied().fold(f64::INFINITY, f64::min));
-        let units = (bytes / unit_bytes).ceil();
-        let in_beats = unit_bytes / line.beat_bytes * line.beat;
-        let unit_time = if pace.is_held { unit_bytes / line.row_bytes * line.period() } else { in_beats };
-        let whole = pace.row_filled(shortest, shortest);
-        let (claims, unit_time) = match (buffer.input_units, lengths.len()) {
-            // A frame leaves the input pool all at once.
-            (Some(_), _) => ([whole; 2], 0.0),
-            (None, 1) => {
-                ([1.0, (units - 1.0) * unit_bytes + 1.0].map(|first| pace.row_filled(first, bytes)), unit_time)
-            }
-            (None, _) => ([0.0, (units - 1.0) * unit_time], unit_time),
+        let units_of = |bytes: f64| (bytes / unit_bytes).ceil();
+        let (units, whole) = (units_of(bytes), pace.row_filled(shortest, shortest));
+        // A frame leaves the input pool all at once.
+        let unit_time = if has_pool { 0.0 } else { pace.of_rows(unit_bytes) };
+        let claims_of = |bytes: f64| {
+            let firsts = if has_pool { [bytes; 2] } else { [1.0, (units_of(bytes) - 1.0) * unit_bytes + 1.0] };
+            firsts.map(|first| pace.row_filled(first, bytes))
         };
-        // A start and a beat each wait for an edge, and a row can wait for the turn of the row before it.
-        let slowest = (line.beats(bytes) - 1.0) * line.beat + 2.0 * line.clock;
-        let slowest = slowest.max(if pace.is_held { line.in_turns(bytes) } else { 0.0 }) + line.period();
-        let per_unit = |&bytes: &f64| pace.least(bytes) / (bytes / unit_bytes).ceil();
+        let first = claims_of(shortest)[0];
+        // A shorter frame may stand in for the longest, and have a short row where that has a full one.
+        let mixed = if has_pool { [first; 2] } else { [0.0, (units - 1.0) * unit_time] };
+        // Claims are evenly spaced but for the last, which may come early, so the first or the last is furthest ahead.
+        let claims_ahead = |&bytes: &f64| {
+            let ([first, last], units, time) = (claims_of(bytes), units_of(bytes), pace.least(bytes));
+            (time / units - first).max(time - last.min(first + (units - 1.0) * unit_time))
+        };
+        let most = |measure: &dyn Fn(&f64) -> f64| lengths.iter().map(measure).fold(f64::MIN, f64::max);
+        let per_unit = |&bytes: &f64| pace.least(bytes) / units_of(bytes);
+        let in_beats = unit_bytes / pace.line.beat_bytes * pace.line.beat;
         Self {
             source: 0,
-            turns: source.queues.len() as f64,
-            input,
+            turns: train.turns,
+            crowd: crowd.clone(),
+            place,
+            is_multicast: false,
+            input: 0,
             queue: 0,
             bytes,
             units,
-            burst: source.burst_frames,
-            every: source.every * source.queues.len() as f64,
-            jitter: source.jitter.unwrap_or(f64::INFINITY),
+            burst: train.burst,
+            every: train.every * train.turns,
+            jitter: train.jitter,
             spacing: pace.least(shortest),
-            claims: claims.map(|time| time + core.worst.claim as f64 - 1.0),
+            claims: if shortest == bytes { claims_of(bytes) } else { mixed },
             unit_time,
-            lead: [whole + core.best.forward as f64 - 1.0, slowest + core.worst.forward as f64],
-            behind: 0.0,
+            lead: [whole, most(&|&bytes| pace.slowest(bytes))],
+            claims_ahead: most(&claims_ahead),
+            joins_ahead: most(&|&bytes| pace.least(bytes) - pace.row_filled(bytes, bytes)),
+            behind: if pace.lost_share > 0.0 { crowd.stay.min(crowd.busy * pace.lost_share) } else { 0.0 },
             least_per_unit: lengths.iter().map(per_unit).fold(pace.least(unit_bytes).min(in_beats), f64::min),
             line_times: lengths.iter().map(|&bytes| pace.least(bytes)).collect(),
             lengths,
+        }
+    }
+
+    /// The same, on through a `core` with these latencies to `queue`.
+    fn to(&self, queue: usize, core: &Datasheet) -> Self {
+        let (to_claim, to_join) = (core.worst.claim as f64 - 1.0, core.best.forward as f64 - 1.0);
+        Self {
+            queue,
+            claims: self.claims.map(|time| time + to_claim),
+            lead: [self.lead[0] + to_join, self.lead[1] + core.worst.forward as f64],
+            claims_ahead: self.claims_ahead - to_claim,
+            joins_ahead: self.joins_ahead - to_join,
+            ..self.clone()
         }
     }
 
@@ -197,30 +200,4 @@ impl Lane {
     pub fn most_per_line_time(&self, cost: impl Fn(f64) -> f64) -> f64 {
         self.lengths.iter().zip(&self.line_times).map(|(&bytes, time)| cost(bytes) / time).fold(0.0, f64::max)
     }
-}
-
-/// The longest that a burst can take to cross a line that these `sources` share, its wait included, and the longest
-/// that the line is busy without a break.
-fn longest_stay(sources: &[&Source], pace: &Pace) -> [f64; 2] {
-    let burst = |source: &&Source| {
-        Some((source.burst_frames * pace.most(source.longest() as f64), source.every, source.jitter?))
-    };
-    let Some(bursts) = sources.iter().map(burst).collect::<Option<Vec<_>>>() else { return [f64::INFINITY; 2] };
-    if bursts.iter().map(|(work, every, _)| work / every).sum::<f64>() > 1.0 + ROUNDING {
-        return [f64::INFINITY; 2];
-    }
-    let (mut time, mut longest) = (0.0, 0.0_f64);
-    for _ in 0..MOST_BURSTS / bursts.len() {
-        let periods = |every: f64, jitter: f64| ((time + jitter) / every + ROUNDING).floor() + 1.0;
-        let work: f64 = bursts.iter().map(|&(work, every, jitter)| work * periods(every, jitter)).sum();
-        longest = longest.max(work - time);
-        let next =
-            bursts.iter().map(|&(_, every, jitter)| periods(every, jitter) * every - jitter).fold(f64::MAX, f64::min);
-        if work <= next * (1.0 + ROUNDING) {
-            return [longest, work];
-        }
-        time = next;
-    }
-    let work: f64 = bursts.iter().map(|(work, every, jitter)| work * (1.0 + (time + jitter) / every)).sum();
-    [longest.max(work - time), f64::INFINITY]
 }

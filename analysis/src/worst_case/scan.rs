@@ -6,8 +6,9 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
 
+use super::crowd::ROUNDING;
 use super::freeing::Freeing;
-use super::lane::{Lane, ROUNDING};
+use super::lane::Lane;
 use super::service::Service;
 
 /// A busy period that does not end repeats. It is followed for this many of its cycles, and this many of its delays.

@@ -1,8 +1,9 @@
 //! The least that one output sends, in any stretch of time in which it has frames. Times are in cycles.
 
-use sharebuf_spec::{Datasheet, Design, Frames, Release, Scheduler};
+use sharebuf_spec::{Buffer, Calendar, Datasheet, Design, Frames, Release, Scheduler, Stall};
 
-use super::lane::{Lane, ROUNDING};
+use super::crowd::ROUNDING;
+use super::lane::Lane;
 use crate::line::Line;
 
 /// From the turn that fetches a row to the deficit scheduler having charged for it, and chosen again.
@@ -16,8 +17,10 @@ const MOST_STEPS: usize = 1000;
 pub(super) struct Service {
     line: Line,
     unit_bytes: f64,
-    /// The length of each stall, with what it costs to go on after it, and its period.
+    /// The length of each stall, with what it costs to go on after it, and its period. The longest is first.
     stalls: Vec<[f64; 2]>,
+    /// The most of that length which is such a cost.
+    after_stall: f64,
     /// False if it stalls at random.
     pub is_bounded: bool,
     /// No frame, and with preemption no unit, is followed by another sooner than this.
@@ -32,33 +35,65 @@ pub(super) struct Service {
 
 impl Service {
     /// That of `output`, whose frames are those of `lanes`.
-    pub fn new(design: &Design, traffic: &Frames, (output, line): (usize, &Line), lanes: &[&Lane]) -> Self {
+    pub fn new(
+        (design, traffic): (&Design, &Frames),
+        calendar: &Calendar,
+        (output, line): (usize, &Line),
+        lanes: &[&Lane],
+    ) -> Self {
         let buffer = &design.buffer;
-        let (core, scheduler) = (Datasheet::of(buffer), Some(buffer.scheduler).filter(|_| buffer.classes > 1));
-        let longest = lanes.iter().map(|lane| lane.units).fold(0.0, f64::max);
-        let least_weight = buffer.weights.iter().min().map_or(1, |&weight| weight.max(1)) as f64;
+        let (core, scheduler) =
+            (Datasheet::between(buffer, calendar, 0, output), Some(buffer.scheduler).filter(|_| buffer.classes > 1));
+        // A class's debt is less than one of its frames.
+        let weight = |lane: &Lane| buffer.weights.get(lane.queue % buffer.classes).map_or(1, |&it| it.max(1)) as f64;
+        let rounds = lanes.iter().map(|lane| (lane.units / weight(lane)).ceil()).fold(0.0, f64::max);
         let is_deficit = scheduler == Some(Scheduler::Deficit);
-        let credit_rounds = if is_deficit { (longest / least_weight).ceil() + BOOKING } else { 0.0 };
+        let credit_rounds = if is_deficit { rounds + BOOKING } else { 0.0 };
         // An output in step that has a choice, and has been made to wait, chooses only once the piece before has begun.
         let turnaround = line.period() + core.best.fetch as f64 - 1.0 + credit_rounds;
         let is_careful = (scheduler.is_some() || design.policy.push_out) && !buffer.has_own_ports();
         let has_gap = |&bytes: &f64| line.busy(bytes).max(line.in_turns(bytes)) > line.beats(bytes) * (1.0 + ROUNDING);
         let waits = is_careful && lanes.iter().flat_map(|lane| &lane.lengths).any(has_gap);
-        let after_stall = 2.0 * line.clock + if is_careful { turnaround } else { 0.0 };
+        let restart = if waits || is_deficit { turnaround } else { 0.0 };
+        let (preempts, unit_bytes) = (scheduler == Some(Scheduler::Preemptive), buffer.unit_bytes as f64);
+        let lengths = || lanes.iter().flat_map(|lane| &lane.lengths).copied();
+        // A stall leaves it that careful for two pieces, and a piece that lasts as long as the turnaround hides it.
+        let last_piece = |bytes: f64| if preempts { (bytes - 1.0) % unit_bytes + 1.0 } else { bytes };
+        let shortest = lengths().map(|bytes| line.beats(last_piece(bytes)) * line.beat).fold(turnaround, f64::min);
+        let wary = if is_careful { turnaround.min(2.0 * (turnaround - shortest.max(restart))) } else { 0.0 };
+        // Where its line sets the pace, and every beat is due at an edge of its clock, a stall takes just the edges that it covers.
+        let keeps_time = |bytes: f64| !buffer.has_own_ports() || line.in_turns(bytes) <= line.busy(bytes);
+        let is_on_edges =
+            line.is_on_edge(line.beat) && lengths().all(|bytes| line.is_on_edge(line.busy(bytes)) && keeps_time(bytes));
+        let stall = |&Stall { length, every, .. }: &Stall| {
+            let edges = [(length / line.clock).ceil(), (every / line.clock).floor()].map(|it| it * line.clock);
+            let [length, every] =
+                if is_on_edges && edges[0] < edges[1] { edges } else { [length + 2.0 * line.clock, every] };
+            [length + wary, every]
+        };
+        let mut stalls = Vec::from_iter(traffic.stalls_of(output).map(stall));
+        stalls.sort_by(|a, b| b[0].total_cmp(&a[0]));
+        let has_accounts = buffer.pauses() || !design.policy.input.is_empty();
         let mut first_turns = line.turns;
         first_turns.phase = 0;
         Self {
             // Its place in the calendar plays no part, and would keep outputs from being alike.
             line: Line { turns: first_turns, ..*line },
-            unit_bytes: buffer.unit_bytes as f64,
-            stalls: traffic.stalls_of(output).map(|stall| [stall.length + after_stall, stall.every]).collect(),
+            unit_bytes,
+            stalls,
+            after_stall: wary + 2.0 * line.clock,
             is_bounded: traffic.stalls_of(output).all(|stall| !stall.is_random),
-            restart: if waits || is_deficit { turnaround } else { 0.0 },
-            preempts: scheduler == Some(Scheduler::Preemptive),
+            restart,
+            preempts,
             releases_frames: buffer.release == Release::Frame,
             credit_rounds,
-            release: core.worst.release as f64 + line.clock,
+            release: (core.worst.release + if has_accounts { inputs_lag(buffer) } else { 0 }) as f64 + line.clock,
         }
+    }
+
+    /// How much earlier than a busy period its frames from `lane` may have started, with the lag of a release.
+    pub fn head_start(&self, lane: &Lane) -> f64 {
+        lane.lead[1] + self.credit_rounds + self.release
     }
 
     /// The most time that a frame takes from others.
@@ -124,8 +159,21 @@ impl Service {
         self.stalls.iter().map(|[_, every]| *every)
     }
 
+    /// The most of any stretch of `time` that stalls take. It never falls as that grows.
     fn stalled_in(&self, time: f64) -> f64 {
-        self.stalls.iter().map(|[length, every]| (time / every).ceil() * length).sum()
+        let apart = self.stalls.iter().map(|[length, every]| (time / every).ceil() * length).sum();
+        let [[length, every], shorter @ ..] = &self.stalls[..] else { return apart };
+        // A stall inside a longer one costs nothing. The longest cut the time into gaps, and in each gap the others take
+        // their share and at most one stall more.
+        let (count, covered) = ((time / every).ceil(), (length - self.after_stall).max(0.0));
+        let in_gaps = |[length, every]: &[f64; 2]| length / every * (time - count * covered) + (count + 1.0) * length;
+        apart.min(count * length + shorter.iter().map(in_gaps).sum::<f64>())
+    }
+
+    /// A straight line that is nowhere above [`Self::sends`].
+    pub fn sends_steadily(&self, time: f64) -> f64 {
+        let [share, lengths] = self.stalled();
+        (1.0 - share) * time - lengths
     }
 
     /// The least of any stretch of `time` that it spends sending.
@@ -148,4 +196,12 @@ impl Service {
         let [share, lengths] = self.stalled();
         (work + lengths) / (1.0 - share)
     }
+}
+
+/// The cycles by which the total on the inputs' side can lose a unit later than that on the queues' side.
+///
+/// An account loses a unit once it has been fetched, which is before its queue does. Only its tree of adders can be deeper.
+pub(super) fn inputs_lag(buffer: &Buffer) -> usize {
+    let depth = |counts: usize| counts.next_power_of_two().max(2).ilog2() as usize;
+    depth(buffer.accounts()).saturating_sub(depth(Datasheet::summed_counts(buffer)))
 }

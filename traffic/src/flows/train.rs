@@ -18,6 +18,8 @@ pub(super) struct Tick {
     /// The number of its burst, counted from 1, and whether it is that burst's first.
     pub round: u32,
     pub opens: bool,
+    /// Its length, where a pattern gives one. Otherwise 0.
+    pub bytes: u32,
 }
 
 /// What never changes of a source.
@@ -44,16 +46,27 @@ enum Timing {
     },
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Debug)]
 enum Lateness {
     /// Anywhere within its `jitter`.
     Drawn { jitter: f64, drifts: bool },
-    /// None but the first burst's, and no burst after `until`.
-    Fixed { until: f64 },
+    /// As in a pattern.
+    Fixed { jitter: f64, holds: Vec<(u32, f64)>, lengths: Vec<(u32, usize)>, until: f64 },
+}
+
+impl Lateness {
+    /// As in a [`Tick`], for the frame after which so many are `left` of the `frames` in the burst with this `index`.
+    #[inline]
+    fn bytes(&self, index: u32, frames: u32, left: u32) -> u32 {
+        let Self::Fixed { lengths, .. } = self else { return 0 };
+        let frame = u64::from(index) * u64::from(frames) + u64::from(frames - 1 - left);
+        lengths.iter().rfind(|it| u64::from(it.0) <= frame).map_or(0, |it| it.1 as u32)
+    }
 }
 
 impl Habits {
-    pub fn of(source: &Source, buffer: &Buffer, phases: &Phases) -> Self {
+    /// Those of the source with this number.
+    pub fn of((number, source): (usize, &Source), buffer: &Buffer, phases: &Phases) -> Self {
         let to_all = source.broadcast.map(|class| [(buffer.broadcast_queue(class), 1.0)]);
         let queues = to_all.as_ref().map_or(&source.queues[..], |it| it);
         let queues = queues.iter().map(|&(queue, share)| (queue as u32, share));
@@ -64,7 +77,12 @@ impl Habits {
                 queues: queues.map(|(queue, _)| queue).collect(),
                 frames: source.burst_frames as u32,
                 lateness: match phases {
-                    Phases::Fixed(pattern) => Lateness::Fixed { until: pattern.until },
+                    Phases::Fixed(pattern) => Lateness::Fixed {
+                        jitter,
+                        holds: pattern.holds.get(number).cloned().unwrap_or_default(),
+                        lengths: pattern.lengths.get(number).cloned().unwrap_or_default(),
+                        until: pattern.until,
+                    },
                     _ => Lateness::Drawn { jitter, drifts: *phases == Phases::Drifting },
                 },
             },
@@ -171,6 +189,7 @@ impl Train {
     fn draw(&mut self, last: Tick, habits: &Habits) -> Tick {
         let (state, generator) = (&mut self.state, &mut self.generator);
         let (earliest, same_burst) = (last.time.max(state.floor), Tick { opens: false, ..last });
+        let mut bytes = 0;
         let (time, queue) = match &habits.timing {
             Timing::Random { queues: None, .. } => (f64::INFINITY, 0),
             Timing::Random { queues: Some(queues), goes_on } => {
@@ -179,14 +198,18 @@ impl Train {
                 }
                 (earliest + habits.every * generator.sample::<f64, _>(Exp1), queues.draw(generator))
             }
-            Timing::Periodic { .. } if state.left > 0 => {
+            Timing::Periodic { frames, lateness, .. } if state.left > 0 => {
                 state.left -= 1;
-                return same_burst;
+                return Tick { bytes: lateness.bytes(last.round - 1, *frames, state.left), ..same_burst };
             }
             Timing::Periodic { queues, frames, lateness } => {
                 let (time, later) = match *lateness {
-                    Lateness::Fixed { until } if state.period.max(earliest) > until => (f64::INFINITY, 0.0),
-                    Lateness::Fixed { .. } => (state.period, 0.0),
+                    Lateness::Fixed { jitter, ref holds, until, .. } => {
+                        let held = holds.iter().find(|hold| hold.0 == last.round).map_or(0.0, |hold| hold.1);
+                        let time = state.period.max(earliest).max(held);
+                        state.period = state.period.max(time - jitter);
+                        (if time > until { f64::INFINITY } else { time }, 0.0)
+                    }
                     Lateness::Drawn { jitter, drifts } => (
                         state.period + jitter * generator.random::<f64>(),
                         if drifts { slip(habits.every, generator) } else { 0.0 },
@@ -195,9 +218,10 @@ impl Train {
                 let queue = queues[state.turn % queues.len()];
                 (state.period, state.turn, state.left) =
                     (state.period + habits.every + later, state.turn + 1, frames - 1);
+                bytes = lateness.bytes(last.round, *frames, state.left);
                 (time.max(earliest), queue)
             }
         };
-        Tick { time, queue, round: last.round.checked_add(1).unwrap_or(1), opens: true }
+        Tick { time, queue, round: last.round.checked_add(1).unwrap_or(1), opens: true, bytes }
     }
 }
