@@ -39,14 +39,15 @@ use self::periodic::PeriodicRun;
 use self::poisson::PoissonRun;
 pub(crate) use self::precision::NEGLIGIBLE;
 use self::precision::{has_had_its_turn, is_known, is_too_rare, least_precise};
-use self::report::{Reporter, idle_queues};
+use self::report::{Reporter, spared_queues};
 use self::run::Fork;
 use self::sampling::Sample;
 pub(crate) use self::splitting::Wanted;
 use self::store::Store;
 use crate::ending::{Ending, FALLS_BEHIND};
 use crate::rare::Ladder;
-use crate::unmodelled::refuse_overruns;
+use crate::routes::Routes;
+use crate::unmodelled::{refuse_overruns, refuse_unmodelled};
 use crate::verdict::SAMPLED_REPLICATIONS;
 use crate::worst_case::Needs;
 use crate::{AnalysisError, Method, Options, Prediction, queue_name};
@@ -100,11 +101,12 @@ fn run_for_levels(
     Ok((result, ladder))
 }
 
-/// Whether chance has a part in what `design` loses. Wait mode loses only oversize frames.
+/// Whether chance has a part in what `design` loses. Wait mode and lossless classes lose only oversize frames.
 pub(crate) fn can_split(design: &Design) -> bool {
     design.buffer.when_full != WhenFull::Wait
         && !matches!(design.traffic, Some(Traffic::Capture(_) | Traffic::Periodic(_)))
         && !design.frames().is_some_and(Frames::is_periodic)
+        && (!design.buffer.pauses() || Routes::of(design).lossy(&design.buffer).next().is_some())
 }
 
 /// What one play of periodic flows came to.
@@ -147,6 +149,7 @@ pub(crate) fn player<'a>(
 #[derive(Default)]
 pub(crate) struct Simulator {
     pub trace: Trace,
+    pub routes: Routes,
     /// What was odd about the capture.
     trace_warnings: Vec<String>,
     /// Whether the capture has a fault that makes a size for it untrustworthy.
@@ -158,11 +161,13 @@ pub(crate) struct Simulator {
 impl Simulator {
     /// Prepares `design`'s traffic.
     pub(crate) fn new(design: &Design) -> Result<Self, AnalysisError> {
-        let mut simulator = Self::default();
+        refuse_unmodelled(design)?;
+        let mut simulator = Self { routes: Routes::of(design), ..Self::default() };
         if let Some(Traffic::Capture(capture)) = &design.traffic {
             let invalid = |error: CaptureError| AnalysisError::Invalid(error.to_string());
             let mut replay = Replay::open(capture, &design.buffer).map_err(invalid)?;
             simulator.trace = Trace::read(&mut replay).map_err(invalid)?;
+            simulator.routes = Routes::of_trace(&design.buffer, &simulator.trace);
             let summary = replay.summary();
             (simulator.trace_warnings, simulator.is_in_doubt) = (summary.warnings, !summary.doubts.is_empty());
             let trace = &simulator.trace;
@@ -210,14 +215,16 @@ impl Simulator {
         check(design, traffic, options)?;
         let buffer = &design.buffer;
         let stream = |replication, input: usize| generator(options.seed, &[STREAM, replication, input as u64]);
-        let (mut spared, worst_case) = (idle_queues(design), self.worst_case(design));
+        let (mut spared, worst_case) = (spared_queues(design, &self.routes), self.worst_case(design));
         for (queue, is_spared) in spared.iter_mut().enumerate().filter(|_| design.frames().is_some()) {
             *is_spared |= worst_case.is_some_and(|worst| worst.spares(design, queue));
         }
-        let reporter = Reporter { design, traffic, time_scale: 1.0, spared: &spared };
+        let mut spared_inputs = vec![true; buffer.inputs];
+        self.routes.lossy(buffer).for_each(|route| spared_inputs[route.input] &= spared[route.queue]);
+        let reporter = Reporter { design, traffic, time_scale: 1.0, spared: &spared, spared_inputs: &spared_inputs };
         let sampler =
             |reporter| Sampler { reporter, options, is_enough, splitting: splitting.filter(|_| can_split(design)) };
-        let (result, ladder) = match traffic {
+        let (mut result, ladder) = match traffic {
             Traffic::Poisson(poisson) => {
                 let time_scale = Steps::new(poisson, stream(0, 0)).rate();
                 sampler(Reporter { time_scale, ..reporter }).run(|n| PoissonRun::new(design, poisson, stream(n, 0)))
@@ -254,6 +261,7 @@ impl Simulator {
                 (result, None)
             }
         };
+        result.warnings.extend(self.routes.warnings(design));
         Ok((Prediction { worst_case: worst_case.map(|worst| worst.for_limits_of(design)), ..result }, ladder))
     }
 }
@@ -281,7 +289,8 @@ impl Sampler<'_> {
             (self.is_enough)(&result) || due(&result).is_some() && !may_be_overloaded
         });
         let mut result = Prediction { ending: sample.ending, falls_behind: sample.saturated, ..report(&sample) };
-        result.backlog_grows = sample.saturated || sample.delay_grows && design.buffer.when_full == WhenFull::Wait;
+        let holds_back = design.buffer.when_full == WhenFull::Wait || design.buffer.pauses();
+        result.backlog_grows = sample.saturated || sample.delay_grows && holds_back;
         let warnings = [sample.ending.warning(), sample.saturated.then_some(FALLS_BEHIND)];
         result.warnings.extend(warnings.into_iter().flatten().map(str::to_owned));
         let may_go_on = sample.ending == Ending::Settled && !(self.is_enough)(&result);

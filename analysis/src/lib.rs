@@ -13,6 +13,7 @@ mod predict;
 mod prediction;
 #[doc(hidden)]
 pub mod rare;
+mod routes;
 pub mod sizing;
 mod unmodelled;
 pub mod verdict;

@@ -3,7 +3,7 @@
 use sharebuf_spec::{Design, Frames, Scheduler, Traffic};
 
 use crate::models::{self, Refusal};
-use crate::unmodelled::refuse_unequal_outputs;
+use crate::unmodelled::refuse_unmodelled;
 use crate::worst_case::Needs;
 use crate::{AnalysisError, Method, Options, Prediction, WorstCase};
 
@@ -94,7 +94,7 @@ pub(crate) fn run(design: &Design, method: Method, options: &Options) -> Result<
 }
 
 fn traffic(design: &Design) -> Result<&Traffic, AnalysisError> {
-    refuse_unequal_outputs(design)?;
+    refuse_unmodelled(design)?;
     match &design.traffic {
         None => Err(AnalysisError::NoTraffic),
         Some(traffic) if design.buffer.units > 0 || matches!(traffic, Traffic::Periodic(_)) => Ok(traffic),

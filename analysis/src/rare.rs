@@ -8,6 +8,7 @@
 //! Both `events` and the simulation of the hardware are split this way.
 
 mod alike;
+mod held;
 mod histogram;
 mod ladder;
 mod score;
@@ -15,9 +16,9 @@ mod splitter;
 mod survey;
 
 pub(crate) use self::alike::alike_queues;
+pub use self::held::{Held, Holdings};
 pub(crate) use self::histogram::Histogram;
 pub use self::ladder::Ladder;
-pub use self::score::Held;
 pub(crate) use self::score::Score;
 pub use self::splitter::{Splitter, Walk};
 pub(crate) use self::survey::Survey;

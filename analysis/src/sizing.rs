@@ -57,7 +57,7 @@ pub use self::request::Request;
 use self::search::{Findings, Found};
 use crate::AnalysisError;
 use crate::events::Simulator;
-use crate::unmodelled::refuse_unequal_outputs;
+use crate::unmodelled::refuse_unmodelled;
 
 /// The smallest buffer, with its limits, that meets `design`'s target under each scheme.
 ///
@@ -99,7 +99,7 @@ fn solve(design: &Design, request: &Request, job: Job, listener: Listener) -> Re
     if !Request::EFFORTS.contains(&request.effort) {
         return Err(AnalysisError::Invalid(format!("the effort must be in {:?}", Request::EFFORTS)));
     }
-    refuse_unequal_outputs(design)?;
+    refuse_unmodelled(design)?;
     let mut design = design.clone();
     design.sweep.units.clear();
     let mut simulator = Simulator::new(&design)?;

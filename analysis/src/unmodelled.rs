@@ -1,4 +1,4 @@
-//! Refuses traffic whose result would depend on something about ports of their own that no model follows.
+//! Refuses traffic whose result would depend on something about the ports that no model follows.
 
 use sharebuf_spec::{Buffer, Design, Traffic};
 
@@ -8,8 +8,30 @@ use crate::line::Line;
 /// Rates and times that differ by less than this fraction are the same.
 const ROUNDING: f64 = 1e-9;
 
+/// Refuses what the papers' models of traffic have no place for.
+pub(crate) fn refuse_unmodelled(design: &Design) -> Result<(), AnalysisError> {
+    refuse_rules_of_inputs(design)?;
+    refuse_unequal_outputs(design)
+}
+
+fn refuse_rules_of_inputs(design: &Design) -> Result<(), AnalysisError> {
+    let model = match &design.traffic {
+        None | Some(Traffic::Frames(_) | Traffic::Capture(_)) => return Ok(()),
+        Some(traffic) => traffic.model(),
+    };
+    let (lack, key) = match (design.buffer.pauses(), design.policy.input.is_empty()) {
+        (true, _) => ("has no sender that can be paused", "`pause_delay`"),
+        (false, false) => ("counts no units against an input", "[policy.input]"),
+        (false, true) => return Ok(()),
+    };
+    Err(AnalysisError::Invalid(format!(
+        "`{model}` traffic {lack}, so it cannot show what {key} does; use model = \"frames\" or a capture, which follow \
+         each input's line, or leave {key} out"
+    )))
+}
+
 /// `bursts` and `periodic` traffic send a unit from every output in the same time.
-pub(crate) fn refuse_unequal_outputs(design: &Design) -> Result<(), AnalysisError> {
+fn refuse_unequal_outputs(design: &Design) -> Result<(), AnalysisError> {
     let buffer = &design.buffer;
     let (model, step) = match &design.traffic {
         _ if buffer.ports.is_empty() => return Ok(()),

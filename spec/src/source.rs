@@ -67,6 +67,15 @@ impl<'a> Blend<'a> {
         Self::of(sources, |source| (source.inputs.len() as f64, source.inputs.len() as f64))
     }
 
+    /// What the queues are offered by the inputs that `count`: a broadcast once for each copy.
+    pub fn of_copies(sources: &[Source<'a>], buffer: &Buffer, counts: impl Fn(usize) -> bool) -> Self {
+        Self::of(sources, |source| {
+            let copies = |input: usize| source.broadcast.map_or(1, |class| buffer.broadcast(input, class).count());
+            let inputs = source.inputs.iter().copied().filter(|&input| counts(input));
+            (inputs.map(copies).sum::<usize>() as f64, source.inputs.len() as f64)
+        })
+    }
+
     /// What `input` sends.
     pub fn of_input(sources: &[Source<'a>], input: usize) -> Self {
         Self::of(sources, |source| if source.inputs.contains(&input) { (1.0, 1.0) } else { (0.0, 0.0) })

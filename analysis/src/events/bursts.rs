@@ -7,7 +7,7 @@ use super::door::Door;
 use super::meter::{Cause, Loss, Meter};
 use super::node::Node;
 use super::output::Frame;
-use super::run::{Fork, LONGEST_WAIT, Run};
+use super::run::{Fork, Run};
 use super::tally::Tally;
 use crate::rare::Held;
 
@@ -169,17 +169,12 @@ impl Fork for BurstRun {
     }
 
     #[inline]
-    fn advance(&mut self) -> bool {
-        let until = self.effort + LONGEST_WAIT;
-        self.has_grown = false;
-        while !self.has_grown && self.effort < until {
-            self.step();
-        }
-        true
+    fn has_grown(&mut self) -> &mut bool {
+        &mut self.has_grown
     }
 
     #[inline]
-    fn held(&self) -> Held<'_> {
+    fn held(&mut self) -> Held<'_> {
         self.node.store.as_held(0)
     }
 

@@ -3,14 +3,19 @@
 //! The last two follow the core to the cycle: every row waits for its port's turn in the calendar.
 
 mod caution;
+mod charges;
+mod charging;
 mod chooser;
+mod copies;
 mod counts;
 mod evicting;
 mod inlet;
 mod input;
 mod outlet;
 mod pauses;
+mod pin;
 mod receiving;
+mod returns;
 mod sender;
 mod sending;
 mod seniority;
@@ -24,9 +29,11 @@ use std::collections::VecDeque;
 use sharebuf_spec::{Design, Frames};
 use sharebuf_traffic::{Damage, FlowArrivals, Generator, Phases, Round, Stalls};
 
+use self::charges::Charges;
 use self::chooser::Chooser;
 use self::counts::Counts;
 use self::input::Input;
+use self::returns::Return;
 use self::sender::Sender;
 use self::seniority::Seniority;
 pub(super) use self::timing::Timing;
@@ -35,16 +42,9 @@ use super::convert::copy_queue;
 use super::feed::Feeds;
 use super::meter::{Loss, Meter};
 use super::run::{Fork, Run};
+use super::store::Store;
 use super::tally::Tally;
 use crate::rare::Held;
-
-/// Units that come back other than by leaving: to a queue, or else to `input_units`.
-#[derive(Clone, Copy, Debug)]
-struct Return {
-    time: f64,
-    queue: Option<usize>,
-    units: u32,
-}
 
 /// Where each kind of slot starts on the agenda. Slot 0 is the next [`Return`]'s, so room is freed before it is asked for.
 #[derive(Clone, Copy, Debug)]
@@ -65,6 +65,7 @@ pub(super) struct LineRun<'a, S> {
     /// The cycles of silence that have been left out, by which the sources' times are ahead of `now`.
     leapt: f64,
     counts: Counts,
+    charges: Charges,
     meter: Meter,
     sources: S,
     damage: Damage,
@@ -72,6 +73,8 @@ pub(super) struct LineRun<'a, S> {
     senders: Vec<Sender>,
     /// Empty where the outputs have no choice to make.
     choosers: Vec<Chooser>,
+    /// Where they matter, the turns that fetch the last row of each unit of the piece last chosen.
+    fetches: Vec<f64>,
     /// In order of time.
     returns: VecDeque<Return>,
     /// The units of `input_units` that are free, and how many it has.
@@ -108,7 +111,8 @@ impl<'a> LineRun<'a, FlowArrivals> {
 
 impl<'a, S: Feeds> LineRun<'a, S> {
     pub fn new(design: &Design, timing: &'a Timing, sources: S) -> Self {
-        let (buffer, counts) = (&design.buffer, Counts::new(design, timing.lags));
+        let (buffer, store) = (&design.buffer, Store::new(design));
+        let counts = Counts::new(if timing.terms.is_some() { store.with_guests() } else { store }, timing.lags);
         let inputs = vec![Input::default(); buffer.inputs];
         let choosers = vec![Chooser::new(buffer.classes); if timing.scheduler.is_some() { buffer.outputs } else { 0 }];
         let evictor = 1 + buffer.outputs + choosers.len();
@@ -121,9 +125,11 @@ impl<'a, S: Feeds> LineRun<'a, S> {
             leapt: 0.0,
             safe_total: counts.store.safe_total(),
             counts,
+            charges: timing.terms.as_ref().map(|_| Charges::new(design, timing.lags)).unwrap_or_default(),
+            fetches: Vec::new(),
             meter: match timing.is_ideal {
                 true => Meter::new(buffer.queues()),
-                false => Meter::for_core(buffer.queues(), design.frames().map_or(0, Frames::triggers)),
+                false => Meter::for_core(buffer.queues(), buffer.inputs, design.frames().map_or(0, Frames::triggers)),
             },
             sources,
             damage: Damage::default(),
@@ -196,25 +202,6 @@ impl<S> LineRun<'_, S> {
         let damages = round.filter(|&round| self.damage.strikes(round)).map(|round| round.trigger);
         self.meter.count_lost(Loss { damages, ..loss });
     }
-
-    fn plan_return(&mut self, planned: Return) {
-        if planned.units > 0 {
-            self.returns.insert(self.returns.partition_point(|other| other.time <= planned.time), planned);
-            self.agenda.set(0, self.returns[0].time);
-        }
-    }
-
-    fn take_return(&mut self) {
-        match self.returns.pop_front() {
-            Some(Return { time, queue: Some(queue), units }) => self.free(queue, units, time),
-            Some(Return { units, .. }) => {
-                self.input_pool = self.input_pool.map(|free| free + units as usize);
-                self.wake_held();
-            }
-            None => {}
-        }
-        self.agenda.set(0, self.returns.front().map_or(Agenda::NEVER, |next| next.time));
-    }
 }
 
 impl<S: Feeds> Run for LineRun<'_, S> {
@@ -229,7 +216,7 @@ impl<S: Feeds> Run for LineRun<'_, S> {
         let Slots { releases, choices, evictor, inputs } = self.slots;
         match slot {
             _ if slot >= inputs => self.receive(slot - inputs),
-            0 => self.take_return(),
+            0 => self.take_return().into_iter().for_each(|(input, time)| self.resume_sender(input, time)),
             _ if slot < choices => self.release(slot - releases),
             _ if slot < evictor => self.choose(slot - choices),
             _ => self.look_for_victim(),
@@ -259,23 +246,19 @@ impl<S: Feeds> Run for LineRun<'_, S> {
 impl<S: Feeds> Fork for LineRun<'_, S> {
     fn count_only_losses(&mut self) {
         self.meter.turn_off();
-        self.takes_shortcuts = !self.timing.is_ideal && !self.timing.waits && self.input_pool.is_none();
+        let Timing { is_ideal, waits, terms, .. } = self.timing;
+        self.takes_shortcuts = !is_ideal && !waits && terms.is_none() && self.input_pool.is_none();
     }
 
     #[inline]
-    fn advance(&mut self) -> bool {
-        self.has_grown = false;
-        while !self.has_grown {
-            if !self.step() {
-                return false;
-            }
-        }
-        true
+    fn has_grown(&mut self) -> &mut bool {
+        &mut self.has_grown
     }
 
     #[inline]
-    fn held(&self) -> Held<'_> {
-        self.counts.whole.as_held(self.input_units - self.input_pool.unwrap_or(0))
+    fn held(&mut self) -> Held<'_> {
+        let arriving = self.input_units - self.input_pool.unwrap_or(0);
+        if self.timing.terms.is_some() { self.all_held(arriving) } else { self.counts.whole.as_held(arriving) }
     }
 
     #[inline]
@@ -293,6 +276,9 @@ impl<S: Feeds> Fork for LineRun<'_, S> {
         self.senders.iter_mut().zip(&other.senders).for_each(|(own, other)| own.follow(other));
         self.choosers.iter_mut().zip(&other.choosers).for_each(|(own, other)| own.follow(other));
         copy_queue(&mut self.returns, &other.returns);
+        if self.timing.terms.is_some() {
+            self.charges.follow(&other.charges);
+        }
         if self.timing.waits {
             (self.seniority, self.asleep) = (other.seniority.clone(), other.asleep.clone());
         }

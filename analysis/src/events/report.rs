@@ -4,6 +4,7 @@ use sharebuf_spec::{Design, Rejection, Traffic, WhenFull};
 
 use super::spread::Spread;
 use super::tally::{QueueTally, Tally, ratio};
+use crate::routes::Routes;
 use crate::verdict::estimate::{Average, REPORTED_TAIL, Reach, Share};
 use crate::verdict::{Counts, Measurement};
 use crate::{Method, Prediction};
@@ -13,8 +14,10 @@ pub(super) struct Reporter<'a> {
     pub traffic: &'a Traffic,
     /// The engine's units of time in one of the model's.
     pub time_scale: f64,
-    /// Per queue, whether it is sure to lose nothing, as it has no traffic or room for its worst case.
+    /// Per queue, whether it is sure to lose nothing, as it has no traffic, room for its worst case, or only lossless frames.
     pub spared: &'a [bool],
+    /// Likewise per input.
+    pub spared_inputs: &'a [bool],
 }
 
 impl Reporter<'_> {
@@ -50,7 +53,7 @@ impl Reporter<'_> {
             overall_peak_queue: Some(tally.peak),
             overall_wait: (buffer.when_full == WhenFull::Wait).then(|| tally.wait.value() / self.time_scale),
             buffer_utilization: (buffer.units > 0)
-                .then(|| ratio(overall.area + tally.input_area, tally.time) / buffer.units as f64),
+                .then(|| ratio(overall.area + tally.input_area - tally.copied_area, tally.time) / buffer.units as f64),
             bit_loss: Some(ratio(tally.lost_length, tally.offered_length).min(1.0)),
             ..Prediction::new(Method::Events, false)
         };
@@ -87,9 +90,44 @@ impl Reporter<'_> {
                     spreads.map(|(it, queue)| it.percentile(percentile / 100.0, queue.longest_delay)).collect();
                 result.tail_percentile = Some(percentile);
                 result.damaged_rounds = tally.rounds.iter().map(|rounds| rounds.value().min(1.0)).collect();
+                let share = |(part, whole)| ratio(part, whole).clamp(0.0, 1.0);
+                [result.blocking_by_input, result.marked, result.paused] =
+                    self.shares(tally).map(|parts| parts.into_iter().map(share).collect());
             }
             Traffic::Poisson(_) => {}
         }
+    }
+
+    /// The parts and the wholes of `blocking_by_input`, `marked` and `paused`, where the design has those.
+    fn shares(&self, tally: &Tally) -> [Vec<(f64, f64)>; 3] {
+        let (marks, pauses) = (self.design.policy.mark.iter().any(Option::is_some), self.design.buffer.pauses());
+        [
+            tally.inputs.iter().map(|it| (it.lost as f64, it.offered as f64)).collect(),
+            tally.queues.iter().filter(|_| marks).map(|it| (it.marked as f64, it.delivered as f64)).collect(),
+            tally.inputs.iter().filter(|_| pauses).map(|it| (it.paused.max(0.0), tally.time)).collect(),
+        ]
+    }
+
+    fn add_intervals_of_shares(&self, result: &mut Prediction, replications: &[Tally], measured: &mut Measurement) {
+        let all = Vec::from_iter(replications.iter().map(|tally| self.shares(tally)));
+        let whole = |parts: &Vec<(f64, f64)>| parts.iter().map(|&(part, whole)| (part as u64, whole as u64)).collect();
+        let of = |kind: usize| Vec::from_iter(all.iter().map(|shares| whole(&shares[kind])));
+        measured.add_inputs(&of(0));
+        measured.add_marks(&of(1));
+        measured.add_pauses(&of(2));
+        let unless = |values: &[f64], intervals: &[[f64; 2]], is_never: &dyn Fn(usize) -> bool| {
+            let interval = |place| if values[place] == 0.0 && is_never(place) { [0.0; 2] } else { intervals[place] };
+            (0..values.len()).map(interval).collect()
+        };
+        let (lossless, ports) = (self.is_lossless(), self.design.buffer.input_ports());
+        result.blocking_by_input_interval =
+            unless(&result.blocking_by_input, &measured.input_blocking_interval, &|it| {
+                lossless || self.spared_inputs[it]
+            });
+        result.marked_interval =
+            unless(&result.marked, &measured.marked_interval, &|it| self.design.policy.mark[it].is_none());
+        result.paused_interval =
+            unless(&result.paused, &measured.paused_interval, &|it| ports[it].pause_delay.is_none());
     }
 
     /// The time that frames spent in the buffer, and their number. As in its chain, `poisson` counts evicted ones too.
@@ -110,7 +148,11 @@ impl Reporter<'_> {
                 .collect()
         };
         let times: Vec<f64> = replications.iter().map(|tally| tally.time).collect();
-        let measured = Measurement::weighted(self.design, &replications.iter().map(counts).collect::<Vec<_>>(), &times);
+        let mut measured =
+            Measurement::weighted(self.design, &replications.iter().map(counts).collect::<Vec<_>>(), &times);
+        if !result.blocking_by_input.is_empty() {
+            self.add_intervals_of_shares(result, replications, &mut measured);
+        }
         let reach = Reach::new(replications.len(), REPORTED_TAIL);
         let delay = |queue: &dyn Fn(&Tally) -> QueueTally| {
             let stays: Vec<_> = replications.iter().map(|tally| self.stays(&queue(tally))).collect();
@@ -158,15 +200,15 @@ impl Reporter<'_> {
     }
 }
 
-/// Per queue, whether the traffic of `design` has nothing for it.
-pub(super) fn idle_queues(design: &Design) -> Vec<bool> {
+/// Per queue, whether the traffic of `design` has nothing for it that can be lost.
+pub(super) fn spared_queues(design: &Design, routes: &Routes) -> Vec<bool> {
     let (classes, queues) = (design.buffer.classes, 0..design.buffer.queues());
     match &design.traffic {
         Some(Traffic::Poisson(traffic)) => traffic.arrival_rates.iter().map(|&rate| rate == 0.0).collect(),
-        Some(Traffic::Frames(traffic)) => {
-            let mut idle = vec![true; queues.len()];
-            traffic.sources(&design.buffer).iter().flat_map(|source| &source.queues).for_each(|it| idle[it.0] = false);
-            idle
+        Some(Traffic::Frames(_)) => {
+            let mut spared = vec![true; queues.len()];
+            routes.lossy(&design.buffer).for_each(|route| spared[route.queue] = false);
+            spared
         }
         Some(Traffic::Messages(traffic)) => {
             let inputs = || traffic.arrival_rates.iter().zip(&traffic.routing);

@@ -6,8 +6,8 @@ use super::meter::Meter;
 use super::tally::Tally;
 use crate::rare::Held;
 
-/// [`Fork::advance`] may give up after this much effort.
-pub(super) const LONGEST_WAIT: u64 = 1 << 12;
+/// Where arrivals are few and far between, [`Fork::advance`] still comes back after this much effort.
+const LONGEST_WAIT: u64 = 1 << 12;
 
 /// The whole state of one simulation. A clone taken between any two steps goes on exactly as the original does.
 pub(super) trait Run: Clone + Send {
@@ -39,10 +39,23 @@ pub(super) trait Fork: Run {
     /// Turns the meter off, and from here on leaves out whatever cannot change a loss.
     fn count_only_losses(&mut self);
 
-    /// Steps until more units have been offered. Returns false if the run is over.
-    fn advance(&mut self) -> bool;
+    /// Whether more units have been offered since this was last cleared.
+    fn has_grown(&mut self) -> &mut bool;
 
-    fn held(&self) -> Held<'_>;
+    /// Steps until more units have been offered. Returns false if the run is over.
+    #[inline]
+    fn advance(&mut self) -> bool {
+        let until = self.effort() + LONGEST_WAIT;
+        *self.has_grown() = false;
+        while !*self.has_grown() && self.effort() < until {
+            if !self.step() {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn held(&mut self) -> Held<'_>;
 
     fn meter(&mut self) -> &mut Meter;
 

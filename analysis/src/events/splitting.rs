@@ -79,6 +79,7 @@ pub(super) fn split<R: Fork>(
         let is_whole = rounds.iter().all(|round| round.is_whole);
         for (place, group) in groups.iter_mut().enumerate() {
             if survey.score.terms_of(group.queues[0]).iter().all(|&term| ladder.has(term)) {
+                group.count_inputs(rounds.iter().map(|round| &round.inputs[place][..]), is_whole);
                 group.count(rounds.iter().map(|round| round.ledgers[place]), is_whole);
             }
         }

@@ -11,7 +11,7 @@ pub(super) struct Lagging {
     pub shared: usize,
 }
 
-/// The queues' share of the memory. It leaves out `input_units`.
+/// The queues' share of the memory. It leaves out `input_units`, and the headroom and reserves of lossless classes.
 #[derive(Clone, Debug)]
 pub(super) struct Store {
     limits: Vec<Limits>,
@@ -21,6 +21,8 @@ pub(super) struct Store {
     /// Units that the total has yet to lose then keep no queue from its minimum. Otherwise 0.
     unchecked: usize,
     held: Vec<usize>,
+    /// Per queue, its units of multicast and lossless frames. Empty where there can be none.
+    guests: Vec<usize>,
     total: usize,
     shared: usize,
 }
@@ -28,16 +30,27 @@ pub(super) struct Store {
 impl Store {
     /// An empty store. A design that leaves its size to be worked out has no bound.
     pub fn new(design: &Design) -> Self {
-        let units = match design.buffer.units {
-            0 => usize::MAX,
-            units => units.saturating_sub(design.buffer.input_units.unwrap_or(0)),
-        };
-        let (limits, pool) = (design.policy.limits.clone(), design.policy.pool(units));
+        Self::under(design, &design.policy.limits)
+    }
+
+    /// The same units as `[policy.input]` counts them, with accounts in place of queues.
+    pub fn of_inputs(design: &Design) -> Self {
+        Self::under(design, &design.policy.input)
+    }
+
+    /// One whose queues can have guests.
+    pub fn with_guests(self) -> Self {
+        Self { guests: vec![0; self.held.len()], ..self }
+    }
+
+    fn under(design: &Design, limits: &[Limits]) -> Self {
+        let units = if design.buffer.units == 0 { usize::MAX } else { design.buffer.queue_units() };
         Self {
             held: vec![0; limits.len()],
-            limits,
+            guests: Vec::new(),
+            limits: limits.to_vec(),
             units,
-            pool,
+            pool: units.saturating_sub(limits.iter().map(|limits| limits.min).sum()),
             unchecked: usize::from(!design.buffer.registers),
             total: 0,
             shared: 0,
@@ -71,7 +84,22 @@ impl Store {
             shared: self.shared + lagging.shared + self.shared_by(queue, held)
                 - self.shared_by(queue, self.held[queue]),
         };
-        self.limits[queue].grants(before, self.units.saturating_add(self.unchecked * lagging.total), self.pool)
+        self.limits[queue].grants_beside(before, self.guests_of(queue), self.size(lagging), self.pool)
+    }
+
+    /// Whether the pool has `count` units for a multicast frame in `queue`, or for `None` a lossless frame in any.
+    pub fn grants_shared(&self, queue: Option<usize>, count: usize, lagging: Lagging) -> bool {
+        let (limits, held, guests) =
+            queue.map(|queue| (self.limits[queue], self.held[queue], self.guests[queue])).unwrap_or_default();
+        let (total, shared) = (self.total + lagging.total + count - 1, self.shared + lagging.shared + count - 1);
+        let before_last = Occupancy { queue: held, total, shared };
+        limits.grants_shared(before_last, guests + count - 1, self.size(lagging), self.pool)
+    }
+
+    /// What the total is held to.
+    #[inline]
+    fn size(&self, lagging: Lagging) -> usize {
+        self.units.saturating_add(self.unchecked * lagging.total)
     }
 
     /// The total up to which no queue is refused a unit, whichever queues hold it.
@@ -95,6 +123,21 @@ impl Store {
     #[inline]
     pub fn give_back(&mut self, queue: usize, count: usize) {
         self.set(queue, self.held[queue] - count);
+    }
+
+    /// `queue` has `change` more guests.
+    pub fn change_guests(&mut self, queue: usize, change: isize) {
+        self.guests[queue] = self.guests[queue].wrapping_add_signed(change);
+    }
+
+    /// Multicast and lossless frames have `change` more units of the pool.
+    pub fn change_common(&mut self, change: isize) {
+        (self.total, self.shared) = (self.total.wrapping_add_signed(change), self.shared.wrapping_add_signed(change));
+    }
+
+    #[inline]
+    pub fn guests_of(&self, queue: usize) -> usize {
+        self.guests.get(queue).copied().unwrap_or(0)
     }
 
     /// The queue that push-out takes from on behalf of `queue`, in a full buffer.
@@ -136,12 +179,15 @@ impl Store {
     /// With the units of `input_units` that are `arriving`.
     #[inline]
     pub fn as_held(&self, arriving: usize) -> Held<'_> {
-        Held { queues: &self.held, total: self.total, shared: self.shared, arriving }
+        Held { queues: &self.held, total: self.total, shared: self.shared, arriving, sides: None }
     }
 
     #[inline]
     pub fn follow(&mut self, other: &Self) {
         self.held.copy_from_slice(&other.held);
+        if !self.guests.is_empty() {
+            self.guests.copy_from_slice(&other.guests);
+        }
         (self.total, self.shared) = (other.total, other.shared);
     }
 

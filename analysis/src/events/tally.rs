@@ -14,6 +14,8 @@ pub(super) struct QueueTally {
     /// Of `lost`.
     pub pushed_out: u64,
     pub delivered: u64,
+    /// Of `delivered`.
+    pub marked: u64,
     /// Summed over the delivered frames.
     pub delay: f64,
     pub longest_delay: f64,
@@ -35,6 +37,7 @@ impl QueueTally {
         self.lost += other.lost;
         self.pushed_out += other.pushed_out;
         self.delivered += other.delivered;
+        self.marked += other.marked;
         self.delay += other.delay;
         self.longest_delay = self.longest_delay.max(other.longest_delay);
         self.evicted_stay += other.evicted_stay;
@@ -44,6 +47,15 @@ impl QueueTally {
         self.peak = self.peak.max(other.peak);
         self.peak_frames = self.peak_frames.max(other.peak_frames);
     }
+}
+
+/// One input's counts. Each copy of a frame counts.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct InputTally {
+    pub offered: u64,
+    pub lost: u64,
+    /// The time for which it asked for a pause in any class.
+    pub paused: f64,
 }
 
 /// A sum, and the number of its terms.
@@ -76,8 +88,12 @@ pub(super) struct Tally {
     pub time: f64,
     pub events: u64,
     pub queues: Vec<QueueTally>,
+    /// Empty unless frames follow the core.
+    pub inputs: Vec<InputTally>,
     /// Units of `input_units` held, integrated over time.
     pub input_area: f64,
+    /// Likewise, the units by which the queues' counts exceed the memory that they take, since copies are stored once.
+    pub copied_area: f64,
     /// The most units held at once, `input_units` included.
     pub peak: usize,
     /// The same, without those.
@@ -109,7 +125,7 @@ impl Tally {
     /// One that counts the same things, and has counted none.
     pub fn blank(&self) -> Self {
         let (delays, rounds) = (vec![Spread::default(); self.delays.len()], vec![Mean::default(); self.rounds.len()]);
-        Self { delays, rounds, ..Self::new(self.queues.len()) }
+        Self { delays, rounds, inputs: vec![InputTally::default(); self.inputs.len()], ..Self::new(self.queues.len()) }
     }
 
     /// Notes a frame that was offered at `offered` and began to enter at `now`.
@@ -126,7 +142,13 @@ impl Tally {
             sum.queues.iter_mut().zip(&tally.queues).for_each(|(sum, queue)| sum.add(queue));
             sum.time += tally.time;
             sum.events += tally.events;
+            sum.inputs.resize(tally.inputs.len(), InputTally::default());
+            for (sum, own) in sum.inputs.iter_mut().zip(&tally.inputs) {
+                (sum.offered, sum.lost, sum.paused) =
+                    (sum.offered + own.offered, sum.lost + own.lost, sum.paused + own.paused);
+            }
             sum.input_area += tally.input_area;
+            sum.copied_area += tally.copied_area;
             sum.peak = sum.peak.max(tally.peak);
             sum.peak_in_queues = sum.peak_in_queues.max(tally.peak_in_queues);
             sum.lost_arriving += tally.lost_arriving;

@@ -1,7 +1,8 @@
 //! Turns a score into a level.
 
+use super::held::Held;
 use super::histogram::Histogram;
-use super::score::{Held, Score};
+use super::score::Score;
 
 /// The levels of some terms of a design's score. A buffer's level is the highest that any term gives it.
 #[derive(Clone, Debug)]

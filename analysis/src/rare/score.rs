@@ -4,33 +4,20 @@
 //! stood still: its *room*. The score is n / (n + room), where n is the room that the queue most to blame has used up.
 //! So it is 0 in an empty buffer and 1 at the limit, and one long queue counts for more than several short ones, which
 //! would all drain at once. Frames count whole from their first row, so it can pass 1.
+//!
+//! A queue's guests count with its own units. The limits of the inputs that send to it are terms of its too.
 
-use sharebuf_spec::Design;
+use std::collections::BTreeSet;
+
+use sharebuf_spec::{Design, Limits};
+
+use super::held::{Held, Holdings, Side};
+use crate::routes::{Route, Routes};
 
 /// The bins from a score of 0 to one of 2: as many as this for each term, and for all terms, and at least so many.
 const MOST_BINS: usize = 1024;
 const BINS_IN_ALL: usize = 32 * MOST_BINS;
 const LEAST_BINS: usize = 128;
-
-/// The units that a buffer holds, with every frame that has begun to arrive counted whole.
-#[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub struct Held<'a> {
-    pub(crate) queues: &'a [usize],
-    pub(crate) total: usize,
-    /// Above the queues' minima.
-    pub(crate) shared: usize,
-    /// Of `input_units`.
-    pub(crate) arriving: usize,
-}
-
-impl<'a> Held<'a> {
-    /// From what each queue of `design` holds, and its `input_units`.
-    pub fn new(design: &Design, queues: &'a [usize], arriving: usize) -> Self {
-        let shared = queues.iter().zip(&design.policy.limits).map(|(held, limits)| held.saturating_sub(limits.min));
-        Self { queues, total: queues.iter().sum(), shared: shared.sum(), arriving }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Limit {
@@ -53,6 +40,7 @@ enum Limit {
 #[derive(Clone, Debug, PartialEq)]
 struct Term {
     limit: Limit,
+    side: Side,
     /// It is for the fullest of these. Empty where it is the same for every queue.
     queues: Vec<usize>,
 }
@@ -60,9 +48,12 @@ struct Term {
 impl Term {
     /// The room that one queue has used up, and the room that is left.
     #[inline]
-    fn used_and_left(&self, held: &Held, mins: &[usize]) -> (f64, f64) {
+    fn used_and_left(&self, held: &Held, mins: &[Vec<usize>; 3]) -> (f64, f64) {
+        let (held, mins) = (&held.of(self.side), &mins[self.side as usize]);
         let real = |units: usize| units as i64 as f64;
-        let own = real(self.queues.iter().fold(0, |most, &queue| held.queues[queue].max(most)));
+        let own = real(
+            self.queues.iter().fold(0, |most, &queue| held.queues.get(queue).map_or(most, |&held| held.max(most))),
+        );
         let longest = || real(held.queues.iter().copied().fold(0, usize::max));
         let reserved = |min: f64| if min > own { min - own } else { 0.0 };
         match self.limit {
@@ -87,7 +78,8 @@ impl Term {
 pub(crate) struct Score {
     /// Each with its room in an empty buffer.
     terms: Vec<(Term, f64)>,
-    mins: Vec<usize>,
+    /// For each [`Side`].
+    mins: [Vec<usize>; 3],
     /// Per queue, the terms that can refuse it.
     of_queue: Vec<Vec<usize>>,
     pub bins: usize,
@@ -98,17 +90,25 @@ impl Score {
     pub fn new(design: &Design, groups: &[Vec<usize>]) -> Self {
         let queues = vec![0; design.buffer.queues()];
         let (mut terms, mut of_queue) = (Vec::<Term>::new(), vec![Vec::new(); queues.len()]);
+        let routes = if design.buffer.multicast || !design.policy.input.is_empty() {
+            Routes::of(design)
+        } else {
+            Routes::default()
+        };
+        let routes = Vec::from_iter(routes.0.iter().filter(|route| !route.is_lossless));
         for group in groups {
-            for term in terms_of(design, group) {
+            for term in terms_of(design, group, &routes) {
                 let place = terms.iter().position(|known| *known == term).unwrap_or(terms.len());
                 terms.extend((place == terms.len()).then_some(term));
                 group.iter().for_each(|&queue| of_queue[queue].push(place));
             }
         }
         let bins = (BINS_IN_ALL / terms.len().max(1)).clamp(LEAST_BINS, MOST_BINS);
-        let mins = Vec::from_iter(design.policy.limits.iter().map(|limits| limits.min));
+        let mins = |limits: &[Limits]| limits.iter().map(|limits| limits.min).collect();
+        let (mins, mut empty) =
+            ([mins(&design.policy.limits), queues, mins(&design.policy.input)], Holdings::new(design));
         let with_room = |term: Term| {
-            let (_, room) = term.used_and_left(&Held::new(design, &queues, 0), &mins);
+            let (_, room) = term.used_and_left(&empty.held(0), &mins);
             (term, room)
         };
         Self { terms: terms.into_iter().map(with_room).collect(), mins, of_queue, bins }
@@ -130,7 +130,8 @@ impl Score {
 
     /// The lowest bin in which `term` has so little room left.
     pub fn bin_with_room(&self, term: usize, room: f64) -> usize {
-        self.bin_of((self.terms[term].1 - room).max(0.0) / self.mins.len() as f64, room)
+        let (Term { side, .. }, all) = self.terms[term];
+        self.bin_of((all - room).max(0.0) / self.mins[side as usize].len() as f64, room)
     }
 
     #[inline]
@@ -140,18 +141,42 @@ impl Score {
     }
 }
 
-fn terms_of(design: &Design, group: &[usize]) -> Vec<Term> {
-    let (buffer, limits) = (&design.buffer, design.policy.limits[group[0]]);
-    let (units, min) = (buffer.queue_units(), limits.min as f64);
-    let pool = design.policy.pool(units);
-    let term = |limit, is_own: bool| Term { limit, queues: if is_own { group.to_vec() } else { Vec::new() } };
-    let mut terms = Vec::new();
+/// The terms that can refuse a frame on one of `routes` that goes to a queue of `group`.
+fn terms_of(design: &Design, group: &[usize], routes: &[&Route]) -> Vec<Term> {
+    let (buffer, policy, limits) = (&design.buffer, &design.policy, design.policy.limits[group[0]]);
+    let (units, pool) = (buffer.queue_units(), policy.pool(buffer.queue_units()));
+    let mut terms = terms_under(limits, (Side::Queues, group), [units, pool], policy.push_out);
+    let routes = || routes.iter().filter(|route| group.contains(&route.queue));
+    if limits.min > 0 && routes().any(|route| route.is_copy) {
+        let above_min = Limits { min: 0, max: limits.max.map(|max| max - limits.min), ..limits };
+        terms.extend(terms_under(above_min, (Side::Copies, group), [units, pool], false));
+    }
+    let mut accounts = BTreeSet::from_iter(routes().map(|route| route.account(buffer)));
+    while let Some(&limits) = accounts.first().and_then(|&account| policy.input.get(account)) {
+        let alike = Vec::from_iter(accounts.iter().copied().filter(|&account| policy.input[account] == limits));
+        accounts.retain(|account| !alike.contains(account));
+        terms.extend(terms_under(limits, (Side::Accounts, &alike), [units, policy.input_pool(units)], false));
+    }
+    let arriving = |units| Term { limit: Limit::InputPool(units as f64), side: Side::Queues, queues: Vec::new() };
+    terms.extend(buffer.input_units.map(arriving));
+    terms
+}
+
+/// Those of the queues or accounts of `group`, which all have these `limits`.
+fn terms_under(
+    limits: Limits,
+    (side, group): (Side, &[usize]),
+    [units, pool]: [usize; 2],
+    push_out: bool,
+) -> Vec<Term> {
+    let term = |limit, is_own: bool| Term { limit, side, queues: if is_own { group.to_vec() } else { Vec::new() } };
+    let (mut terms, min) = (Vec::new(), limits.min as f64);
     // A queue that its maximum or an empty pool keeps to its minimum has a FIFO of its own.
     let reach = limits.max.unwrap_or(usize::MAX).min(limits.min + pool);
     if reach < limits.min + pool || reach <= limits.min {
         terms.push(term(Limit::Max(reach as f64), true));
     }
-    if design.policy.push_out {
+    if push_out {
         terms.push(term(Limit::PushOut(units as f64), true));
     } else if reach > limits.min {
         let eases = limits.alpha.map_or(0.0, |alpha| (1.0 + alpha).recip());
@@ -159,14 +184,13 @@ fn terms_of(design: &Design, group: &[usize]) -> Vec<Term> {
         let threshold = limits.threshold.filter(|&threshold| threshold < units);
         terms.extend(threshold.map(|it| term(Limit::Threshold { min, threshold: it as f64 }, min > 0.0)));
     }
-    terms.extend(buffer.input_units.map(|units| term(Limit::InputPool(units as f64), false)));
     terms
 }
 
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
-    use sharebuf_spec::Occupancy;
+    use sharebuf_spec::{Occupancy, Policy};
 
     use super::*;
 
@@ -211,6 +235,41 @@ mod tests {
             if !is_granted && !is_spared && shared <= design.policy.pool(30) {
                 prop_assert!(bins(&queues).iter().any(|&bin| bin + 1 >= score.bins / 2), "{:?}", bins(&queues));
             }
+        }
+
+        #[test]
+        fn so_it_is_with_guests_and_the_limits_of_inputs(
+            policy in prop::sample::select(&POLICIES[..6]),
+            of_inputs in prop::sample::select(&["max = 12", "min = [3, 0, 9]", "alpha = 1\nmin = 2"][..]),
+            [own, guests, accounts] in prop::array::uniform3(prop::array::uniform3(0..13_usize)),
+            is_copy: bool,
+        ) {
+            let text = format!(
+                "[buffer]\noutputs = 3\nunits = 30\nmulticast = true\n[policy]\n{policy}\n[policy.input]\n{of_inputs}\n\
+                 [traffic]\nmodel = 'frames'\nload = 0.1\n[[traffic.flow]]\nfrom = 1\nto = 'all'\nload = 0.1"
+            );
+            let design = Design::parse(&text).unwrap();
+            let (score, mut all) = (Score::new(&design, &[vec![0], vec![1], vec![2]]), Holdings::new(&design));
+            (all.own, all.guests, all.accounts) = (own.to_vec(), guests.to_vec(), accounts.to_vec());
+            all.common = guests.into_iter().max().unwrap();
+            let bins = |all: &mut Holdings| Vec::from_iter(score.terms_of(0).iter().map(|&it| score.bin(it, &all.held(0))));
+            let (before, Held { total, shared, .. }) = (bins(&mut all), all.held(0));
+            let (Policy { limits, input, .. }, pool) = (&design.policy, design.policy.pool(30));
+            let grants = if is_copy { Limits::grants_shared } else { Limits::grants_beside };
+            let of_accounts = all.held(0).of(Side::Accounts).shared;
+            let is_granted = grants(&limits[0], Occupancy { queue: own[0], total, shared }, guests[0], 30, pool)
+                && input[1].grants(Occupancy { queue: accounts[1], total: 0, shared: of_accounts }, 30, design.policy.input_pool(30));
+            if !is_granted && shared <= pool {
+                prop_assert!(before.iter().any(|&bin| bin + 1 >= score.bins / 2), "{before:?}");
+            }
+
+            all.accounts[1] += 1;
+            if is_copy {
+                (all.guests[0], all.guests[2], all.common) = (guests[0] + 1, guests[2] + 1, all.common + 1);
+            } else {
+                all.own[0] += 1;
+            }
+            prop_assert!(bins(&mut all).into_iter().zip(before).all(|(after, before)| after >= before));
         }
     }
 }

@@ -7,6 +7,8 @@ use sharebuf_traffic::Round;
 
 use super::super::agenda::Agenda;
 use super::super::convert::{copy_queue, earlier};
+use super::charges::Payer;
+use super::copies::Link;
 use super::outlet::Outlet;
 use super::timing::Timing;
 use super::wire::{Wire, after};
@@ -25,6 +27,11 @@ pub(super) struct Stored {
     /// The units that have been fetched, where frames can be preempted.
     pub sent: u32,
     pub round: Option<Round>,
+    pub input: u16,
+    pub payer: Payer,
+    /// The next unit to fetch, where other copies have it too.
+    pub link: Link,
+    pub is_marked: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -34,7 +41,7 @@ struct Class {
     open: Option<Stored>,
     /// The last cycle in which the queue showed the frame that left it last.
     shown_until: f64,
-    /// Deficit scheduler: the units that it has yet to spend. A debt is negative.
+    /// Deficit scheduler: the units or bytes that it has yet to spend. A debt is negative.
     credit: i64,
 }
 
@@ -53,9 +60,9 @@ pub(super) struct Chooser {
     classes: Vec<Class>,
     /// The class that was last chosen.
     latest: usize,
-    /// Deficit scheduler: credit is up to date until this cycle, and that class pays for a unit in each of `charges`.
+    /// Deficit scheduler: credit is up to date until this cycle, and in each of `charges` that class pays so much.
     clock: f64,
-    charges: VecDeque<(f64, usize)>,
+    charges: VecDeque<(f64, usize, i64)>,
     /// The turn that the evictor has taken from the output.
     pub yields: f64,
 }
@@ -107,7 +114,7 @@ impl Chooser {
             Scheduler::RoundRobin => in_turn.next(),
             Scheduler::Deficit => {
                 let class = in_turn.find(|&class| self.classes[class].credit > 0);
-                class.inspect(|&class| self.charges.push_back((turn, class)))
+                class.inspect(|&class| self.charges.push_back((turn, class, timing.unit_cost)))
             }
         }?;
         self.latest = class;
@@ -120,9 +127,15 @@ impl Chooser {
         self.classes[self.latest].open = Some(frame);
     }
 
-    /// The frame last chosen is found to have another unit, by the row that is fetched in this `turn`.
-    pub fn charge(&mut self, turn: f64) {
-        self.charges.push_back((turn + BOOKING, self.latest));
+    /// The last rows of the units of `frame`, which was chosen last, are fetched in these `turns`. Each shows that there
+    /// is another unit to pay for, and the last how much of its unit is empty.
+    pub fn charge(&mut self, timing: &Timing, frame: &Stored, turns: &[f64]) {
+        let Some((last, others)) = turns.split_last() else { return };
+        self.charges.extend(others.iter().map(|turn| (turn + BOOKING, self.latest, timing.unit_cost)));
+        if timing.charges_bytes {
+            let empty = i64::from(frame.units) * timing.unit_cost - frame.length as i64;
+            self.charges.push_back((last + BOOKING, self.latest, -empty));
+        }
     }
 
     /// Takes the oldest frame of `class` in this `turn`, for it to be lost.
@@ -144,10 +157,10 @@ impl Chooser {
                 let refilled = self.classes.iter_mut().zip(&timing.weights).filter(|_| held.is_none());
                 refilled.filter(|(class, _)| class.is_occupied(now)).for_each(|(class, weight)| class.credit += weight);
             }
-            if let Some(&(time, class)) = self.charges.front() {
+            if let Some(&(time, class, cost)) = self.charges.front() {
                 if time <= now {
                     self.charges.pop_front();
-                    self.classes[class].credit -= 1;
+                    self.classes[class].credit -= cost;
                 }
                 next = earlier(next, time);
             }

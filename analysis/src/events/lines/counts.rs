@@ -2,8 +2,6 @@
 //!
 //! A queue's own count falls a few cycles before the buffer's total does, so the latest changes are kept.
 
-use sharebuf_spec::Design;
-
 use super::super::store::{Lagging, Store};
 use super::timing::Lags;
 
@@ -14,6 +12,7 @@ const LOOKS_BACK: f64 = 3.0;
 struct Change {
     /// From when its queue's count shows it.
     shown: f64,
+    /// No queue's number, for units of multicast and lossless frames.
     queue: usize,
     units: isize,
     /// Of units that were freed, those that had been shared.
@@ -23,15 +22,28 @@ struct Change {
 #[derive(Clone, Debug)]
 pub(super) struct Counts {
     pub store: Store,
-    /// The same, with every frame that has begun to arrive counted whole.
+    /// The units of unicast frames, with every one that has begun to arrive counted whole.
     pub whole: Store,
     recent: Vec<Change>,
     lags: Lags,
 }
 
 impl Counts {
-    pub fn new(design: &Design, lags: Lags) -> Self {
-        Self { store: Store::new(design), whole: Store::new(design), recent: Vec::new(), lags }
+    pub fn new(store: Store, lags: Lags) -> Self {
+        Self { whole: store.clone(), store, recent: Vec::new(), lags }
+    }
+
+    /// Takes `units` for `queue`, which were not counted as promised.
+    pub fn take(&mut self, queue: usize, units: usize) {
+        self.store.take(queue, units);
+        self.whole.take(queue, units);
+    }
+
+    /// The count of multicast units, or that of a lossless account, gives the pool `units` back `now`.
+    pub fn free_common(&mut self, units: usize, now: f64) {
+        self.store.change_common(-(units as isize));
+        self.forget(now);
+        self.recent.push(Change { shown: now, queue: usize::MAX, units: -(units as isize), shared: units });
     }
 
     /// Notes a unit that was granted to `queue` at `time`. Only push-out looks at those.

@@ -3,8 +3,9 @@
 use super::super::agenda::Agenda;
 use super::super::convert::later;
 use super::super::meter::{Cause, Loss};
+use super::LineRun;
+use super::returns::Count;
 use super::wire::after;
-use super::{LineRun, Return};
 
 /// A claim meets the comparison of its queue with the longest that was made this many cycles before.
 const COMPARISON: f64 = 2.0;
@@ -44,8 +45,9 @@ impl<S> LineRun<'_, S> {
         }
         for taken in 0..count {
             if let Some(victim) = self.counts.store.victim(queue)
-                && let Some(units) = self.evict(victim, self.now)
+                && let Some((account, units)) = self.evict(victim, self.now)
             {
+                self.free_of_input(account, units);
                 self.free(victim, units, self.now);
             }
             if !self.counts.store.grants(queue, 1) {
@@ -89,10 +91,11 @@ impl<S> LineRun<'_, S> {
         {
             self.choosers[output].catch_up(self.timing, (wire, &self.senders[output].outlet), now);
             self.choosers[output].yields = turn;
-            let count = self.evict(victim, turn).unwrap_or(0);
+            let (account, count) = self.evict(victim, turn).unwrap_or_default();
             for unit in 0..count {
                 let time = turn + FIRST_UNIT + NEXT_UNIT * f64::from(unit) + if unit + 1 < count { LINK } else { 0.0 };
-                self.plan_return(Return { time: time + lags.release, queue: Some(victim), units: 1 });
+                self.plan_return(time + lags.release, Count::Queue(victim as u32), 1);
+                self.plan_return_to_input(time + lags.release, account, 1);
                 self.evictor_rests_until = time + REST + lags.tree;
             }
         }
@@ -102,11 +105,12 @@ impl<S> LineRun<'_, S> {
         self.agenda.set(self.slots.evictor, next);
     }
 
-    /// Loses `queue`'s oldest frame that has not begun to leave. Returns its units, which are still to be freed.
-    fn evict(&mut self, queue: usize, turn: f64) -> Option<u32> {
+    /// Loses `queue`'s oldest frame that has not begun to leave. Returns its account, and the units still to be freed.
+    fn evict(&mut self, queue: usize, turn: f64) -> Option<(usize, u32)> {
         let (output, class) = self.timing.places[queue];
         let frame = self.choosers[output].evict(class, turn)?;
-        self.lose(Loss::of_frame(queue, frame.length, Cause::Evicted, false), frame.round);
-        Some(frame.units)
+        let input = frame.input.into();
+        self.lose(Loss { input, ..Loss::of_frame(queue, frame.length, Cause::Evicted, false) }, frame.round);
+        Some((self.account_of(input, queue), frame.units))
     }
 }

@@ -44,14 +44,14 @@ pub(super) struct Outlet {
 impl Outlet {
     /// Starts a piece of `length` in the turn `chosen`. If that ends a frame, `of_frame` is the frame's length.
     ///
-    /// `on_unit` is told of the turn that fetches the last row of each unit but the piece's last.
+    /// `fetches` gains the turn that fetches the last row of each unit.
     #[inline]
     pub fn send(
         &mut self,
         (timing, wire): (&Timing, &Wire),
         chosen: f64,
         (length, of_frame): (f64, Option<f64>),
-        on_unit: Option<&mut dyn FnMut(f64)>,
+        fetches: Option<&mut Vec<f64>>,
     ) -> Leaves {
         let arrives = match wire.link {
             Link::Ideal => return self.send_ideally(wire, chosen, length),
@@ -64,7 +64,7 @@ impl Outlet {
         let beats = Beats { due, number: self.sent, count };
         let held_up = self.pauses.interrupt(wire, beats);
         if timing.follows_rows {
-            self.fetch(wire, chosen, beats, on_unit);
+            self.fetch(wire, chosen, beats, fetches);
         }
         if timing.is_careful && wire.link == Link::InStep {
             let beats_unstalled = ((first - due + ROUNDING) / (wire.beat - 1.0)).floor() + 1.0;
@@ -115,16 +115,15 @@ impl Outlet {
         Leaves { beats: Beats { due, ..Beats::default() }, last: self.due }
     }
 
-    fn fetch(&mut self, wire: &Wire, chosen: f64, piece: Beats, mut on_unit: Option<&mut dyn FnMut(f64)>) {
+    fn fetch(&mut self, wire: &Wire, chosen: f64, piece: Beats, mut fetches: Option<&mut Vec<f64>>) {
         let (rows, ahead) = (wire.rows_of(piece.count), wire.rows as f64 + 1.0);
         let (mut row, mut turn) = (0.0, chosen);
         while row < rows {
             let (before, through) = (row * wire.row_beats, (row + 1.0) * wire.row_beats);
-            if let Some(on_unit) = &mut on_unit
-                && through < piece.count
-                && through % wire.unit_beats == 0.0
+            if let Some(fetches) = &mut fetches
+                && (through >= piece.count || through % wire.unit_beats == 0.0)
             {
-                on_unit(turn);
+                fetches.push(turn);
             }
             if self.rows.len() == 2 * wire.rows {
                 self.rows.pop_front();
@@ -136,7 +135,7 @@ impl Outlet {
             });
             (row, turn) = (row + 1.0, later(turn + wire.period, self.turn_with_room(wire)));
             // In the middle of a long frame, either every turn is used or the line sets the pace. Its last rows show which.
-            if row == ahead && rows > 2.0 * ahead && on_unit.is_none() && !self.pauses.breaks(piece) {
+            if row == ahead && rows > 2.0 * ahead && fetches.is_none() && !self.pauses.breaks(piece) {
                 (row, turn) = (rows - ahead, turn + (rows - 2.0 * ahead) * wire.period);
             }
         }

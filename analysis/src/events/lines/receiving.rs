@@ -4,9 +4,12 @@ use super::super::agenda::Agenda;
 use super::super::convert::later;
 use super::super::feed::{Feeds, Offer};
 use super::super::meter::{Cause, Loss};
+use super::LineRun;
+use super::charges::Payer;
 use super::chooser::Stored;
+use super::copies::NONE;
 use super::input::{Arriving, Input, Stage};
-use super::{LineRun, Return};
+use super::returns::Count;
 
 impl<S: Feeds> LineRun<'_, S> {
     #[inline]
@@ -23,7 +26,7 @@ impl<S: Feeds> LineRun<'_, S> {
     #[inline]
     pub(super) fn next_frame(&mut self, input: usize) {
         let line = &mut self.inputs[input];
-        line.frame.was_free_at = line.frame.free_at;
+        (line.frame.was_free_at, line.frame.is_paused) = (line.frame.free_at, false);
         let offer = self.sources.offer(input);
         self.put_on_line(input, offer);
     }
@@ -72,10 +75,20 @@ impl<S: Feeds> LineRun<'_, S> {
 
     #[inline]
     fn begin(&mut self, input: usize) {
+        if self.timing.terms.is_some() {
+            if self.is_paused(input) {
+                return;
+            }
+            self.backdate(input);
+            self.address(input);
+            let frame = &self.inputs[input].frame;
+            let others = frame.queues(self.timing.classes).skip(1);
+            others.for_each(|queue| self.meter.count_offered_by(input, queue, frame.length));
+        }
         self.measure(input);
         let frame = &mut self.inputs[input].frame;
         (frame.taken, frame.promised, frame.asked_at) = (0, 0, self.now);
-        self.meter.count_offered(frame.queue, frame.length);
+        self.meter.count_offered_by(input, frame.queue, frame.length);
         if let Some(round) = frame.round().filter(|round| round.counts) {
             self.meter.tally.rounds[usize::from(round.trigger)].count += 1;
         }
@@ -89,7 +102,9 @@ impl<S: Feeds> LineRun<'_, S> {
         if !self.timing.is_ideal {
             let frame = &mut self.inputs[input].frame;
             frame.promised = frame.units;
-            self.counts.whole.take(frame.queue, frame.units as usize);
+            if frame.payer == Payer::Queue {
+                self.counts.whole.take(frame.queue, frame.units as usize);
+            }
         }
         self.review_risk(input);
         if self.is_exact && self.inputs[input].frame.units > 0 { self.claim(input) } else { self.plan_next(input) }
@@ -132,7 +147,7 @@ impl<S: Feeds> LineRun<'_, S> {
         }
         let pool = self.input_pool;
         match pool {
-            None if self.takes_unit(queue) => {}
+            None if self.takes(input, 1, |run| run.takes_unit(queue)) => {}
             None => return self.discard(input, Cause::Arriving),
             Some(0) => return self.miss_input_pool(input),
             Some(free) => {
@@ -148,10 +163,16 @@ impl<S: Feeds> LineRun<'_, S> {
     fn miss_input_pool(&mut self, input: usize) {
         let (Arriving { queue, units, length, .. }, ends) = (self.inputs[input].frame, self.inputs[input].inlet.ends());
         let asks = !self.timing.is_ideal && ends == self.now && length <= self.timing.longest;
-        if asks && self.counts.grants(queue, units as usize, self.now) {
-            self.hold(queue, units);
-            self.counts.whole.take(queue, units as usize);
-            self.give_back(Some(queue), units);
+        let queue_takes = |run: &mut Self| {
+            let is_granted = run.counts.grants(queue, units as usize, run.now);
+            if is_granted {
+                run.hold(queue, units);
+                run.counts.whole.take(queue, units as usize);
+            }
+            is_granted
+        };
+        if asks && self.takes(input, units, queue_takes) {
+            self.refund(input, units);
         }
         self.discard(input, Cause::Arriving);
     }
@@ -162,7 +183,7 @@ impl<S: Feeds> LineRun<'_, S> {
         let Arriving { queue, units, taken, length, .. } = *frame;
         frame.taken = units;
         if self.timing.waits && units > 0 {
-            self.give_back(self.input_pool.is_none().then_some(queue), self.timing.longest_units() - units);
+            self.give_back(input, self.timing.longest_units() - units);
         } else if taken < units {
             self.counts.store.take(queue, (units - taken) as usize);
         }
@@ -175,37 +196,56 @@ impl<S: Feeds> LineRun<'_, S> {
             self.ask_for_room(input);
         } else {
             // The units are freed first, so that the peak never counts them twice.
-            self.give_back(None, units);
+            self.give_back(input, units);
             self.inputs[input].frame.taken = 0;
-            if self.takes_at_once(queue, units) { self.forward(input) } else { self.discard(input, Cause::Whole) }
+            let is_granted = self.takes(input, units, |run| run.takes_at_once(queue, units));
+            if is_granted { self.forward(input) } else { self.discard(input, Cause::Whole) }
         }
     }
 
     /// Loses the frame. What remains of it still occupies the line.
     fn discard(&mut self, input: usize, cause: Cause) {
-        let Arriving { queue, length, promised, taken, .. } = self.inputs[input].frame;
-        self.lose(Loss::of_frame(queue, length, cause, length > self.timing.longest), self.inputs[input].frame.round());
-        let in_queue = if self.input_pool.is_none() { taken } else { 0 };
-        self.counts.whole.give_back(queue, promised.saturating_sub(in_queue) as usize);
-        self.give_back(self.input_pool.is_none().then_some(queue), taken);
+        let frame @ Arriving { queue, promised, taken, .. } = self.inputs[input].frame;
+        frame.queues(self.timing.classes).for_each(|queue| self.lose_copy(input, queue, cause));
+        if frame.payer == Payer::Queue {
+            let in_queue = if self.input_pool.is_none() { taken } else { 0 };
+            self.counts.whole.give_back(queue, promised.saturating_sub(in_queue) as usize);
+        }
+        self.give_back(input, taken);
         self.next_frame(input);
     }
 
-    /// Frees units that an arriving frame will not use: those of a queue, or else of `input_units`.
-    pub(super) fn give_back(&mut self, queue: Option<usize>, units: u32) {
-        if queue.is_none() {
-            self.meter.change_input(-(units as isize), self.now);
-        }
-        let lag = if queue.is_some() { self.timing.lags.release } else { self.timing.lags.pool };
-        self.plan_return(Return { time: self.now + lag, queue, units });
-    }
-
-    /// Hands a frame whose last row has been decided on just now to its output.
+    /// Hands a frame whose last row has been decided on just now to its outputs.
     #[inline]
     pub(super) fn forward(&mut self, input: usize) {
-        let Arriving { queue, born, length, units, .. } = self.inputs[input].frame;
-        let (joined, round) = (self.now + self.timing.lags.join, self.inputs[input].frame.round());
-        self.join(queue, Stored { born, length, joined, units, sent: 0, round });
+        let frame @ Arriving { born, length, units, payer, .. } = self.inputs[input].frame;
+        let (joined, round, from) = (self.now + self.timing.lags.join, frame.round(), input as u16);
+        let stored =
+            Stored { born, length, joined, units, sent: 0, round, input: from, payer, link: NONE, is_marked: false };
+        if payer == Payer::Queue {
+            self.join(frame.queue, stored);
+        } else {
+            let link = self.charges.copied.add(units, frame.copies.count_ones());
+            frame.queues(self.timing.classes).for_each(|queue| self.join(queue, Stored { link, ..stored }));
+        }
         self.next_frame(input);
+    }
+}
+
+impl<S> LineRun<'_, S> {
+    /// `queue` loses its copy of the frame on `input`.
+    pub(super) fn lose_copy(&mut self, input: usize, queue: usize, cause: Cause) {
+        let frame = &self.inputs[input].frame;
+        let loss = Loss::of_frame(queue, frame.length, cause, frame.length > self.timing.longest);
+        self.lose(Loss { input, ..loss }, frame.round());
+    }
+
+    /// Frees `units` that the frame on `input` took as it arrived: of `input_units`, if there is such a pool.
+    pub(super) fn give_back(&mut self, input: usize, units: u32) {
+        if self.input_pool.is_none() {
+            return self.refund(input, units);
+        }
+        self.meter.change_input(-(units as isize), self.now);
+        self.plan_return(self.now + self.timing.lags.pool, Count::InputPool, units);
     }
 }

@@ -12,8 +12,21 @@ pub(super) struct Leaving {
     pub beats: Beats,
     /// When its last unit stops counting against its queue.
     pub freed: f64,
-    pub queue: u32,
+    pub queue: u16,
+    /// Whether they are its guests.
+    pub are_guests: bool,
     pub units: u32,
+}
+
+/// Units that stop counting against a queue at one time.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Release {
+    pub time: f64,
+    pub queue: usize,
+    pub are_guests: bool,
+    pub units: u32,
+    /// Whether they are the last of their piece.
+    pub ends_piece: bool,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -5,16 +5,20 @@ use sharebuf_spec::Scheduler;
 use super::super::agenda::Agenda;
 use super::super::convert::{earlier, later};
 use super::LineRun;
+use super::charges::Payer;
 use super::chooser::Stored;
 use super::outlet::Leaves;
-use super::sender::Leaving;
+use super::sender::{Leaving, Release};
 use super::wire::{Link, after};
 
 impl<S> LineRun<'_, S> {
     /// Puts a whole frame in `queue`. Where nothing can overtake or evict it, that settles when it leaves.
     #[inline]
-    pub(super) fn join(&mut self, queue: usize, frame: Stored) {
+    pub(super) fn join(&mut self, queue: usize, mut frame: Stored) {
         let (output, class) = self.timing.places[queue];
+        if let Some(&Some(mark)) = self.timing.marks.get(queue) {
+            frame.is_marked = self.meter.is_on() && self.held_next(queue) > mark;
+        }
         let frames = if let Some(chooser) = self.choosers.get_mut(output) {
             let frames = chooser.push(class, frame);
             if !self.agenda.is_set(self.slots.choices + output) {
@@ -26,8 +30,8 @@ impl<S> LineRun<'_, S> {
             let (wire, outlet) = (&self.timing.outputs[output], &mut self.senders[output].outlet);
             let turn = later(wire.turn_from(frame.joined), outlet.free_turn);
             let leaves = outlet.send((self.timing, wire), turn, (frame.length, Some(frame.length)), None);
-            self.meter.count_delivered(queue, frame.length, leaves.last - frame.born);
-            self.plan_release(queue, frame.units, leaves);
+            self.count_delivered(queue, &frame, leaves);
+            self.plan_release((queue, frame.payer), frame.units, leaves);
             self.senders[output].leaving.len()
         };
         self.meter.count_waiting(queue, frames);
@@ -55,29 +59,53 @@ impl<S> LineRun<'_, S> {
             frame.sent += units;
             let is_last = frame.sent == frame.units;
             let piece = (earlier(left, f64::from(units) * timing.unit_length), is_last.then_some(frame.length));
-            let mut charge = |turn| chooser.charge(turn);
-            let on_unit = (timing.scheduler == Some(Scheduler::Deficit)).then_some(&mut charge as &mut dyn FnMut(f64));
-            let (queue, leaves) = (output * timing.classes + class, outlet.send((timing, wire), now, piece, on_unit));
+            let is_deficit = timing.scheduler == Some(Scheduler::Deficit);
+            let is_charged = frame.payer != Payer::Queue || self.charges.inputs.is_some();
+            self.fetches.clear();
+            let fetches = (is_deficit || is_charged).then_some(&mut self.fetches);
+            let (queue, leaves) = (output * timing.classes + class, outlet.send((timing, wire), now, piece, fetches));
+            if is_deficit {
+                chooser.charge(timing, &frame, &self.fetches);
+            }
+            if is_charged {
+                self.plan_freeing(queue, &mut frame);
+            }
             if is_last {
-                self.meter.count_delivered(queue, frame.length, leaves.last - frame.born);
+                self.count_delivered(queue, &frame, leaves);
             } else {
-                chooser.resume(frame);
+                self.choosers[output].resume(frame);
             }
             if is_last || !timing.releases_frames {
-                self.plan_release(queue, if timing.releases_frames { frame.units } else { units }, leaves);
+                self.plan_release(
+                    (queue, frame.payer),
+                    if timing.releases_frames { frame.units } else { units },
+                    leaves,
+                );
             }
         }
         self.plan_choice(output, if timing.is_ideal { now } else { after(now) });
     }
 
     #[inline]
-    fn plan_release(&mut self, queue: usize, units: u32, Leaves { beats, last }: Leaves) {
+    fn count_delivered(&mut self, queue: usize, frame: &Stored, leaves: Leaves) {
+        self.meter.count_delivered(queue, frame.length, leaves.last - frame.born);
+        self.meter.tally.queues[queue].marked += u64::from(frame.is_marked);
+    }
+
+    #[inline]
+    fn plan_release(&mut self, (queue, payer): (usize, Payer), units: u32, Leaves { beats, last }: Leaves) {
         let (output, _) = self.timing.places[queue];
         let (wire, sender) = (&self.timing.outputs[output], &mut self.senders[output]);
         let oldest = sender.leaving.front().map_or(beats, |piece| piece.beats);
         sender.outlet.pauses.forget(oldest.number - 2.0 * wire.rows as f64 * wire.row_beats);
         let freed = wire.at_core(last) + self.timing.lags.release;
-        sender.leaving.push_back(Leaving { beats, freed, queue: queue as u32, units });
+        sender.leaving.push_back(Leaving {
+            beats,
+            freed,
+            queue: queue as u16,
+            are_guests: payer != Payer::Queue,
+            units,
+        });
         if self.is_exact && self.senders[output].leaving.len() == 1 {
             self.release(output);
         }
@@ -90,31 +118,43 @@ impl<S> LineRun<'_, S> {
             return self.agenda.set(self.slots.releases + output, Agenda::NEVER);
         }
         let next = loop {
-            let sender = &mut self.senders[output];
-            let Some(&piece) = sender.leaving.front() else { break Agenda::NEVER };
-            let (queue, left) = (piece.queue as usize, piece.units - sender.freed);
-            let (units, time) = if left == 1 || self.timing.releases_frames {
-                (left, piece.freed)
-            } else {
-                let wire = &self.timing.outputs[output];
-                let beats = f64::from(sender.freed + 1) * wire.unit_beats - f64::from(wire.link != Link::Ideal);
-                (
-                    1,
-                    wire.at_core(wire.takes(sender.outlet.pauses.due(wire, piece.beats, beats)))
-                        + self.timing.lags.release,
-                )
+            let Some(Release { time, queue, are_guests, units, ends_piece }) = self.next_release(output) else {
+                break Agenda::NEVER;
             };
             if time > self.now {
                 break time;
             }
+            let sender = &mut self.senders[output];
             sender.freed += units;
-            if units == left {
+            if ends_piece {
                 sender.leaving.pop_front();
                 sender.freed = 0;
             }
-            self.free(queue, units, time);
+            if are_guests { self.free_guests(queue, units, time) } else { self.free(queue, units, time) }
         };
         self.agenda.set(self.slots.releases + output, next);
+    }
+
+    #[inline(always)]
+    pub(super) fn next_release(&self, output: usize) -> Option<Release> {
+        let sender = &self.senders[output];
+        let piece = sender.leaving.front()?;
+        let left = piece.units - sender.freed;
+        let (units, time) = if left == 1 || self.timing.releases_frames {
+            (left, piece.freed)
+        } else {
+            let wire = &self.timing.outputs[output];
+            let beats = f64::from(sender.freed + 1) * wire.unit_beats - f64::from(wire.link != Link::Ideal);
+            let taken = wire.takes(sender.outlet.pauses.due(wire, piece.beats, beats));
+            (1, wire.at_core(taken) + self.timing.lags.release)
+        };
+        Some(Release {
+            time,
+            queue: piece.queue.into(),
+            are_guests: piece.are_guests,
+            units,
+            ends_piece: units == left,
+        })
     }
 
     /// While no claim can be refused, releases wait for this. It frees the pieces that every count would know to be gone.

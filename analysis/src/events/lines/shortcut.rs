@@ -3,6 +3,7 @@
 use super::super::feed::Feeds;
 use super::LineRun;
 use super::input::Stage;
+use super::pin::Pin;
 
 /// A silence of more cycles than this is shortened, so that time never grows too large to count cycles.
 const LONG_SILENCE: f64 = (1 << 24) as f64;
@@ -70,10 +71,13 @@ impl<S: Feeds> LineRun<'_, S> {
             self.now = now;
         }
         let frames = || self.inputs.iter().map(|line| &line.frame);
-        if self.counts.whole.total() > 0 || !self.returns.is_empty() || frames().any(|it| it.stage != Stage::Begins) {
+        let is_leaving = self.timing.terms.is_some() && self.senders.iter().any(|sender| !sender.leaving.is_empty());
+        let is_held = self.counts.whole.total() + self.charges.multicast + self.charges.lossless > 0 || is_leaving;
+        if is_held || !self.returns.is_empty() || frames().any(|it| it.stage != Stage::Begins) {
             return false;
         }
         let lines = frames().map(|frame| frame.was_free_at).chain(self.senders.iter().map(|sender| sender.outlet.due));
+        let lines = lines.chain(self.charges.pins.iter().map(Pin::silent_until));
         let next = frames().filter(|frame| frame.offer.is_some()).map(|frame| frame.begins).fold(f64::MAX, f64::min);
         let cycles = ((next - lines.fold(self.now, f64::max)) / ROUNDS - 1.0).floor() * ROUNDS;
         if cycles < ROUNDS || self.leapt + cycles == self.leapt {

@@ -1,8 +1,9 @@
 //! All that stays the same during a run: the ports, the latencies, and the buffer's way of working.
 
-use sharebuf_spec::{Buffer, Calendar, Datasheet, Design, Messages, Release, Scheduler, WhenFull};
+use sharebuf_spec::{Buffer, Calendar, Charge, Datasheet, Design, Messages, Release, Scheduler, WhenFull};
 
 use super::super::convert::round_up;
+use super::charges::Terms;
 use super::wire::{Link, Wire};
 use crate::line::Line;
 
@@ -49,11 +50,18 @@ pub(in crate::events) struct Timing {
     /// Each queue's output and class, which saves a division on every event.
     pub(super) places: Vec<(usize, usize)>,
     pub(super) classes: usize,
-    /// `None` where frames leave in the order in which they joined, none can be evicted, and no stall is yet to come.
+    pub(super) terms: Option<Terms>,
+    /// Empty, or per queue.
+    pub(super) marks: Vec<Option<usize>>,
+    /// `None` where frames leave in the order in which they joined, none can be evicted, no stall is yet to come, and
+    /// there are no `terms`.
     pub(super) scheduler: Option<Scheduler>,
     /// Whether an output that has been stalled puts off its choices.
     pub(super) is_careful: bool,
+    /// Deficit scheduler: each class's credit for a round, what a unit costs, and whether its empty part is paid back.
     pub(super) weights: Vec<i64>,
+    pub(super) unit_cost: i64,
+    pub(super) charges_bytes: bool,
     /// False where it cannot matter when an output fetches each row.
     pub(super) follows_rows: bool,
     pub(super) releases_frames: bool,
@@ -77,6 +85,8 @@ impl Timing {
             most_sent: f64::INFINITY,
             scheduler: design.policy.push_out.then_some(Scheduler::Priority),
             spare_units: None,
+            terms: None,
+            marks: Vec::new(),
             ..Self::core(design)
         }
     }
@@ -85,8 +95,11 @@ impl Timing {
         let (buffer, push_out) = (&design.buffer, design.policy.push_out);
         let ([inputs, outputs], row_bytes) = (Line::all(buffer), Calendar::of(buffer).longest_row_bytes());
         let wires = |lines: Vec<Line>, stage| lines.iter().map(|line| Wire::of(line, buffer, stage)).collect();
-        let weight = |class| buffer.weights.get(class).map_or(1, |&weight: &usize| weight.max(1) as i64);
-        let (outputs, lags): (Vec<Wire>, _) = (wires(outputs, CHOOSES), Lags::of(buffer));
+        let charges_bytes = buffer.charge == Charge::Bytes;
+        let unit_cost = if charges_bytes { buffer.unit_bytes as i64 } else { 1 };
+        let weight = |class| unit_cost * buffer.weights.get(class).map_or(1, |&weight: &usize| weight.max(1) as i64);
+        let (inputs, outputs): (Vec<Wire>, Vec<Wire>) = (wires(inputs, ADMITS), wires(outputs, CHOOSES));
+        let (lags, terms) = (Lags::of(buffer), Terms::of(design, &inputs, &outputs));
         let plain = design.frames().filter(|traffic| traffic.is_plain());
         let shortest = plain.and_then(|traffic| traffic.frame_bytes.iter().map(|size| size.length).min()).unwrap_or(0);
         let stalls = design.frames().is_some_and(|traffic| !traffic.stalls.is_empty());
@@ -96,9 +109,9 @@ impl Timing {
             wire.link == Link::InStep && full_rows * wire.row_beats * wire.beat >= wire.period + lags.fetch + REFETCH
         };
         Self {
-            inputs: wires(inputs, ADMITS),
+            inputs,
             is_careful: buffer.classes > 1 || push_out,
-            follows_rows: buffer.classes > 1 || push_out || !outputs.iter().all(is_ahead),
+            follows_rows: buffer.classes > 1 || push_out || terms.is_some() || !outputs.iter().all(is_ahead),
             outputs,
             lags,
             is_ideal: false,
@@ -110,9 +123,13 @@ impl Timing {
             scheduler: if buffer.classes > 1 {
                 Some(buffer.scheduler)
             } else {
-                (push_out || stalls).then_some(Scheduler::Priority)
+                (push_out || stalls || terms.is_some()).then_some(Scheduler::Priority)
             },
             weights: (0..buffer.classes).map(weight).collect(),
+            unit_cost,
+            charges_bytes,
+            terms,
+            marks: design.policy.mark.clone(),
             releases_frames: buffer.release == Release::Frame,
             waits: buffer.when_full == WhenFull::Wait,
             push_out,
@@ -138,6 +155,12 @@ impl Timing {
 }
 
 impl Lags {
+    /// The same for a total that adds up so many `counts`.
+    pub fn with_counts(self, counts: usize) -> Self {
+        let tree = f64::from(counts.next_power_of_two().max(2).ilog2());
+        Self { total: tree + 1.0, tree, ..self }
+    }
+
     fn of(buffer: &Buffer) -> Self {
         let (Datasheet { row_words, best, worst, .. }, is_own) = (Datasheet::of(buffer), buffer.has_own_ports());
         let choice = match buffer.scheduler {

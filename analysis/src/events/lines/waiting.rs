@@ -27,7 +27,8 @@ impl<S: Feeds> LineRun<'_, S> {
             return self.wake_held();
         }
         // Until units are freed, it would only get the same answer again.
-        let asks_again = !is_ideal && (has_room || self.counts.lagging(self.now).total > 0);
+        let mut sides = self.charges.inputs.iter().chain([&self.counts]);
+        let asks_again = !is_ideal && (has_room || sides.any(|counts| counts.lagging(self.now).total > 0));
         let time = if asks_again { self.timing.inputs[input].turn_after(self.now) } else { Agenda::NEVER };
         self.agenda.set(self.slots.inputs + input, time);
         if !asks_again {
@@ -37,22 +38,25 @@ impl<S: Feeds> LineRun<'_, S> {
 
     /// An input does not know a frame's length when it starts, so it needs room for the longest.
     fn has_room(&self, input: usize) -> bool {
-        let (frame, longest) = (&self.inputs[input].frame, self.timing.longest_units() as usize);
+        let (frame, longest) = (&self.inputs[input].frame, self.timing.longest_units());
+        let grants = |count: u32| {
+            self.counts.grants(frame.queue, count as usize, self.now)
+                && self.input_grants(self.account_of(input, frame.queue), count)
+        };
         match (frame.stage, self.input_pool) {
-            (Stage::AsksToJoin, _) => self.counts.grants(frame.queue, frame.units as usize, self.now),
-            (_, Some(free)) => free >= longest,
-            (_, None) => self.counts.grants(frame.queue, longest, self.now),
+            (Stage::AsksToJoin, _) => grants(frame.units),
+            (_, Some(free)) => free >= longest as usize,
+            (_, None) => grants(longest),
         }
     }
 
     /// Lets a held input go on. It has room.
     fn resume(&mut self, input: usize) {
-        let (Arriving { queue, units, stage, asked_at, .. }, longest) =
+        let (Arriving { units, stage, asked_at, .. }, longest) =
             (self.inputs[input].frame, self.timing.longest_units());
         if stage == Stage::AsksToJoin {
-            self.give_back(None, units);
-            self.hold(queue, units);
-            self.counts.whole.take(queue, units as usize);
+            self.give_back(input, units);
+            self.hold_for(input, units);
             self.inputs[input].inlet.hold_until(&self.timing.inputs[input], self.now);
             return self.forward(input);
         }
@@ -61,12 +65,18 @@ impl<S: Feeds> LineRun<'_, S> {
             *free -= longest as usize;
             self.meter.change_input(longest as isize, self.now);
         } else {
-            self.hold(queue, longest);
-            self.counts.whole.take(queue, longest as usize);
+            self.hold_for(input, longest);
         }
         self.enter(input);
         self.inputs[input].frame.taken = units;
         self.plan_next(input);
+    }
+
+    fn hold_for(&mut self, input: usize, units: u32) {
+        let queue = self.inputs[input].frame.queue;
+        self.hold(queue, units);
+        self.counts.whole.take(queue, units as usize);
+        self.take_of_input(self.account_of(input, queue), units);
     }
 }
 

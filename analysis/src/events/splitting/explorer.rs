@@ -19,6 +19,8 @@ pub(super) struct Round {
     pub seen: Histogram,
     /// One for each group.
     pub ledgers: Vec<Ledger>,
+    /// For each group, what each input has lost in it.
+    pub inputs: Vec<Vec<f64>>,
     /// One for each flow that sends `together`, which counts its rounds in place of frames.
     pub triggers: Vec<Ledger>,
     pub effort: u64,
@@ -43,8 +45,17 @@ impl<R: Fork> Explorer<R> {
         }
         let ledgers = vec![Ledger::default(); groups.len()];
         let triggers = vec![Ledger::default(); self.original.meter().tally.rounds.len()];
-        let round =
-            Round { seen: Histogram::new(score), ledgers, triggers, effort: 0, steps: 0, copies: 0, is_whole: true };
+        let inputs = vec![vec![0.0; self.original.meter().tally.inputs.len()]; groups.len()];
+        let round = Round {
+            seen: Histogram::new(score),
+            ledgers,
+            inputs,
+            triggers,
+            effort: 0,
+            steps: 0,
+            copies: 0,
+            is_whole: true,
+        };
         let mut walk = Climb { ladder, group_of, seeds: &mut self.seeds, limit, has_lost: false, round };
         while walk.round.is_whole && (walk.round.effort < effort || !self.splitter.is_alone()) {
             walk.round.is_whole = self.splitter.step(&mut self.original, &mut walk).is_ok();
@@ -89,6 +100,7 @@ impl<R: Fork> Walk<R> for Climb<'_> {
         while let Some(loss) = run.meter().losses.pop() {
             if let Some(group) = self.group_of[loss.queue].filter(|_| !loss.is_oversize) {
                 self.round.ledgers[group].count(&loss, weight);
+                self.round.inputs[group].get_mut(loss.input).into_iter().for_each(|lost| *lost += weight);
                 self.has_lost = true;
             }
             if let Some(trigger) = loss.damages {

@@ -18,6 +18,8 @@ pub(super) struct Group {
     pub is_known: bool,
     /// One for each replication: since counting started, or until then for the latest round.
     pub ledgers: Vec<Ledger>,
+    /// Likewise, what each input has lost.
+    pub inputs: Vec<Vec<f64>>,
     /// Over all rounds.
     pub ever: Ledger,
     /// The excursions that have lost frames since the levels last ran away, and whether the latest round was counted.
@@ -30,7 +32,8 @@ pub(super) struct Group {
 impl Group {
     /// One for each group of `alike` queues, or for each queue where their places in the calendar could tell them apart.
     pub fn all(design: &Design, alike: Vec<Vec<usize>>) -> Vec<Self> {
-        let are_equal = unfairness(design) * UNITS_TO_HIDE_A_UNIT <= Store::new(design).safe_total() as f64;
+        let room = Store::new(design).safe_total().min(Store::of_inputs(design).safe_total());
+        let are_equal = unfairness(design) * UNITS_TO_HIDE_A_UNIT <= room as f64;
         let groups = if are_equal { alike } else { alike.concat().into_iter().map(|queue| vec![queue]).collect() };
         groups.into_iter().map(Self::new).collect()
     }
@@ -43,8 +46,17 @@ impl Group {
     }
 
     fn new(queues: Vec<usize>) -> Self {
-        let (ledgers, ever) = (Vec::new(), Ledger::default());
-        Self { queues, is_known: false, ledgers, ever, excursions: 0.0, is_counting: false, is_whole: true }
+        let (ledgers, inputs, ever) = (Vec::new(), Vec::new(), Ledger::default());
+        Self { queues, is_known: false, ledgers, inputs, ever, excursions: 0.0, is_counting: false, is_whole: true }
+    }
+
+    /// Takes in each replication's losses by input, before [`Self::count`] takes the same round.
+    pub fn count_inputs<'a>(&mut self, round: impl Iterator<Item = &'a [f64]>, is_whole: bool) {
+        let mut round = Vec::from_iter(round.map(<[f64]>::to_vec));
+        if self.is_counting && is_whole {
+            round.iter_mut().flatten().zip(self.inputs.iter().flatten()).for_each(|(new, old)| *new += old);
+        }
+        self.inputs = round;
     }
 
     /// Takes in a round, with one ledger for each replication.

@@ -12,6 +12,8 @@ pub(super) struct Lengths {
     pub oversize_data: f64,
     /// The first of those for each queue, where queues differ.
     by_queue: Vec<f64>,
+    /// And for each input, where frames follow the core.
+    pub by_input: Vec<f64>,
     /// The other lengths, where there is a list of them.
     listed: Vec<Size>,
     /// The units that can be asked for, and refused, without the score having shown them.
@@ -42,8 +44,12 @@ impl Lengths {
                 let (sources, longest) = (traffic.sources(buffer), buffer.longest_frame_bytes());
                 let of_queue =
                     |queue| Blend::of_queue(&sources, queue, |_| 1.0).mean(|bytes| f64::from(bytes > longest));
-                let all = Self::listed(&Vec::from_iter(Blend::of_all(&sources).sizes()), longest);
-                Self { by_queue: (0..buffer.queues()).map(of_queue).collect(), ..all }
+                let of_input = |input| {
+                    Blend::of_copies(&sources, buffer, |it| it == input).mean(|bytes| f64::from(bytes > longest))
+                };
+                let all = Self::listed(&Vec::from_iter(Blend::of_copies(&sources, buffer, |_| true).sizes()), longest);
+                let by_input = (0..buffer.inputs).map(of_input).collect();
+                Self { by_queue: (0..buffer.queues()).map(of_queue).collect(), by_input, ..all }
             }
             Traffic::Bursts(traffic) => {
                 let (mean, longest) = (traffic.mean_burst_length, most_units as f64);

@@ -58,9 +58,39 @@ impl<'a> Figures<'a> {
         let [low, high] = overall.interval(self.reach);
         result.overall_blocking = Some(in_all(overall.value()));
         result.overall_blocking_interval = Some([low, high + unexplored + seldom].map(in_all));
+        self.add_inputs(&mut result, groups, overall.unseen(), unexplored + seldom);
         self.add_measures_of_model(&mut result, groups);
         self.add_damaged_rounds(&mut result, triggers);
         result
+    }
+
+    /// Of all frames, a run that has gone `unseen` may lose one share, and another is `unknown`. Either may be of any input.
+    fn add_inputs(&self, result: &mut Prediction, groups: &[Group], unseen: f64, unknown: f64) {
+        let Some(count) = groups.first().map(|group| group.ledgers.len()) else { return };
+        let scales = Vec::from_iter(groups.iter().map(|group| ratio(self.share_of(group), group.total().offered)));
+        let (all, [_, most]) =
+            (self.tally.overall().offered as f64, result.overall_blocking_interval.unwrap_or([1.0; 2]));
+        for (input, tally) in self.tally.inputs.iter().enumerate() {
+            let share = ratio(tally.offered as f64, all);
+            if share == 0.0 || self.reporter.spared_inputs[input] {
+                continue;
+            }
+            // Each replication's losses are taken beside the frames that it was offered, as a group's are.
+            let mut replications = vec![(0.0, 0.0); count];
+            for (group, scale) in groups.iter().zip(&scales) {
+                for (sums, (lost, ledger)) in replications.iter_mut().zip(group.inputs.iter().zip(&group.ledgers)) {
+                    *sums = (sums.0 + scale * lost[input], sums.1 + scale * ledger.offered);
+                }
+            }
+            let offered = replications.iter().map(|sums| sums.1).sum::<f64>();
+            replications.iter_mut().for_each(|sums| sums.1 *= ratio(share, offered));
+            let lost = Share::weighted(&replications, 0.0, unseen);
+            let [low, high] = lost.interval(self.reach);
+            let in_all = |blocking: f64| (blocking + self.lengths.by_input[input]).min(1.0);
+            let high = (high + unknown / share).min(most / share).max(lost.value());
+            (result.blocking_by_input[input], result.blocking_by_input_interval[input]) =
+                (in_all(lost.value()), [low, high].map(in_all));
+        }
     }
 
     /// No more rounds are damaged than frames are lost, which stands in until enough damage has been seen.
