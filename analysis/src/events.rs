@@ -280,17 +280,20 @@ impl Sampler<'_> {
         let report = |sample: &Sample| self.reporter.report(&sample.replications, sample.events);
         let due = |result: &Prediction| self.splitting.filter(|wanted| (wanted.is_due)(result));
         let mut runs = Vec::from_iter((0..SAMPLED_REPLICATIONS as u64).map(start));
-        let design = self.reporter.design;
+        let (design, pauses) = (self.reporter.design, self.reporter.design.buffer.pauses());
         let horizon = design.frames().map_or(0.0, |traffic| traffic.horizon(&design.buffer));
         let sample = sampling::sample(&mut runs, (budget, horizon), |sample| {
             let result = report(sample);
             // In a short run one long burst looks like an overload of the inputs.
             let may_be_overloaded = sample.saturated && sample.events < budget / 4;
-            (self.is_enough)(&result) || due(&result).is_some() && !may_be_overloaded
+            let is_unclear = pauses && (sample.saturated || sample.delay_grows) && !sample.held_back;
+            !is_unclear && (self.is_enough)(&result) || due(&result).is_some() && !may_be_overloaded
         });
         let mut result = Prediction { ending: sample.ending, falls_behind: sample.saturated, ..report(&sample) };
-        let holds_back = design.buffer.when_full == WhenFull::Wait || design.buffer.pauses();
-        result.backlog_grows = sample.saturated || sample.delay_grows && holds_back;
+        result.backlog_grows = match pauses {
+            true => sample.held_back || sample.delay_grows,
+            false => sample.saturated || sample.delay_grows && design.buffer.when_full == WhenFull::Wait,
+        };
         let warnings = [sample.ending.warning(), sample.saturated.then_some(FALLS_BEHIND)];
         result.warnings.extend(warnings.into_iter().flatten().map(str::to_owned));
         let may_go_on = sample.ending == Ending::Settled && !(self.is_enough)(&result);

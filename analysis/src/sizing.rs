@@ -16,6 +16,7 @@
 mod answer;
 mod bracket;
 mod exhaustive;
+mod floor;
 mod goal;
 mod growth;
 mod guarantee;
@@ -26,12 +27,14 @@ mod memory;
 mod obstacle;
 mod offered;
 mod partition;
+mod pausing;
 mod problem;
 mod progress;
 mod request;
 mod sampled;
 mod search;
 mod setting;
+mod shares;
 mod smallest;
 #[cfg(test)]
 mod tests;
@@ -42,6 +45,7 @@ use std::sync::Arc;
 use sharebuf_spec::{Design, Frames, Scheme, Traffic, WhenFull};
 
 pub use self::answer::{Answer, Candidate, SchemeResult};
+use self::floor::Floor;
 use self::goal::{Bounds, Rating};
 #[doc(hidden)]
 pub use self::growth::grow;
@@ -61,7 +65,7 @@ use crate::unmodelled::refuse_unmodelled;
 
 /// The smallest buffer, with its limits, that meets `design`'s target under each scheme.
 ///
-/// The design's own size, limits and sweep are ignored. A capture or periodic traffic with no target may lose nothing.
+/// The design's own size, queues' limits and sweep are ignored. Its marks and its inputs' limits are kept. A capture or periodic traffic with no target may lose nothing.
 pub fn size(design: &Design, request: &Request) -> Result<Answer, AnalysisError> {
     size_watched(design, request, &|_| {})
 }
@@ -119,13 +123,22 @@ fn solve(design: &Design, request: &Request, job: Job, listener: Listener) -> Re
     let problem = Problem::new(design.clone(), bounds.clone(), request, &offered, &simulator, listener);
     Guarantee::fits(&problem)?;
     obstacles.extend(obstacle::uncarried(&problem).filter(|_| obstacles.is_empty()));
+    let problem = match obstacle::input_limits(&problem) {
+        Some(obstacle) => {
+            design.policy.input.iter_mut().for_each(|limits| limits.max = None);
+            obstacles.push(obstacle);
+            Problem::new(design.clone(), bounds.clone(), request, &offered, &simulator, listener)
+        }
+        None => problem,
+    };
     if let Some((enough, obstacle)) = obstacle::input_pool(&problem) {
-        let room = design.buffer.queue_units();
-        (design.buffer.units, design.buffer.input_units) = (room + enough, Some(enough));
+        obstacle::keeping_room(&mut design.buffer, |buffer| buffer.input_units = Some(enough));
         obstacles.push(obstacle);
         offered = Offered::of(&design, &simulator)?;
     }
     let mut problem = Problem::new(design, bounds, request, &offered, &simulator, listener);
+    let mut floor = problem.lay_floor((job == Job::Tune).then(|| problem.design.buffer.queue_units()));
+    obstacles.extend(floor.obstacle.take());
     let wanted: Vec<Scheme> =
         Scheme::ALL.into_iter().filter(|&it| request.scheme.is_none_or(|one| one == it)).collect();
     let mut findings = search(&problem, &wanted, job);
@@ -136,7 +149,8 @@ fn solve(design: &Design, request: &Request, job: Job, listener: Listener) -> Re
         obstacles.push(obstacle);
         findings = search(&problem, &wanted, job);
     }
-    answer(&problem, &findings, &wanted, job, obstacles.into_iter().reduce(|first, then| format!("{first}; {then}")))
+    let eased = obstacles.into_iter().reduce(|first, then| format!("{first}; {then}"));
+    answer((&problem, &floor), &findings, &wanted, job, eased)
 }
 
 fn bounds_of(design: &Design, offered: &Offered, job: Job) -> Result<Bounds, AnalysisError> {
@@ -152,6 +166,7 @@ fn bounds_of(design: &Design, offered: &Offered, job: Job) -> Result<Bounds, Ana
             return Err(AnalysisError::Invalid(message.to_owned()));
         }
     };
+    let given_none = bounds.is_none();
     for (queue, demand) in offered.queues.iter().enumerate() {
         if demand.rate == 0.0 {
             (bounds.blocking[queue], bounds.delay[queue]) = (f64::INFINITY, f64::INFINITY);
@@ -159,18 +174,21 @@ fn bounds_of(design: &Design, offered: &Offered, job: Job) -> Result<Bounds, Ana
             // It loses only what is oversize, and must keep up.
             bounds.blocking[queue] = if offered.oversize[queue] > 0.0 { bounds.blocking[queue] } else { f64::INFINITY };
             bounds.delay[queue] = bounds.delay[queue].min(ANY_DELAY);
+        } else if demand.pausable > 0.0 && !offered.throttles(design.buffer.classes) && !given_none {
+            bounds.delay[queue] = bounds.delay[queue].min(ANY_DELAY);
         }
     }
     Ok(bounds)
 }
 
 fn search(problem: &Problem, wanted: &[Scheme], job: Job) -> Findings {
-    let room = problem.design.buffer.queue_units();
+    let (room, pauses) = (problem.design.buffer.queue_units(), problem.design.buffer.pauses());
     let schemes = Scheme::ALL.into_iter().filter(|&scheme| Findings::needs(wanted, scheme));
     (problem.listener)(Progress::Started(schemes.count() as u64 * STEPS_PER_SCHEME));
-    Findings::gather(wanted, |scheme, known| match (job, Guarantee::of(problem, scheme)) {
+    Findings::gather(wanted, |scheme, known| match (job, Guarantee::of(problem, scheme).filter(|_| !pauses)) {
+        _ if problem.refusal(scheme).is_some() => Found::refused(problem, scheme),
         (Job::Size, None) => smallest::smallest(problem, scheme, known),
-        (Job::Size, Some(sure)) => sure.found(sure.room, known),
+        (Job::Size, Some(sure)) => sure.found(sure.room.max(problem.least_room), known),
         (Job::Tune, None) => tuning::best_limits(problem, scheme, known),
         (Job::Tune, Some(sure)) if sure.room <= room => {
             let found = sure.found(room, known);
@@ -188,7 +206,7 @@ fn search(problem: &Problem, wanted: &[Scheme], job: Job) -> Findings {
 }
 
 fn answer(
-    problem: &Problem,
+    (problem, floor): (&Problem, &Floor),
     findings: &Findings,
     wanted: &[Scheme],
     job: Job,
@@ -202,7 +220,7 @@ fn answer(
     }
     let fifos = findings.of(Scheme::Cp).filter(|_| job == Job::Size);
     let results: Vec<_> =
-        found.iter().map(|found| SchemeResult::new(problem, found, fifos, eased.as_deref())).collect();
+        found.iter().map(|found| SchemeResult::new((problem, floor), found, fifos, eased.as_deref())).collect();
 
     let preference = |at: usize| {
         let (rating, design) = (found[at].best.as_ref()?, &results[at].best.as_ref()?.design);
@@ -213,9 +231,11 @@ fn answer(
         Some((!rating.meets(), design.buildable().is_err(), design.policy.push_out, merit, at))
     };
     let chosen = (0..results.len()).filter_map(preference).min().map(|(.., at)| at);
-    let reason = results.iter().all(|result| !result.feasible).then(|| results[chosen.unwrap_or(0)].reason.clone());
+    let nearest = chosen.or_else(|| found.iter().position(|found| problem.refusal(found.scheme).is_none()));
+    let reason = results.iter().all(|result| !result.feasible).then(|| results[nearest.unwrap_or(0)].reason.clone());
     let best = chosen.and_then(|at| results[at].best.as_ref());
     let mut warnings = obstacle::cautions(problem, best);
+    warnings.extend(floor.caution.clone());
     warnings.extend(best.iter().flat_map(|best| best.prediction.warnings.clone()));
     Ok(Answer { results, chosen, reason: reason.flatten(), warnings })
 }

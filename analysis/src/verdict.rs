@@ -37,6 +37,10 @@ pub(crate) const SAMPLED_REPLICATIONS: usize = 16;
 /// Where a capture is not predicted exactly, a queue that delivered fewer frames says nothing of occupancy or delay.
 const LEAST_FRAMES: f64 = 30.0;
 
+/// An input's losses, or a queue's marks, come in longer runs than the design can tell. So a few that one side has seen
+/// are no evidence against the other, unless they are this share of the frames.
+const COMMON: f64 = 0.02;
+
 /// Keeps rounding from deciding between figures that have no noise.
 const ROUNDING: f64 = 1e-9;
 
@@ -56,7 +60,8 @@ pub fn judge(points: &[(&Prediction, &Measurement)]) -> Result<Judgement, Analys
     // Two or three measures for each queue and for the whole buffer, each of which can be too high or too low.
     let figures = |measured: &Measurement| {
         let measures = 2 + usize::from(measured.overall.delay.is_some());
-        measures * (measured.queues.len() + 1) + usize::from(measured.overflow.is_some()) + measured.rounds.len()
+        let shares = measured.rounds.len() + measured.inputs.len() + measured.marks.len();
+        measures * (measured.queues.len() + 1) + usize::from(measured.overflow.is_some()) + shares
     };
     let sides: usize = points.iter().map(|(_, measurement)| 2 * figures(measurement)).sum();
     let tail = FALSE_ALARM / sides as f64;
@@ -67,7 +72,7 @@ pub fn judge(points: &[(&Prediction, &Measurement)]) -> Result<Judgement, Analys
 fn judge_point(prediction: &Prediction, measurement: &Measurement, tail: f64) -> PointJudgement {
     let mut judge = Judge {
         prediction,
-        slack: measurement.slack,
+        measurement,
         likeness: if prediction.other_end().is_some() { Likeness::Random } else { measurement.likeness },
         reach: Reach::new(measurement.replications, tail),
         reported_reach: Reach::new(measurement.replications, REPORTED_TAIL),
@@ -83,7 +88,10 @@ fn judge_point(prediction: &Prediction, measurement: &Measurement, tail: f64) ->
     let rounds = prediction.damaged_rounds.iter().zip(&prediction.damaged_rounds_interval).zip(&measurement.rounds);
     for ((&value, &interval), share) in rounds {
         let expected = Figure { value, interval };
-        judge.hold_to(Range { low: expected, high: expected }, (Measure::DamagedRounds, None), figure(share));
+        judge.hold_to(Range { low: expected, high: expected }, (Measure::DamagedRounds, None, None), figure(share));
+    }
+    for (input, share) in measurement.inputs.iter().enumerate() {
+        judge.compare_share((Measure::InputBlocking, None, Some(input)), share);
     }
     if judge.mismatches.len() > known {
         overall = Verdict::Disagree;
@@ -140,10 +148,12 @@ impl Range {
     }
 }
 
+/// A measure, with its queue or its input.
+type Subject = (Measure, Option<usize>, Option<usize>);
+
 struct Judge<'a> {
     prediction: &'a Prediction,
-    /// As in the [`Measurement`].
-    slack: f64,
+    measurement: &'a Measurement,
     likeness: Likeness,
     reach: Reach,
     reported_reach: Reach,
@@ -160,7 +170,7 @@ impl Judge<'_> {
         let narrowed =
             |figure: Figure| if is_exact { Figure { interval: [figure.value; 2], ..figure } } else { figure };
         self.compare(Measure::Blocking, queue, narrowed(figure(self.reach)));
-        let slack = delay.map_or(0.0, |delay| self.slack / delay.value());
+        let slack = delay.map_or(0.0, |delay| self.measurement.slack / delay.value());
         let average = |of: &Average, reach| Figure { value: of.value(), interval: of.interval(reach) }.widened(slack);
         // Occupancy has no spread to go by until a frame has been admitted.
         let is_thin = self.likeness == Likeness::Near && blocking.offered - blocking.lost < LEAST_FRAMES;
@@ -169,6 +179,9 @@ impl Judge<'_> {
         }
         if let Some(delay) = delay.filter(|_| !is_thin && self.prediction.has_one_delay()) {
             self.compare(Measure::Delay, queue, narrowed(average(&delay, self.reach)));
+        }
+        if let Some(marks) = queue.and_then(|queue| self.measurement.marks.get(queue)).filter(|_| !is_thin) {
+            self.compare_share((Measure::Marked, queue, None), marks);
         }
         let tells = |range: Range| {
             let enough_losses = figure(self.reported_reach).is_resolved() && range.high.is_resolved();
@@ -185,16 +198,36 @@ impl Judge<'_> {
 
     fn compare(&mut self, measure: Measure, queue: Option<usize>, measured: Figure) {
         if let Some(range) = self.expected(measure, queue) {
-            self.hold_to(range, (measure, queue), measured);
+            self.hold_to(range, (measure, queue, None), measured);
         }
     }
 
-    fn hold_to(&mut self, range: Range, (measure, queue): (Measure, Option<usize>), measured: Figure) {
+    /// Judges an input's blocking or a queue's marks, where they are certain or have been seen often enough.
+    fn compare_share(&mut self, subject @ (measure, queue, input): Subject, share: &Share) {
+        let Some(expected) = predicted(self.prediction, measure, queue.or(input)) else { return };
+        let (range, is_exact) = (Range { low: expected, high: expected }, self.likeness == Likeness::Exact);
+        let figure = |reach| Figure {
+            value: share.value(),
+            interval: if is_exact { [share.value(); 2] } else { share.interval(reach) },
+        };
+        let sides = [expected, figure(self.reported_reach)];
+        let is_seen = |side: &Figure| side.value > 0.0 && side.is_resolved();
+        let tells = sides.iter().all(is_seen) || sides.iter().any(|side| is_seen(side) && side.value >= COMMON);
+        if share.offered > 0.0 && (tells || is_exact || range.is_zero()) {
+            self.hold_to(range, subject, figure(self.reach));
+        }
+    }
+
+    fn hold_to(&mut self, range: Range, (measure, queue, input): Subject, measured: Figure) {
         let Range { low, high } = range;
         // The two errors are independent, so they add in quadrature.
         let exceeds =
             |gap: f64, own: f64, theirs: f64| gap > own.hypot(theirs * self.widening) + ROUNDING * measured.value;
-        let impossible = range.is_zero() && self.likeness != Likeness::Near && measured.value > 0.0;
+        // A cycle's difference can change which frames of a capture are lost, but never those of a lossless class.
+        let is_promised = || {
+            matches!(measure, Measure::Blocking | Measure::InputBlocking) && self.measurement.is_lossless(queue, input)
+        };
+        let impossible = range.is_zero() && measured.value > 0.0 && (self.likeness != Likeness::Near || is_promised());
         let predicted = if impossible || exceeds(measured.value - high.value, measured.below(), high.above()) {
             high.value
         } else if exceeds(low.value - measured.value, measured.above(), low.below()) {
@@ -202,7 +235,7 @@ impl Judge<'_> {
         } else {
             return;
         };
-        self.mismatches.push(Mismatch { measure, queue, predicted, measured: measured.value });
+        self.mismatches.push(Mismatch { measure, queue, input, predicted, measured: measured.value });
     }
 
     fn expected(&self, measure: Measure, queue: Option<usize>) -> Option<Range> {
@@ -223,22 +256,28 @@ impl Judge<'_> {
     }
 }
 
-fn predicted(prediction: &Prediction, measure: Measure, queue: Option<usize>) -> Option<Figure> {
+/// `place` is a queue, or for a measure of inputs an input.
+fn predicted(prediction: &Prediction, measure: Measure, place: Option<usize>) -> Option<Figure> {
     let of_queue = |values: &[f64], intervals: &[[f64; 2]], queue: usize| {
         (values.get(queue).copied(), intervals.get(queue).copied())
     };
-    let (value, interval) = match (measure, queue) {
+    let (value, interval) = match (measure, place) {
         (Measure::Blocking, Some(queue)) => of_queue(&prediction.blocking, &prediction.blocking_interval, queue),
         (Measure::MeanQueue, Some(queue)) => of_queue(&prediction.mean_queue, &prediction.mean_queue_interval, queue),
         (Measure::Blocking, None) => (prediction.overall_blocking, prediction.overall_blocking_interval),
         (Measure::MeanQueue, None) => (prediction.overall_mean_queue, prediction.overall_mean_queue_interval),
         (Measure::Delay, Some(queue)) => of_queue(&prediction.delay, &prediction.delay_interval, queue),
         (Measure::Delay, None) => (prediction.overall_delay, prediction.overall_delay_interval),
+        (Measure::Marked, Some(queue)) => of_queue(&prediction.marked, &prediction.marked_interval, queue),
+        (Measure::InputBlocking, Some(input)) => {
+            of_queue(&prediction.blocking_by_input, &prediction.blocking_by_input_interval, input)
+        }
         // A sampled overflow comes with no interval to judge it by.
         (Measure::Overflow, None) => (prediction.overflow.filter(|_| prediction.exact), None),
         _ => (None, None),
     };
     // A sample in which no frame was admitted has no spread to go by, so it cannot show that none ever is.
-    let is_blank = measure != Measure::Blocking && interval == Some([0.0; 2]);
+    let is_share = matches!(measure, Measure::Blocking | Measure::InputBlocking | Measure::Marked);
+    let is_blank = !is_share && interval == Some([0.0; 2]);
     value.filter(|_| !is_blank).map(|value| Figure { value, interval: interval.unwrap_or([value; 2]) })
 }

@@ -73,7 +73,8 @@ pub fn confirm(
             }));
         };
         let is_loss = |miss: &Mismatch| matches!(miss.measure, Measure::Blocking | Measure::DamagedRounds);
-        let wants_room = design.buffer.when_full == WhenFull::Wait || missed.iter().all(is_loss);
+        let holds_back = design.buffer.when_full == WhenFull::Wait || design.buffer.pauses();
+        let wants_room = holds_back || missed.iter().all(is_loss);
         let Some(&percent) = growth.next().filter(|_| wants_room) else {
             let (told, units) = (first.told(|queue| queue_name(&design.buffer, queue)), design.buffer.units);
             result.reason = Some(format!("the core misses it with {units} units, where the model did not ({told})"));

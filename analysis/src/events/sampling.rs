@@ -34,6 +34,8 @@ pub(super) struct Sample {
     pub ending: Ending,
     /// Whether the inputs fall ever further behind their sources.
     pub saturated: bool,
+    /// Whether pauses alone make them.
+    pub held_back: bool,
     /// Whether delay grew from the last round but one to the last, as it does in the slightest such overload.
     pub delay_grows: bool,
 }
@@ -90,7 +92,8 @@ fn after_warm_up(rounds: &[Round], events: u64, horizon: f64) -> Sample {
         Ending::Unsettled
     };
     let delay_grows = grows(&rounds[rounds.len() - 2], last);
-    Sample { replications, events, ending, saturated: last.iter().all(|tally| tally.saturated), delay_grows }
+    let (saturated, held_back) = (last.iter().all(|it| it.saturated), last.iter().all(|it| it.held_back));
+    Sample { replications, events, ending, saturated, held_back, delay_grows }
 }
 
 /// Whether the mean delay has grown, both surely and by much. Each round is twice as long as the one before.

@@ -111,6 +111,8 @@ pub(super) struct Tally {
     pub wait: Mean,
     /// Whether some frame waited outside for a good part of the whole run, as in an overload of the inputs.
     pub saturated: bool,
+    /// Likewise, for the wait that pauses alone have caused.
+    pub held_back: bool,
     /// Frames that follow the core: each queue's delays.
     pub delays: Vec<Spread>,
     /// For each flow that sends `together`: 1 for each round that lost a frame, and 0 for the others.
@@ -132,6 +134,11 @@ impl Tally {
     #[inline]
     pub fn note_lag(&mut self, offered: f64, now: f64) {
         self.saturated |= now - offered > SATURATED_LAG * now;
+    }
+
+    /// Notes a frame that pauses have made `late` by so much at `now`.
+    pub fn note_pause(&mut self, late: f64, now: f64) {
+        self.held_back |= late > SATURATED_LAG * now;
     }
 
     /// The counts of several stretches as one.
@@ -159,6 +166,7 @@ impl Tally {
             sum.unit_delay.add(&tally.unit_delay);
             sum.wait.add(&tally.wait);
             sum.saturated |= tally.saturated;
+            sum.held_back |= tally.held_back;
             sum.delays.resize(tally.delays.len(), Spread::default());
             sum.delays.iter_mut().zip(&tally.delays).for_each(|(sum, own)| sum.add(own));
             sum.rounds.resize(tally.rounds.len(), Mean::default());

@@ -1,4 +1,5 @@
 mod by_hand;
+mod charges;
 mod exact_models;
 mod flows;
 mod forks;

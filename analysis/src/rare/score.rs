@@ -21,7 +21,10 @@ const LEAST_BINS: usize = 128;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Limit {
-    Max(f64),
+    Max {
+        min: f64,
+        max: f64,
+    },
     /// The units that no queue has reserved. `eases` is 1 / (1 + alpha), and 0 without an alpha.
     Pool {
         min: f64,
@@ -55,18 +58,26 @@ impl Term {
             self.queues.iter().fold(0, |most, &queue| held.queues.get(queue).map_or(most, |&held| held.max(most))),
         );
         let longest = || real(held.queues.iter().copied().fold(0, usize::max));
-        let reserved = |min: f64| if min > own { min - own } else { 0.0 };
+        // Guests never take a queue's minimum, however far they are over its other limits.
+        let sides = held.sides.filter(|_| self.side == Side::Queues);
+        let unicast =
+            sides.map_or(own, |all| real(self.queues.iter().fold(0, |most, &queue| all.own[queue].max(most))));
+        let reserved = |min: f64| if min > unicast { min - unicast } else { 0.0 };
+        let beside =
+            |min: f64, left: f64| if sides.is_some() && min > unicast { left.max(min - unicast) } else { left };
         match self.limit {
-            Limit::Max(max) => (own, max - own),
+            Limit::Max { min, max } => (own, beside(min, max - own)),
             Limit::Pool { min, pool, eases } => {
                 let most_shared =
                     held.queues.iter().zip(mins).fold(0, |most, (held, &min)| held.saturating_sub(min).max(most));
                 let others = (1.0 - eases) * real(most_shared);
                 let left =
                     reserved(min) + (1.0 - eases) * (pool - real(held.shared)) - eases * (own - min + reserved(min));
-                (if others > own { others } else { own }, left)
+                (if others > own { others } else { own }, beside(min, left))
             }
-            Limit::Threshold { min, threshold } => (longest(), reserved(min) + threshold - real(held.total)),
+            Limit::Threshold { min, threshold } => {
+                (longest(), beside(min, reserved(min) + threshold - real(held.total)))
+            }
             Limit::PushOut(units) => (longest(), units - real(held.total) + (longest() - own) / 2.0),
             Limit::InputPool(units) => (real(held.arriving), units - real(held.arriving)),
         }
@@ -174,7 +185,7 @@ fn terms_under(
     // A queue that its maximum or an empty pool keeps to its minimum has a FIFO of its own.
     let reach = limits.max.unwrap_or(usize::MAX).min(limits.min + pool);
     if reach < limits.min + pool || reach <= limits.min {
-        terms.push(term(Limit::Max(reach as f64), true));
+        terms.push(term(Limit::Max { min, max: reach as f64 }, true));
     }
     if push_out {
         terms.push(term(Limit::PushOut(units as f64), true));

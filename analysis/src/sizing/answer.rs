@@ -1,7 +1,9 @@
 //! What `size` and `tune` return.
 
+use sharebuf_spec::figures::count;
 use sharebuf_spec::{Design, Scheme};
 
+use super::floor::Floor;
 use super::goal::Rating;
 use super::memory::block_rams;
 use super::problem::Problem;
@@ -33,7 +35,8 @@ pub struct SchemeResult {
     pub feasible: bool,
     /// Whether `best` is proven to be the best, by its method; otherwise it is only the best found.
     pub optimal: bool,
-    /// Whether `best` meets the target and is proved to lose nothing, whatever the phases of its periodic traffic.
+    /// Whether `best` meets the target and is proved to lose nothing: whatever the phases of its periodic traffic, or since
+    /// all of its traffic is lossless.
     pub guaranteed: bool,
     /// With a `pause_delay`: per input, the units of headroom that each of its lossless classes has. Otherwise empty.
     pub headroom: Vec<usize>,
@@ -68,7 +71,12 @@ pub struct Candidate {
 
 impl SchemeResult {
     /// `eased` says why the search had an easier target than the one given, if it had.
-    pub(super) fn new(problem: &Problem, found: &Found, fifos: Option<&Found>, eased: Option<&str>) -> Self {
+    pub(super) fn new(
+        (problem, floor): (&Problem, &Floor),
+        found: &Found,
+        fifos: Option<&Found>,
+        eased: Option<&str>,
+    ) -> Self {
         let design_of = |found: &Found| {
             let best = found.best.as_ref()?;
             Some(problem.design_with(&best.setting.clone().fitted(found.scheme), found.scheme))
@@ -80,13 +88,19 @@ impl SchemeResult {
             saving: fifo_units.map(|fifos| 1.0 - design.buffer.units as f64 / fifos.buffer.units as f64),
             design,
         });
-        let untried = untried(found);
+        let (untried, refusal) = (untried(found), problem.refusal(found.scheme));
         let miss = match &found.best {
             Some(best) if best.meets() => None,
             Some(_) if found.trouble.unsure.is_some() => found.trouble.unsure.clone(),
             Some(_) if found.trouble.short_of.is_some() => found.trouble.short_of.map(|units| {
                 format!("the figures are for sources that send together; {units} units are sure to lose nothing")
             }),
+            Some(best) if best.prediction.backlog_grows && problem.design.buffer.pauses() && best.meets_blocking() => {
+                Some(format!(
+                    "the senders are paused so much that they fall ever further behind, in every buffer that was tried{}",
+                    if found.trouble.ran_out { "; a higher `--effort` tries larger ones" } else { "" }
+                ))
+            }
             Some(best) if best.prediction.backlog_grows && problem.waits() => Some(
                 "the inputs hold one another up, and fall ever further behind, in every buffer that was tried"
                     .to_owned(),
@@ -99,11 +113,13 @@ impl SchemeResult {
                 Some("the simulation reached no steady state, so its figures may be too low; raise `--effort`".into())
             }
             Some(best) => Some(shortfall(problem, best)),
+            None if refusal.is_some() => refusal.map(str::to_owned),
             None if found.trouble.ran_out => Some("the work budget ran out first; raise `--effort`".into()),
             None => Some(untried.clone().unwrap_or_else(|| "the buffer cannot give every queue room".into())),
         };
         let (feasible, in_doubt) = (miss.is_none() && eased.is_none(), problem.simulator.is_in_doubt);
         let is_lossless = |best: &Candidate| match &best.prediction.worst_case {
+            _ if problem.is_lossless => true,
             Some(worst) => worst.guaranteed,
             None => {
                 let is_periodic = problem.design.frames().is_some_and(|traffic| traffic.is_periodic());
@@ -119,7 +135,7 @@ impl SchemeResult {
                 true => problem.design.buffer.headrooms().iter().map(|it| it.map_or(0, |room| room.units)).collect(),
                 false => Vec::new(),
             },
-            explanation: Vec::new(),
+            explanation: found.best.as_ref().map(|best| explanation(problem, floor, best)).unwrap_or_default(),
             in_doubt,
             budget_ran_out: found.trouble.ran_out && !found.optimal,
             note: untried.filter(|_| best.is_some() && !found.optimal && eased.is_none()),
@@ -127,6 +143,21 @@ impl SchemeResult {
             best,
         }
     }
+}
+
+fn explanation(problem: &Problem, floor: &Floor, best: &Rating) -> Vec<String> {
+    let mut sentences = floor.explanation.clone();
+    if let more @ 1.. = best.setting.room.saturating_sub(floor.room)
+        && problem.least_room == floor.room
+        && !sentences.is_empty()
+    {
+        let purpose = match problem.is_lossless {
+            true => "a pause holds up a sender's frames for every output, and with fewer they fall behind or are late",
+            false => "the frames that can be dropped need them to meet the target",
+        };
+        sentences.push(format!("Simulation adds {}: {purpose}.", count(more, "unit")));
+    }
+    sentences
 }
 
 fn untried(found: &Found) -> Option<String> {

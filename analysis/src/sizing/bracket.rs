@@ -28,8 +28,8 @@ impl Bracket {
         let next = hint.unwrap_or(FIRST_FRAMES * problem.offered.long_frame_units).clamp(least, most);
         let step = match hint {
             Some(_) if problem.is_lossless_replay() => 1,
-            Some(_) => next.div_ceil(16),
-            None => next,
+            Some(_) if !problem.is_lossless => next.div_ceil(16),
+            _ => next,
         };
         Self { next, enough: None, too_small: least - 1, step, most, latest: None }
     }

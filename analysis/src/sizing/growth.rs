@@ -16,12 +16,13 @@ pub fn grow(result: &mut SchemeResult, request: &Request, percent: usize) -> Res
     let (units, room, queues) = (design.buffer.units, design.buffer.queue_units(), design.buffer.queues());
     let setting = Setting::of(&design.policy, scheme, room).unwrap_or_else(|| Setting::open(scheme, room, queues));
     let more = (room * percent).div_ceil(100).max(1);
-    (design.buffer.units, design.policy) = (units + more, setting.scaled(room + more).fitted(scheme).policy(scheme));
+    design.buffer.units = units + more;
+    setting.scaled(room + more).fitted(scheme).apply(scheme, &mut design.policy);
 
     let options = Options { seed: request.seed, budget: (EVENTS * request.effort) as u64, ..Options::default() };
     best.prediction = predict(design, &options)?;
     best.saving = best.saving.map(|saving| 1.0 - (1.0 - saving) * (units + more) as f64 / units as f64);
     best.block_rams = block_rams(design);
-    (result.optimal, result.guaranteed) = (false, false);
+    (result.optimal, result.guaranteed) = (false, result.guaranteed && design.buffer.pauses());
     Ok(())
 }

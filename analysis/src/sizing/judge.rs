@@ -184,7 +184,7 @@ impl<'a> Judge<'a> {
 
     /// Rates a result, whatever is left of the budget. A simulation is longer than a search's, and independent of it.
     pub fn confirm(&mut self, setting: Setting) -> Option<Arc<Rating>> {
-        self.work_out(&setting.fitted(self.scheme), Basis::Confirmation)
+        self.work_out(&self.above_floor(setting).fitted(self.scheme), Basis::Confirmation)
     }
 
     /// The best of `settings`, and whether they could all be rated.
@@ -200,7 +200,12 @@ impl<'a> Judge<'a> {
         (best, is_whole)
     }
 
-    fn nearest_allowed(&self, mut setting: Setting) -> Setting {
+    fn above_floor(&self, setting: Setting) -> Setting {
+        if setting.room < self.problem.least_room { setting.resized(self.problem.least_room) } else { setting }
+    }
+
+    fn nearest_allowed(&self, setting: Setting) -> Setting {
+        let mut setting = self.above_floor(setting);
         self.protected.iter().for_each(|&queue| setting.set(Knob::Threshold, queue, setting.room));
         setting.fitted(self.scheme)
     }
@@ -306,7 +311,7 @@ impl<'a> Judge<'a> {
         self.may_sample &= !has_stalled;
         self.trouble.too_rare |= has_stalled;
         let rating = problem.rating(setting.clone(), result, self.aim, basis);
-        if confirms && !has_settled {
+        if confirms && !has_settled && (problem.must_keep_up() || !problem.is_lossless) {
             self.trouble.unsettled = true;
             return Ok(rating.doubted(self.aim));
         }

@@ -10,7 +10,7 @@ use sharebuf_spec::{Design, Traffic, WhenFull};
 use super::goal::Bounds;
 use crate::Prediction;
 
-/// The bound on delay of a queue that waits when full, which only a backlog that grows for ever passes.
+/// The bound on delay of a queue whose frames wait outside for room, which only a backlog that grows for ever passes.
 pub(super) const ANY_DELAY: f64 = 1e100;
 
 pub(super) struct Lens {
@@ -20,6 +20,7 @@ pub(super) struct Lens {
     damaged_rounds: f64,
     /// Per queue, the triggers that send to it, if their rounds have a bound.
     triggers: Vec<Vec<usize>>,
+    /// Whether frames wait outside for room, in wait mode or for a pause.
     waits: bool,
     /// Whether the model's `delay` leaves out the wait for room.
     lacks_wait: bool,
@@ -73,7 +74,7 @@ impl Lens {
             tail_delay: target.map_or_else(none, |target| target.tail_delay.clone()),
             damaged_rounds,
             triggers,
-            waits: design.buffer.when_full == WhenFull::Wait,
+            waits: design.buffer.when_full == WhenFull::Wait || design.buffer.pauses(),
             lacks_wait: !matches!(design.traffic, Some(Traffic::Frames(_) | Traffic::Capture(_))),
             has_flows: design.frames().is_some_and(|traffic| !traffic.flows.is_empty()),
         }

@@ -1,6 +1,6 @@
 //! Why no buffer can meet a target, where that is plain without a search, and the nearest target that some can.
 
-use sharebuf_spec::{Design, ReadOn, Scheme, Traffic, WhenFull};
+use sharebuf_spec::{Buffer, Design, ReadOn, Scheme, Traffic, WhenFull};
 use sharebuf_traffic::Phases;
 
 use super::answer::Candidate;
@@ -36,9 +36,10 @@ pub(super) fn ease(design: &Design, bounds: &mut Bounds, offered: &Offered) -> V
 pub(super) fn oversize(design: &mut Design, bounds: &Bounds, offered: &Offered) -> Option<String> {
     let (most, shares) = (design.buffer.max_frame_bytes?, &offered.oversize);
     let queue = (0..shares.len()).find(|&queue| shares[queue] > 0.0 && shares[queue] >= bounds.blocking[queue])?;
-    // Wait mode and a late route need the key, so there it is raised.
-    let is_needed = design.buffer.when_full == WhenFull::Wait || design.buffer.route_on == ReadOn::Last;
-    design.buffer.max_frame_bytes = is_needed.then_some(offered.long_frame_units * design.buffer.unit_bytes);
+    // Wait mode, a late route and pause need the key, so there it is raised.
+    let buffer = &mut design.buffer;
+    let is_needed = buffer.when_full == WhenFull::Wait || buffer.route_on == ReadOn::Last || buffer.pauses();
+    lift_longest(buffer, is_needed.then_some(offered.long_frame_units * buffer.unit_bytes));
     let whose = match shares.iter().all(|&share| share == shares[queue]) {
         true => "the".to_owned(),
         false => format!("queue {}'s", queue_name(&design.buffer, queue)),
@@ -48,6 +49,24 @@ pub(super) fn oversize(design: &mut Design, bounds: &Bounds, offered: &Offered) 
          the results are for a buffer without that limit",
         percent(shares[queue])
     ))
+}
+
+fn lift_longest(buffer: &mut Buffer, bytes: Option<usize>) {
+    keeping_room(buffer, |buffer| {
+        buffer.max_frame_bytes = bytes;
+        // With pause, an input pool must hold a longest frame on each input.
+        let least = if buffer.pauses() { buffer.inputs * bytes.unwrap_or(0).div_ceil(buffer.unit_bytes) } else { 0 };
+        buffer.input_units = buffer.input_units.map(|units| units.max(least));
+    });
+}
+
+/// Makes a `change` to what `buffer` sets aside, and leaves its queues the room that they had.
+pub(super) fn keeping_room(buffer: &mut Buffer, change: impl FnOnce(&mut Buffer)) {
+    let room = buffer.queue_units();
+    change(buffer);
+    if buffer.units > 0 {
+        buffer.units = room + buffer.units_aside();
+    }
 }
 
 fn choked(design: &Design, offered: &Offered) -> Option<String> {
@@ -71,19 +90,46 @@ pub(super) fn uncarried(problem: &Problem) -> Option<String> {
     })
 }
 
+/// What `problem` loses for certain, per queue and overall, in a buffer of any size that `change` has been made to.
+fn least_losses(problem: &Problem, change: impl FnOnce(&mut Design)) -> Option<(Vec<f64>, f64)> {
+    let mut design = problem.design_with(&Setting::open(Scheme::Cs, MOST_UNITS, problem.queues()), Scheme::Cs);
+    change(&mut design);
+    design.buffer.units = MOST_UNITS + design.buffer.units_aside();
+    let options = Options { budget: POOL_EVENTS, seed: problem.request.seed, ..Options::default() };
+    let result = problem.simulator.run((&design, &Phases::Aligned), &options, &|_| false, None).ok()?;
+    let result = without_oversize(result, problem);
+    let low = |(queue, &exact): (usize, &f64)| result.blocking_interval.get(queue).map_or(exact, |[low, _]| *low);
+    let overall = result.overall_blocking_interval.map(|[low, _]| low).or(result.overall_blocking)?;
+    Some((result.blocking.iter().enumerate().map(low).collect(), overall))
+}
+
+/// The reason, if the maxima of `[policy.input]` lose more than `problem` allows in a buffer of any size.
+pub(super) fn input_limits(problem: &Problem) -> Option<String> {
+    // Where an output is overloaded, a queue's limits can keep its frames from using up their inputs' units.
+    let has_max = problem.design.policy.input.iter().any(|limits| limits.max.is_some());
+    (has_max && !problem.is_overloaded() && !problem.waits()).then_some(())?;
+    let used = (0..problem.queues()).filter(|&queue| problem.offered.queues[queue].rate > 0.0);
+    let most = used.map(|queue| problem.bounds.blocking[queue]).fold(0.0, f64::max);
+    let ample = |design: &mut Design| design.buffer.input_units = design.buffer.input_units.map(|_| MOST_UNITS);
+    let (_, lost) = least_losses(problem, ample)?;
+    (lost > most).then(|| {
+        format!(
+            "the `max` of [policy.input] loses at least {} of the frames, however large the buffer; the results are for \
+             inputs without it",
+            percent(lost)
+        )
+    })
+}
+
 /// The `input_units` that would do, and the reason, if the pool loses more than `problem` allows in a buffer of any size.
 pub(super) fn input_pool(problem: &Problem) -> Option<(usize, String)> {
     let given = problem.design.buffer.input_units?;
     let misses = |input_units: usize| {
-        let mut design = problem.design_with(&Setting::open(Scheme::Cs, MOST_UNITS, problem.queues()), Scheme::Cs);
-        (design.buffer.units, design.buffer.input_units) = (MOST_UNITS + input_units, Some(input_units));
-        let options = Options { budget: POOL_EVENTS, seed: problem.request.seed, ..Options::default() };
-        let Ok(result) = problem.simulator.run((&design, &Phases::Aligned), &options, &|_| false, None) else {
-            return false;
-        };
-        let low = |queue: usize| result.blocking_interval.get(queue).map(|[low, _]| *low);
-        let exact = without_oversize(result.clone(), problem).blocking;
-        (0..exact.len()).any(|queue| low(queue).unwrap_or(exact[queue]) > problem.bounds.blocking[queue])
+        let lost = least_losses(problem, |design| {
+            design.buffer.input_units = Some(input_units);
+            design.policy.input.clear();
+        });
+        lost.is_some_and(|(lost, _)| lost.iter().zip(&problem.bounds.blocking).any(|(lost, bound)| lost > bound))
     };
     let enough = match problem.worst_case(Scheme::Cs).filter(|worst| worst.units.is_some()) {
         Some(worst) => worst.input_units?,
@@ -104,7 +150,7 @@ pub(super) fn input_pool(problem: &Problem) -> Option<(usize, String)> {
 pub(super) fn all_oversize(design: &mut Design, offered: &Offered) -> Option<String> {
     let (replay, most) = (offered.replay.as_ref()?, design.buffer.max_frame_bytes?);
     (replay.longest_bytes > most && offered.queues.iter().all(|demand| demand.rate == 0.0)).then_some(())?;
-    design.buffer.max_frame_bytes = Some(replay.longest_bytes);
+    lift_longest(&mut design.buffer, Some(replay.longest_bytes));
     Some(format!(
         "every frame of the capture is longer than max_frame_bytes = {most}; the results are for max_frame_bytes = {}",
         replay.longest_bytes
@@ -113,9 +159,12 @@ pub(super) fn all_oversize(design: &mut Design, offered: &Offered) -> Option<Str
 
 fn overload(design: &Design, bounds: &mut Bounds, offered: &Offered) -> Option<String> {
     let (classes, mut first) = (design.buffer.classes, None);
-    for (output, load) in offered.output_loads(classes).enumerate() {
+    for output in 0..design.buffer.outputs {
         let queues = output * classes..(output + 1) * classes;
-        let kept = |queue: usize| offered.queues[queue].load * (1.0 - offered.spread.most_work(bounds.blocking[queue]));
+        // Senders that can be paused give way.
+        let load_of = |queue: usize| offered.queues[queue].load * (1.0 - offered.queues[queue].pausable);
+        let load: f64 = queues.clone().map(load_of).sum();
+        let kept = |queue: usize| load_of(queue) * (1.0 - offered.spread.most_work(bounds.blocking[queue]));
         if load > 1.0 + ROUNDING && queues.clone().map(kept).sum::<f64>() >= 1.0 - ROUNDING {
             let excess = 1.0 - 1.0 / load;
             let eased = (OVERLOAD_SLACK * excess).min((1.0 + excess) / 2.0);
@@ -213,6 +262,12 @@ pub(super) fn cautions(problem: &Problem, chosen: Option<&Candidate>) -> Vec<Str
     if problem.waits() {
         cautions.push(
             "a buffer that waits when full loses nothing, so it is sized to keep up, and for any target for delay"
+                .to_owned(),
+        );
+    }
+    if problem.offered.throttles(design.buffer.classes) {
+        cautions.push(
+            "a line or an output has no time to spare, so senders that are paused never catch up, whatever the size"
                 .to_owned(),
         );
     }

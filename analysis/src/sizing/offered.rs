@@ -13,6 +13,8 @@ pub(super) const MOST_UNITS: usize = 1 << 24;
 /// Roughly what an event costs where frames arrive at once, and where they take time on a line.
 const STEP_SECONDS: f64 = 60e-9;
 const LINE_SECONDS: f64 = 120e-9;
+/// A line with this load never makes up for a pause.
+const FULL: f64 = 0.999;
 /// Figures that differ by less than this fraction may differ by rounding alone.
 pub(super) const ROUNDING: f64 = 1e-9;
 
@@ -23,6 +25,8 @@ pub(super) struct Demand {
     pub rate: f64,
     /// The share of its output's time that its frames would take.
     pub load: f64,
+    /// The share of that whose senders are paused, and not dropped. It is 0 for a capture.
+    pub pausable: f64,
     /// No frame's mean delay is below this.
     pub least_delay: f64,
     /// Roughly how many frames are lost together.
@@ -61,6 +65,8 @@ pub(super) struct Offered {
     pub oversize: Vec<f64>,
     /// The input that is furthest from taking all its frames, if one is, with the multiple of that which it is offered.
     pub choked: Option<(usize, f64)>,
+    /// The highest load on an input's line.
+    input_load: f64,
     /// Roughly what a frame costs a simulation.
     pub events_per_frame: f64,
     pub seconds_per_event: f64,
@@ -80,7 +86,7 @@ impl Offered {
                 let demand = |queue: usize| {
                     let class = queue % buffer.classes;
                     let (period, cost) = (periodic.periods[class] as f64, periodic.costs[class] as f64);
-                    Demand { rate: 1.0 / period, load: cost / period, least_delay: cost, run: 1.0, sources: 0.0 }
+                    Demand { rate: 1.0 / period, load: cost / period, least_delay: cost, run: 1.0, ..Demand::default() }
                 };
                 let longest = periodic.costs.iter().max().map_or(1, |&cost| cost as usize);
                 let own = Self::new((0..buffer.queues()).map(demand).collect(), longest);
@@ -100,6 +106,7 @@ impl Offered {
             spread: Spread::AtMost(1.0),
             long_frame_units,
             choked: None,
+            input_load: 0.0,
             events_per_frame: 2.0,
             seconds_per_event: STEP_SECONDS,
             replay: None,
@@ -110,7 +117,7 @@ impl Offered {
         let demand = |queue: usize| {
             let (rate, service) = (traffic.arrival_rates[queue], traffic.service_rates[queue / buffer.classes]);
             let burst = traffic.on_off[queue].map_or(0.0, |source| rate * source.mean_off);
-            Demand { rate, load: rate / service, least_delay: 1.0 / service, run: 1.0 + burst, sources: 0.0 }
+            Demand { rate, load: rate / service, least_delay: 1.0 / service, run: 1.0 + burst, ..Demand::default() }
         };
         let longest = buffer.max_frame_bytes.map_or(usize::MAX, |bytes| bytes.div_ceil(buffer.unit_bytes));
         Self {
@@ -123,7 +130,7 @@ impl Offered {
         let (length, bursts) = (traffic.mean_burst_length, traffic.burst_rate / buffer.queues() as f64);
         let whole = traffic.rejection == Rejection::Whole;
         let (rate, run) = if whole { (bursts, 1.0) } else { (bursts * length, 2.0 * length - 1.0) };
-        let demand = Demand { rate, load: bursts * length, least_delay: 1.0, run, sources: 0.0 };
+        let demand = Demand { rate, load: bursts * length, least_delay: 1.0, run, ..Demand::default() };
         let longest = buffer.max_frame_bytes.filter(|_| whole).map(|bytes| bytes.div_ceil(buffer.unit_bytes));
         Self {
             spread: if whole { Spread::Exponential } else { Spread::AtMost(1.0) },
@@ -146,7 +153,7 @@ impl Offered {
                 load: rate * length / traffic.output_rates[output],
                 least_delay: 0.0,
                 run: 1.0,
-                sources: 0.0,
+                ..Demand::default()
             }
         };
         let longest = buffer.max_frame_bytes.map(|bytes| bytes as f64 / buffer.unit_bytes as f64);
@@ -176,16 +183,20 @@ impl Offered {
         let taken = Vec::from_iter(inputs.iter().enumerate().map(taken));
         let blends =
             (0..buffer.queues()).map(|queue| Blend::of_queue(&sources, queue, |it| taken[it].recip().min(1.0)));
-        let blends = Vec::from_iter(blends);
+        let (blends, rooms) = (Vec::from_iter(blends), buffer.account_headrooms());
         let demand = |(queue, own): (usize, &Blend)| {
             let (number, output) = (queue / buffer.classes, &outputs[queue / buffer.classes]);
             let speed = |input: usize| inputs[input].bytes_per_cycle - inputs[0].bytes_per_cycle;
             let speeds = sources.iter().map(|it| it.share_of(queue) * it.frame_rate() * speed(it.inputs[0]));
             let shortest = own.sizes().map(|size| size.length).min().unwrap_or(0);
             let stall = traffic.stalls_of(number).map(|stall| stall.length).fold(0.0, f64::max);
+            let pauses = |input: usize| f64::from(rooms[input * buffer.classes + queue % buffer.classes].is_some());
+            let lossless = Blend::of_queue(&sources, queue, |it| pauses(it) * taken[it].recip().min(1.0));
+            let [load, pausable] = [own, &lossless].map(|frames| frames.per_cycle(|bytes| on_port(output, bytes)));
             Demand {
                 rate: own.rate(),
-                load: own.per_cycle(|bytes| on_port(output, bytes)) / traffic.open_share(number),
+                load: load / traffic.open_share(number),
+                pausable: if load > 0.0 { pausable / load } else { 0.0 },
                 least_delay: output.beats(shortest as f64) * output.clock,
                 run: 2.0 * (own.burst() + own.rate() * stall) - 1.0,
                 sources: speeds.sum(),
@@ -207,6 +218,7 @@ impl Offered {
                 .enumerate()
                 .filter(|it| it.1 > 1.0 + ROUNDING)
                 .max_by(|a, b| a.1.total_cmp(&b.1)),
+            input_load: taken.iter().copied().fold(0.0, f64::max),
             seconds_per_event: LINE_SECONDS,
             events_per_frame: 3.0 + 2.0 * all.mean(|bytes| bytes.div_ceil(buffer.unit_bytes) as f64),
             ..Self::new(blends.iter().enumerate().map(demand).collect(), longest.div_ceil(buffer.unit_bytes))
@@ -219,16 +231,16 @@ impl Offered {
         let mut longest_bytes = 0;
         for arrival in simulator.trace.inputs().flatten() {
             longest_bytes = longest_bytes.max(arrival.bytes);
-            if buffer.max_frame_bytes.is_some_and(|most| arrival.bytes > most) {
-                oversize[arrival.queue] += 1.0;
-            } else {
-                queues[arrival.queue].rate += 1.0;
+            let is_oversize = buffer.max_frame_bytes.is_some_and(|most| arrival.bytes > most);
+            for queue in buffer.queues_offered(arrival.input, arrival.queue) {
+                *(if is_oversize { &mut oversize[queue] } else { &mut queues[queue].rate }) += 1.0;
             }
         }
 
         let mut unlimited = design.clone();
         unlimited.buffer.units = MOST_UNITS;
-        unlimited.policy = Setting::open(Scheme::Cs, MOST_UNITS, queues.len()).policy(Scheme::Cs);
+        unlimited.policy.input.clear();
+        Setting::open(Scheme::Cs, MOST_UNITS, queues.len()).apply(Scheme::Cs, &mut unlimited.policy);
         let result = simulator.run((&unlimited, &Phases::Drifting), &Options::default(), &|_| true, None)?;
         let replay = Replayed {
             peaks: result.peak_queue,
@@ -238,6 +250,14 @@ impl Offered {
             seconds: result.events.unwrap_or(0) as f64 * LINE_SECONDS,
         };
         Ok(Self { replay: Some(replay), seconds_per_event: LINE_SECONDS, ..Self::new(queues, 1) })
+    }
+
+    /// Whether paused senders fall behind in any buffer, since a line or an output of theirs has no time to spare.
+    pub fn throttles(&self, classes: usize) -> bool {
+        let is_full = |(load, queues): (f64, &[Demand])| {
+            queues.iter().any(|queue| queue.pausable > 0.0) && load.max(self.input_load) >= FULL
+        };
+        self.output_loads(classes).zip(self.queues.chunks(classes)).any(is_full)
     }
 
     /// Each output's load.

@@ -34,7 +34,13 @@ pub(super) struct Problem<'a> {
     pub alike: Vec<Vec<usize>>,
     /// Every queue must be able to hold this many units.
     pub least_reach: usize,
+    /// The least room that `size` tries, the most, and the units beside it.
+    pub least_room: usize,
     pub most_room: usize,
+    pub aside: usize,
+    /// Per queue, whether it has lossless frames; and whether no frame at all can be lost.
+    pub pauses_for: Vec<bool>,
+    pub is_lossless: bool,
     pub lens: Lens,
     /// The design without push-out and with it, and with no other limit.
     open: [Design; 2],
@@ -75,9 +81,25 @@ impl<'a> Problem<'a> {
             _ => 1,
         };
         let peak = offered.replay.as_ref().map_or(0, |replay| replay.overall_peak);
-        let most_room = MOST_ROOM.max(peak).min(MOST_UNITS.saturating_sub(buffer.input_units.unwrap_or(0)));
-        let lens = Lens::of(&design);
-        Self { design, bounds, request, offered, simulator, listener, alike, least_reach, most_room, lens, open }
+        let (aside, mut pauses_for) = (buffer.units_aside(), vec![false; buffer.queues()]);
+        simulator.routes.0.iter().for_each(|route| pauses_for[route.queue] |= route.is_lossless);
+        Self {
+            least_room: 0,
+            most_room: MOST_ROOM.max(peak).min(MOST_UNITS.saturating_sub(aside)),
+            is_lossless: pauses_for.contains(&true) && simulator.routes.lossy(buffer).next().is_none(),
+            lens: Lens::of(&design),
+            design,
+            bounds,
+            request,
+            offered,
+            simulator,
+            listener,
+            alike,
+            least_reach,
+            aside,
+            pauses_for,
+            open,
+        }
     }
 
     /// `result`, with every target's figure in the place of blocking or of delay.
@@ -119,6 +141,17 @@ impl<'a> Problem<'a> {
         self.design.buffer.when_full == WhenFull::Wait
     }
 
+    /// Whether frames wait outside for room, and a buffer is too small in which they fall ever further behind.
+    pub fn must_keep_up(&self) -> bool {
+        self.waits()
+            || self.pauses_for.iter().zip(&self.bounds.delay).any(|(&pauses, bound)| pauses && bound.is_finite())
+    }
+
+    /// Whether one queue's frames can be refused or held up on account of their input.
+    fn has_rules_of_inputs(&self) -> bool {
+        !self.design.policy.input.is_empty() || self.pauses_for.contains(&true)
+    }
+
     /// Whether every queue can hold a unit, and no frame could wait for ever.
     pub fn allows(&self, setting: &Setting) -> bool {
         let has_threshold = |queue| setting.get(Knob::Threshold, queue) < setting.room;
@@ -129,8 +162,8 @@ impl<'a> Problem<'a> {
     /// The design with `setting`'s size and limits.
     pub fn design_with(&self, setting: &Setting, scheme: Scheme) -> Design {
         let mut design = self.design.clone();
-        design.buffer.units = setting.room + design.buffer.input_units.unwrap_or(0);
-        design.policy = setting.policy(scheme);
+        design.buffer.units = setting.room + self.aside;
+        setting.apply(scheme, &mut design.policy);
         design
     }
 
@@ -138,7 +171,7 @@ impl<'a> Problem<'a> {
     pub fn wants_room(&self, rating: &Rating, queue: usize) -> bool {
         match rating.basis {
             Basis::Glance => rating.losses[queue][1] > self.bounds.blocking[queue],
-            _ if self.waits() => !rating.meets_for(queue),
+            _ if self.waits() || self.pauses_for[queue] => !rating.meets_for(queue),
             _ => !rating.meets_blocking_of(queue),
         }
     }
@@ -147,13 +180,14 @@ impl<'a> Problem<'a> {
     pub fn is_lossless_replay(&self) -> bool {
         let may_lose = |queue: usize| self.offered.queues[queue].rate > 0.0 && self.bounds.blocking[queue] > 0.0;
         let all_fit = self.offered.replay.as_ref().is_some_and(|replay| replay.oversize.iter().all(|&it| it == 0.0));
-        all_fit && !self.waits() && !(0..self.queues()).any(may_lose)
+        all_fit && !self.waits() && !self.has_rules_of_inputs() && !(0..self.queues()).any(may_lose)
     }
 
     /// Whether, with one FIFO for each queue, no queue affects another.
     pub fn fifos_are_independent(&self) -> bool {
         let buffer = &self.design.buffer;
-        self.is_lossless_replay() || buffer.classes == 1 && buffer.input_units.is_none() && !self.waits()
+        let are_apart = buffer.classes == 1 && buffer.input_units.is_none() && !self.has_rules_of_inputs();
+        self.is_lossless_replay() || are_apart && !self.waits()
     }
 
     /// Whether a queue's blocking can only fall, and its delay only rise, with the most that it may hold.
@@ -191,7 +225,7 @@ impl<'a> Problem<'a> {
     /// The least bound on `queue`'s blocking that the longest plain run can show to be met.
     pub fn showable(&self, queue: usize) -> f64 {
         let (demands, demand) = (&self.offered.queues, self.offered.queues[queue]);
-        if demand.rate == 0.0 || self.sure_units(queue).is_some() {
+        if demand.rate == 0.0 || demand.pausable == 1.0 || self.sure_units(queue).is_some() {
             return 0.0;
         }
         let frames = self.longest_run() as f64 / self.offered.events_per_frame;

@@ -23,7 +23,7 @@ pub(super) const RARE_RUNS: u64 = 8;
 /// Plain simulation has this share of its budget before it may give way. A confirmation also reports delay from it.
 const PLAIN_SHARE: f64 = 1.0 / 32.0;
 const CONFIRMED_PLAIN_SHARE: f64 = 0.25;
-/// In wait mode a run takes at least this share of its budget.
+/// Where the inputs must keep up, a run takes at least this share of its budget.
 const WAITING_SHARE: f64 = 0.1;
 
 /// What a simulation showed.
@@ -69,11 +69,12 @@ impl Sampler<'_> {
         let is_enough = |result: &Prediction| {
             has_settled.set(true);
             // A backlog that grows slowly shows only in a long run.
-            let is_too_short = problem.waits() && result.events < Some((options.budget as f64 * WAITING_SHARE) as u64);
+            let is_too_short =
+                problem.must_keep_up() && result.events < Some((options.budget as f64 * WAITING_SHARE) as u64);
             let (backs_up, result) = (result.backlog_grows, &problem.judged(result));
             let knows_all =
                 || queues.clone().all(|it| self.doubt_of_blocking(result, it) <= 1.0) && self.knows_delay(result);
-            self.misses(result) || !is_too_short && (backs_up && problem.waits() || knows_all())
+            self.misses(result) || !is_too_short && (backs_up && problem.must_keep_up() || knows_all())
         };
         let result = problem.simulator.run(subject, &options, &is_enough, Some(wanted).filter(|_| problem.splits()))?;
         let judged = problem.judged(&result);

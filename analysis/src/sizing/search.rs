@@ -5,8 +5,9 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use sharebuf_spec::Scheme;
 
-use super::goal::Rating;
+use super::goal::{Aim, Rating};
 use super::judge::{Judge, Trouble};
+use super::problem::Problem;
 use super::setting::{Knob, contained};
 
 /// The result of one scheme's search.
@@ -24,6 +25,11 @@ impl Found {
     pub fn new(mut judge: Judge, best: Option<Arc<Rating>>, optimal: bool) -> Self {
         judge.tell_progress(1.0);
         Self { scheme: judge.scheme, optimal: optimal && best.is_some(), best, trouble: judge.trouble }
+    }
+
+    /// For a scheme that cannot go with the design.
+    pub fn refused(problem: &Problem, scheme: Scheme) -> Self {
+        Self::new(Judge::new(problem, scheme, Aim::Margin), None, false)
     }
 
     /// Where there is no answer, what stopped the schemes that this one starts from has stopped it too.

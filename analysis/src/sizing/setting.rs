@@ -43,7 +43,7 @@ pub(super) fn contained(scheme: Scheme) -> &'static [Scheme] {
 /// A buffer size and its limits.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Setting {
-    /// The units that the queues can use: all of them, less an input pool.
+    /// The units that the queues can use: all of them, less an input pool, and the headroom and reserves of pause.
     pub room: usize,
     /// Per queue, indexed by [`Knob`].
     values: Vec<[usize; 4]>,
@@ -174,8 +174,8 @@ impl Setting {
         self
     }
 
-    /// The limits as a design holds them, with the keys of `scheme`.
-    pub fn policy(&self, scheme: Scheme) -> Policy {
+    /// Gives the queues of `policy` these limits, with the keys of `scheme`.
+    pub fn apply(&self, scheme: Scheme, policy: &mut Policy) {
         let limits = |queue: usize| {
             let [min, max, threshold, alpha] = self.values[queue];
             let present = |value: usize| (value != OPEN).then_some(value);
@@ -186,10 +186,8 @@ impl Setting {
                 alpha: alpha_of(alpha),
             }
         };
-        let mut policy = Policy::default();
         policy.limits = (0..self.queues()).map(limits).collect();
         policy.push_out = self.push_out;
-        policy
     }
 }
 

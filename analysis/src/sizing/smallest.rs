@@ -18,6 +18,8 @@ use super::setting::{Knob, Setting, apportion};
 const SHARE_PER_SIZE: f64 = 0.3;
 /// A sampled size that fails its confirmation grows by these percentages in turn.
 const GROWTH: [usize; 3] = [4, 8, 16];
+/// What paused senders get through rises far more slowly with size than loss falls.
+const GROWTH_TO_KEEP_UP: [usize; 3] = [16, 32, 64];
 
 pub(super) fn smallest(problem: &Problem, scheme: Scheme, known: &Findings) -> Found {
     let mut judge = Judge::new(problem, scheme, Aim::Margin).glancing();
@@ -28,7 +30,7 @@ pub(super) fn smallest(problem: &Problem, scheme: Scheme, known: &Findings) -> F
         Scheme::Cp => smallest_partition(&mut judge),
         Scheme::Cs | Scheme::PushOut => {
             let hint = known.best(Scheme::Cs).filter(|sharing| sharing.meets()).map(|sharing| sharing.setting.room);
-            let (best, is_edge) = smallest_open(&mut judge, floor, hint);
+            let (best, is_edge) = smallest_open(&mut judge, floor, hint.or(problem.is_lossless.then_some(floor)));
             let is_monotone = |best: &Arc<Rating>| scheme == Scheme::Cs && problem.sharing_is_monotone(best);
             let optimal = is_edge && best.as_ref().is_some_and(is_monotone);
             (best, optimal)
@@ -47,6 +49,8 @@ pub(super) fn smallest(problem: &Problem, scheme: Scheme, known: &Findings) -> F
         best = best.into_iter().chain(better).min_by_key(|rating| rating.rank());
         optimal = is_least;
     }
+    let is_at_floor = |best: &Arc<Rating>| problem.design.buffer.pauses() && best.setting.room == problem.least_room;
+    optimal |= best.as_ref().is_some_and(is_at_floor);
     let optimal = optimal && best.as_ref().is_some_and(|best| best.meets());
     Found::new(judge, best, optimal)
 }
@@ -61,7 +65,8 @@ fn is_futile(problem: &Problem, scheme: Scheme, known: &Findings, inherited: &Ra
         Scheme::Smqma => is_unlimited,
         _ => false,
     };
-    has_no_lead && inherited.is_sampled() && inherited.meets()
+    // No limit of a queue applies to a lossless frame.
+    problem.is_lossless || has_no_lead && inherited.is_sampled() && inherited.meets()
 }
 
 /// The units that each queue must be able to hold, and that the buffer must have, under any scheme.
@@ -75,7 +80,7 @@ fn lower_bounds(problem: &Problem, known: &Findings) -> (Vec<usize>, usize) {
     // Limits cannot help a single queue, nor a replay that may lose nothing.
     let sharing = proven(Scheme::Cs).filter(|_| problem.queues() == 1 || problem.is_lossless_replay());
     let floor = least.iter().copied().chain(sharing.map(|best| best.setting.room)).max().unwrap_or(1);
-    (least, floor)
+    (least, floor.max(problem.least_room))
 }
 
 /// The least room, without limits, that is enough; and whether one unit less was seen to be too little.
@@ -164,7 +169,8 @@ fn confirmed(judge: &mut Judge, winner: Arc<Rating>) -> Option<Arc<Rating>> {
     }
     let problem = judge.problem;
     let mut rating = judge.confirm(winner.setting.clone())?;
-    for percent in GROWTH {
+    let falls_behind = rating.prediction.backlog_grows && problem.design.buffer.pauses() && problem.must_keep_up();
+    for percent in if falls_behind { GROWTH_TO_KEEP_UP } else { GROWTH } {
         let wants_room = |queue: usize| problem.wants_room(&rating, queue);
         if !winner.meets() || judge.trouble.unsettled || !(0..problem.queues()).any(wants_room) {
             break;

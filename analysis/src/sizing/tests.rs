@@ -1,3 +1,4 @@
+mod inputs;
 mod optimality;
 mod targets;
 mod traffic;

@@ -91,7 +91,7 @@ impl Bound {
                 (Measure::WorstResponse, self.worst_response[class], met.worst_response),
             ] {
                 if measured > predicted || (measured < predicted && self.tight[class] && is_lossless) {
-                    mismatches.push(Mismatch { measure, queue: Some(queue), predicted, measured });
+                    mismatches.push(Mismatch::new(measure, Some(queue), predicted, measured));
                 }
             }
             if mismatches.len() > known { Verdict::Disagree } else { Verdict::Agree }

@@ -60,6 +60,10 @@ pub enum Measure {
     WorstUnits,
     /// Periodic flows: the longest stay of a frame.
     WorstDelay,
+    /// `frames` and `capture`: the share of one input's frames that is lost.
+    InputBlocking,
+    /// The share of delivered frames that is marked.
+    Marked,
 }
 
 /// A figure that differs by more than noise can explain.
@@ -70,6 +74,9 @@ pub struct Mismatch {
     pub measure: Measure,
     /// `None` for the whole buffer.
     pub queue: Option<usize>,
+    /// The input, for a figure of one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub input: Option<usize>,
     /// The prediction; of a range, the nearer end.
     pub predicted: f64,
     /// The measurement.
@@ -86,17 +93,23 @@ impl Mismatch {
     /// One of a figure that is `measured` against what was `predicted`.
     #[doc(hidden)]
     pub fn new(measure: Measure, queue: Option<usize>, predicted: f64, measured: f64) -> Self {
-        Self { measure, queue, predicted, measured }
+        Self { measure, queue, input: None, predicted, measured }
     }
 
     /// As it is displayed, with each queue called by its `name`.
     #[doc(hidden)]
     pub fn told(&self, name: impl Fn(usize) -> String) -> String {
         let place = self.queue.map_or("the whole buffer".to_owned(), |queue| format!("queue {}", name(queue)));
+        let place = self.input.map_or(place, |input| format!("input {input}"));
         let (predicted, measured) = (self.predicted, self.measured);
         match self.measure {
-            Measure::Blocking if predicted == 0.0 => format!("{place}: blocking is {measured:.3e}, not 0"),
-            Measure::Blocking => format!("{place}: blocking is {measured:.3e}, not {predicted:.3e}"),
+            Measure::Blocking | Measure::InputBlocking if predicted == 0.0 => {
+                format!("{place}: blocking is {measured:.3e}, not 0")
+            }
+            Measure::Blocking | Measure::InputBlocking => {
+                format!("{place}: blocking is {measured:.3e}, not {predicted:.3e}")
+            }
+            Measure::Marked => format!("{place}: {measured:.3e} of the frames are marked, not {predicted:.3e}"),
             Measure::MeanQueue if predicted.max(measured) < 0.01 => {
                 format!("{place}: mean occupancy is {measured:.3e}, not {predicted:.3e}")
             }

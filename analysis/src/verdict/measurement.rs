@@ -103,6 +103,11 @@ pub struct Measurement {
     pub(crate) inputs: Vec<Share>,
     #[serde(skip)]
     pub(crate) marks: Vec<Share>,
+    /// Per account, whether it is lossless.
+    #[serde(skip)]
+    lossless: Vec<bool>,
+    #[serde(skip)]
+    classes: usize,
     #[serde(skip)]
     pub(crate) rounds: Vec<Share>,
     #[serde(skip)]
@@ -191,6 +196,15 @@ impl Measurement {
     fn figures(&self, shares: &[Share]) -> (Vec<f64>, Vec<[f64; 2]>) {
         let reach = Reach::new(self.replications, REPORTED_TAIL);
         shares.iter().map(|share| (share.value(), share.interval(reach))).unzip()
+    }
+
+    /// Whether every frame that can come to `queue`, and from `input`, is lossless. `None` stands for any.
+    pub(crate) fn is_lossless(&self, queue: Option<usize>, input: Option<usize>) -> bool {
+        let classes = self.classes;
+        let counts = |account: usize| {
+            queue.is_none_or(|it| it % classes == account % classes) && input.is_none_or(|it| it == account / classes)
+        };
+        self.lossless.iter().enumerate().all(|(account, &is_lossless)| is_lossless || !counts(account))
     }
 
     /// How many losses of a queue, or for `None` of the whole buffer, are likely to come together.
@@ -287,6 +301,8 @@ impl Measurement {
             paused_interval: Vec::new(),
             inputs: Vec::new(),
             marks: Vec::new(),
+            lossless: design.buffer.account_headrooms().iter().map(Option::is_some).collect(),
+            classes: design.buffer.classes,
             rounds: Vec::new(),
             lost_units: None,
             replications: replications.len(),

@@ -268,3 +268,47 @@ mod long {
         }
     }
 }
+
+/// Sixteen replications of two inputs and one queue, in which each input loses so many of 5,000 frames.
+fn by_input(lost: [u64; 2], marked: u64) -> Measurement {
+    let text = "[buffer]; inputs = 2; outputs = 1; units = 900; [traffic]; model = 'frames'; load = 0.4";
+    let design = Design::parse(&text.replace("; ", "\n")).unwrap();
+    let counts = Counts { offered: 10_000, lost: lost[0] + lost[1], mean_queue: 1.0 };
+    let mut measured = Measurement::new(&design, &vec![vec![counts]; 16]);
+    measured.add_inputs(&vec![lost.map(|lost| (lost, 5000)).to_vec(); 16]);
+    measured.add_marks(&vec![vec![(marked, 10_000)]; 16]);
+    measured
+}
+
+fn mismatches(prediction: &Prediction, measurement: &Measurement) -> Vec<String> {
+    judge(&[(prediction, measurement)]).unwrap().points[0].mismatches.iter().map(Mismatch::to_string).collect()
+}
+
+#[test]
+fn losses_on_the_wrong_input_and_wrong_marks_disagree_where_they_are_common() {
+    let told = Prediction { blocking_by_input: vec![0.1; 2], marked: vec![0.3], ..expecting(0.1, 1.0) };
+    assert_eq!(mismatches(&told, &by_input([505, 495], 3010)), [""; 0]);
+    assert_eq!(mismatches(&told, &by_input([1000, 0], 3000))[1], "input 1: blocking is 0.000e0, not 1.000e-1");
+    assert_eq!(
+        mismatches(&told, &by_input([500, 500], 0)),
+        ["queue 0: 0.000e0 of the frames are marked, not 3.000e-1"]
+    );
+    assert_eq!(mismatches(&Prediction { marked: vec![1e-3], ..told }, &by_input([500, 500], 0)), [""; 0]);
+}
+
+#[test]
+fn any_loss_in_a_lossless_class_disagrees_even_where_a_capture_is_only_near() {
+    let told = Prediction { blocking_by_input: vec![0.0; 2], ..expecting(0.0, 1.0) };
+    let found = |pause: &str| {
+        let ports = format!("[[port]]; direction = 'in'; {pause}; [[port]]; clock_mhz = 77");
+        let design =
+            format!("[buffer]; units = 900; max_frame_bytes = 200; {ports}; [traffic]; model = 'capture'; file = 'x'");
+        let design = Design::parse(&design.replace("; ", "\n")).unwrap();
+        let mut measured = Measurement::new(&design, &[vec![Counts { offered: 900, lost: 1, mean_queue: 1.0 }]]);
+        measured.add_delays(&design, &[]);
+        measured.add_inputs(&[vec![(1, 450), (0, 450)]]);
+        mismatches(&told, &measured)
+    };
+    assert_eq!(found(""), [""; 0]);
+    assert_eq!(found("pause_delay = 50"), ["input 0: blocking is 2.222e-3, not 0"]);
+}

@@ -16,6 +16,8 @@ pub(super) struct Pin {
     account: Account,
     /// It takes back one unit in a cycle, and the next no earlier than this.
     takes_back_at: f64,
+    /// The cycle of its latest grant, and what it held until then.
+    granted: (f64, Account),
     /// When the pin falls, unless another unit goes to the headroom first.
     falls_at: Option<f64>,
     /// From when and until when the sender starts no frame. The last has no end while the pin is high.
@@ -28,8 +30,22 @@ impl Pin {
         self.silences.back().map_or(0.0, |&[_, end]| end)
     }
 
+    /// A unit shows as gone `now`. The core chose its part a cycle ago, before it knew of that cycle's grant.
+    fn give_back(&mut self, now: f64) -> Part {
+        let (before, own) =
+            (if after(self.granted.0) == now { self.granted.1 } else { self.account }, &mut self.account);
+        let mut left = before;
+        let part = left.give_back();
+        own.reserved -= before.reserved - left.reserved;
+        own.shared -= before.shared - left.shared;
+        own.in_headroom -= before.in_headroom - left.in_headroom;
+        own.to_go = if before.pauses { left.to_go } else { own.to_go };
+        part
+    }
+
     pub fn follow(&mut self, other: &Self) {
         (self.account, self.takes_back_at, self.falls_at) = (other.account, other.takes_back_at, other.falls_at);
+        self.granted = other.granted;
         copy_queue(&mut self.silences, &other.silences);
     }
 }
@@ -55,9 +71,8 @@ impl<S> LineRun<'_, S> {
         };
         let Some(part) = state.take(units, room, may_share) else { return false };
         let pin = &mut self.charges.pins[account];
-        let rises = !std::mem::replace(&mut pin.account, state).pauses && state.pauses;
-        pin.falls_at = None;
-        if rises {
+        (pin.granted, pin.falls_at) = ((self.now, std::mem::replace(&mut pin.account, state)), None);
+        if state.pauses && !pin.granted.1.pauses {
             let (input, time) = (account / self.timing.classes, after(self.now));
             let silence = [self.heard_at(input, time), Agenda::NEVER];
             self.charges.pins[account].silences.push_back(silence);
@@ -80,7 +95,7 @@ impl<S> LineRun<'_, S> {
             return self.plan_return(next, to, units);
         }
         pin.takes_back_at = next;
-        let part = pin.account.give_back();
+        let part = pin.give_back(self.now);
         if pin.account.may_resume() && pin.falls_at.is_none() {
             pin.falls_at = Some(next);
             self.plan_return(next, Count::Pin(account as u32), 1);
@@ -145,6 +160,7 @@ impl<S: Feeds> LineRun<'_, S> {
             let (wire, due) = (&self.timing.inputs[input], later(offer.time - self.leapt, schedule.free_at));
             schedule.free_at = due + wire.busy(frame.length, wire.beats(frame.length));
             frame.born = wire.edge_from(due);
+            self.meter.tally.note_pause(frame.begins - due, self.now + self.leapt);
         }
     }
 }

@@ -73,6 +73,28 @@ fn frames(setting: (&str, &str), seed: u64) -> LineRun<'static, Vec<FrameArrival
     LineRun::new(&design, timing, feeds)
 }
 
+/// Broadcasts and lossless frames beside others, under limits for the inputs. The senders keep up.
+fn charged(seed: u64) -> LineRun<'static, FlowArrivals> {
+    let buffer = "outputs = 3; units = 65; max_frame_bytes = 200; multicast = true; classes = 2; lossless_classes = [1]; \
+        pause_delay = 40; scheduler = 'deficit'; charge = 'bytes'";
+    let traffic = "model = 'frames'; frame_bytes = [60, 200]; \
+        [[traffic.flow]]; from = [0, 1]; to = 'all'; load = 0.15; mean_burst_length = 2; \
+        [[traffic.flow]]; from = [0, 1, 2]; to = [0, 2]; load = 0.1; \
+        [[traffic.flow]]; from = [1, 2]; to = 'all'; class = 1; load = 0.1; mean_burst_length = 3";
+    let design = design(buffer, "max = 12; [policy.input]; alpha = 2", traffic);
+    let subject = (&design, design.frames().unwrap());
+    LineRun::of_flows(subject, lasting(Timing::core(&design)), &Phases::Drifting, streams(seed))
+}
+
+#[test]
+fn a_run_with_broadcasts_and_pause_can_be_copied_followed_and_reseeded() {
+    let tally = after(charged(1), 20_000);
+    assert!(tally.inputs[2].paused > 0.02 * tally.time, "{:?} in {}", tally.inputs, tally.time);
+    assert_forks(|| charged(1), LineRun::is_mid_frame, true);
+    assert_follows(charged);
+    assert_unbiased(charged, true);
+}
+
 /// A trigger, a periodic flow and a load, into outputs that stall.
 fn flows(setting: (&str, &str), seed: u64) -> LineRun<'static, FlowArrivals> {
     let traffic = "model = 'frames'; load = 0.1; frame_bytes = [60, 330]; \
