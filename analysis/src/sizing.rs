@@ -182,10 +182,10 @@ fn bounds_of(design: &Design, offered: &Offered, job: Job) -> Result<Bounds, Ana
 }
 
 fn search(problem: &Problem, wanted: &[Scheme], job: Job) -> Findings {
-    let (room, pauses) = (problem.design.buffer.queue_units(), problem.design.buffer.pauses());
+    let room = problem.design.buffer.queue_units();
     let schemes = Scheme::ALL.into_iter().filter(|&scheme| Findings::needs(wanted, scheme));
     (problem.listener)(Progress::Started(schemes.count() as u64 * STEPS_PER_SCHEME));
-    Findings::gather(wanted, |scheme, known| match (job, Guarantee::of(problem, scheme).filter(|_| !pauses)) {
+    Findings::gather(wanted, |scheme, known| match (job, Guarantee::of(problem, scheme)) {
         _ if problem.refusal(scheme).is_some() => Found::refused(problem, scheme),
         (Job::Size, None) => smallest::smallest(problem, scheme, known),
         (Job::Size, Some(sure)) => sure.found(sure.room.max(problem.least_room), known),

@@ -20,6 +20,7 @@ mod sender;
 mod sending;
 mod seniority;
 mod shortcut;
+mod terms;
 mod timing;
 mod waiting;
 mod wire;

@@ -4,9 +4,11 @@ use sharebuf_spec::{Design, Scheme};
 
 use super::floor::Floor;
 use super::goal::{Aim, Bounds};
+use super::guarantee::Guarantee;
 use super::judge::Judge;
 use super::problem::Problem;
 use super::setting::Setting;
+use super::shares::explain;
 
 /// Lossless accounts that do not keep up beside lossy ones are given these multiples of their units in turn.
 const SCALES: [f64; 8] = [1.0, 1.5, 2.0, 3.0, 5.0, 8.0, 16.0, 32.0];
@@ -16,6 +18,10 @@ const LOSSY_FRAMES: usize = 8;
 impl Problem<'_> {
     /// Lays the floor under the search. With `room`, the size is given, and limits are added only if they fit it.
     pub fn lay_floor(&mut self, room: Option<usize>) -> Floor {
+        // Periodic traffic then gets a size in which no sender is ever paused.
+        if self.design.buffer.pauses() && Guarantee::of(self, Scheme::Cs).is_some() {
+            return Floor { room: 1, explanation: explain(&self.design.buffer, &[]), ..Floor::default() };
+        }
         let lay = |scale: f64| {
             let mut design = self.design.clone();
             (Floor::lay(&mut design, &self.simulator.routes, scale), design)

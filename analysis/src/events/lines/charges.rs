@@ -1,13 +1,12 @@
 //! The counts that multicast, `[policy.input]` and pause add to those of the queues.
 
-use sharebuf_spec::{Design, Headroom};
+use sharebuf_spec::Design;
 
 use super::super::store::Store;
 use super::copies::Copied;
 use super::counts::Counts;
 use super::pin::{Pin, Schedule};
 use super::timing::Lags;
-use super::wire::Wire;
 use crate::rare::Holdings;
 
 /// What pays for a frame's units.
@@ -21,35 +20,7 @@ pub(super) enum Payer {
     Lossless,
 }
 
-/// What never changes of them.
-#[derive(Clone, Debug)]
-pub(super) struct Terms {
-    /// Per input, the outputs of its broadcasts.
-    pub broadcasts: Vec<u64>,
-    /// Per account.
-    pub rooms: Vec<Option<Headroom>>,
-    /// Per input: its `pause_delay`, and the port whose clock its pause pin is on.
-    pub pins: Vec<Option<(f64, Wire)>>,
-}
-
-impl Terms {
-    /// `None` where every frame is charged to its queue and to nothing else.
-    pub fn of(design: &Design, inputs: &[Wire], outputs: &[Wire]) -> Option<Self> {
-        let (buffer, ports) = (&design.buffer, design.buffer.input_ports());
-        let broadcasts = buffer.multicast && design.frames().is_none_or(|it| it.flows.iter().any(|it| it.broadcast));
-        let pin = |input: usize| {
-            let wire = buffer.output_beside(input).map_or(inputs[input], |output| outputs[output]);
-            ports[input].pause_delay.map(|delay| (delay as f64, wire))
-        };
-        (broadcasts || buffer.pauses() || !design.policy.input.is_empty()).then(|| Self {
-            broadcasts: (0..buffer.inputs).filter(|_| broadcasts).map(|it| buffer.broadcast(it, 0).outputs).collect(),
-            rooms: buffer.account_headrooms(),
-            pins: (0..buffer.inputs).map(pin).collect(),
-        })
-    }
-}
-
-/// All are empty without [`Terms`].
+/// All are empty in a design without `Terms`.
 #[derive(Clone, Default)]
 pub(super) struct Charges {
     /// With `[policy.input]`.

@@ -3,7 +3,7 @@
 use sharebuf_spec::{Buffer, Calendar, Charge, Datasheet, Design, Messages, Release, Scheduler, WhenFull};
 
 use super::super::convert::round_up;
-use super::charges::Terms;
+use super::terms::Terms;
 use super::wire::{Link, Wire};
 use crate::line::Line;
 

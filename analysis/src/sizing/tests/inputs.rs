@@ -130,7 +130,7 @@ fn a_burst_of_broadcasts_is_sized_once_and_never_in_fifos() {
     let to = |to: &str| flow("0", to, "mean_every = 9000; mean_burst_length = 8; frame_bytes = 256");
     let ports = "multicast = true; clock_mhz = 100; [[port]]; data_width = 32; [[port]]; count = 3; data_width = 8";
     let [one, all] =
-        ["1", "'all'"].map(|it| size(&frames(ports, &to(it), "blocking = 0.02"), &quick(Some(Scheme::Smxq))).unwrap());
+        ["1", "'all'"].map(|it| size(&frames(ports, &to(it), "blocking = 0.02"), &quick(Some(Scheme::Cs))).unwrap());
     let ratio = units(&all.results[0]) as f64 / units(&one.results[0]) as f64;
     assert!(all.results[0].feasible && (0.8..1.25).contains(&ratio), "{ratio}");
     let fifos = size(&frames(ports, &to("'all'"), "blocking = 0.02"), &quick(Some(Scheme::Cp))).unwrap();
