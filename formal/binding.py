@@ -30,6 +30,7 @@ def sizes(design: Path) -> dict[str, int]:
     file = tomllib.loads(design.read_text())
     buffer, policy = file["buffer"], file.get("policy", {})
     outputs, classes = buffer["outputs"], buffer.get("classes", 1)
+    queues = outputs * classes
     inputs, word_bytes = buffer.get("inputs", outputs), buffer["data_width"] // 8
     unit_bytes, max_bytes, row_bytes = buffer["unit_bytes"], buffer["max_frame_bytes"], BANKS * word_bytes
     waits, push_out = buffer.get("when_full") == "wait", policy.get("push_out", False)
@@ -39,7 +40,7 @@ def sizes(design: Path) -> dict[str, int]:
 
     def per_queue(key: str, absent: int, scale: int = 1) -> list[int]:
         given: Any = policy.get(key, math.inf)
-        values = given if isinstance(given, list) else [given] * outputs
+        values = given if isinstance(given, list) else [given] * queues
         return [absent if value == math.inf else int(value * scale) for value in values]
 
     def packed(values: list[int]) -> int:
@@ -48,6 +49,9 @@ def sizes(design: Path) -> dict[str, int]:
     return {
         "INPUTS": inputs,
         "OUTPUTS": outputs,
+        "CLASSES": classes,
+        "HAS_CLASSES": int(classes > 1),
+        "QUEUES": queues,
         "WAITS": int(waits),
         "PUSH_OUT": int(push_out),
         "UNITS": units,
@@ -76,12 +80,16 @@ def sizes(design: Path) -> dict[str, int]:
         "COUNT_BITS": value_bits(units),
         "EXCESS_BITS": value_bits(units) + 1 + waits,
         "FRAME_BITS": value_bits(frame_units),
-        "QUEUE_BITS": index_bits(outputs),
+        "DEST_BITS": index_bits(outputs),
+        "QUEUE_BITS": index_bits(queues),
         "CLASS_BITS": index_bits(classes),
+        "MARK_BITS": 3 + (index_bits(classes) if classes > 1 else 0),
         "LABEL_BITS": buffer.get("meta_bits", 0) + (index_bits(inputs) if buffer.get("source_tag") else 0),
         "PLACE_BITS": index_bits(unit_bytes // row_bytes),
         "ROWS_BITS": value_bits(max_bytes // row_bytes),
         "WORDS_BITS": value_bits(max_words + BANKS),
+        "DEFICIT": int(buffer.get("scheduler") == "deficit"),
+        "BALANCE_BITS": value_bits(max([frame_units, *buffer.get("weights", [])])) + 1,
         "ROW_BYTES_BITS": value_bits(row_bytes),
     }
 

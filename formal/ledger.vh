@@ -26,9 +26,9 @@ wire [QUEUE_BITS-1:0] bound_for[0:INPUTS-1];
 wire [LOG_BITS:0] spares[0:INPUTS-1];
 
 // Per queue: its frames; its units in the memory; and those that have left the memory but not yet the port.
-wire [COUNT_BITS-1:0] frames[0:OUTPUTS-1], stored[0:OUTPUTS-1];
-wire [2:0] unsent[0:OUTPUTS-1];
-wire dequeues[0:OUTPUTS-1], evicts[0:OUTPUTS-1], unit_leaves[0:OUTPUTS-1];
+wire [COUNT_BITS-1:0] frames[0:QUEUES-1], stored[0:QUEUES-1];
+wire [2:0] unsent[0:QUEUES-1];
+wire dequeues[0:QUEUES-1], evicts[0:QUEUES-1], unit_leaves[0:QUEUES-1];
 // Per output: the words that it has sent of its frame.
 wire [WORDS_BITS-1:0] words_sent[0:OUTPUTS-1];
 
@@ -120,23 +120,31 @@ end
 wire [2:0] returned_state = returned ? state_of[returned_unit] : NOWHERE;
 wire [1:0] returned_owner = owner_of[returned_unit];
 
-for (genvar q = 0; q < OUTPUTS; q++) begin : queue
+for (genvar j = 0; j < OUTPUTS; j++) begin : port
+    reg [WORDS_BITS-1:0] words = 0;
+    always @(posedge clk) begin
+        if (m_valid[j] && m_ready[j]) words <= m_last[j] ? 0 : words + 1'b1;
+        if (rst) words <= 0;
+    end
+    assign words_sent[j] = words;
+end
+
+for (genvar q = 0; q < QUEUES; q++) begin : queue
+    localparam J = q / CLASSES;
     reg [COUNT_BITS-1:0] frame_count = 0, units = 0;
     reg [2:0] units_at_port = 0;
-    reg [WORDS_BITS-1:0] words = 0;
     wire joins = committed && decided_queue == q;
     wire returns = returned && returned_owner == q;
-    wire sends = m_valid[q] && m_ready[q];
+    wire sends = m_valid[J] && m_ready[J] && m_id[J] == q % CLASSES;
     always @(posedge clk) begin
         frame_count <= frame_count + joins - dequeues[q];
         units <= units + (joins ? held_before + granted : 0) - returns;
         units_at_port <= units_at_port + (returns && returned_state == READING) - unit_leaves[q];
-        if (sends) words <= m_last[q] ? 0 : words + 1'b1;
-        if (rst) {frame_count, units, units_at_port, words} <= 0;
+        if (rst) {frame_count, units, units_at_port} <= 0;
     end
-    assign frames[q] = frame_count, stored[q] = units, unsent[q] = units_at_port, words_sent[q] = words;
+    assign frames[q] = frame_count, stored[q] = units, unsent[q] = units_at_port;
     assign dequeues[q] = wanted[q] && occupied[q];
-    assign unit_leaves[q] = sends && (m_last[q] || words % UNIT_WORDS == UNIT_WORDS - 1);
+    assign unit_leaves[q] = sends && (m_last[J] || words_sent[J] % UNIT_WORDS == UNIT_WORDS - 1);
 `ifdef EVICTOR
     assign evicts[q] = dequeues[q] && evictor_wants && victim == q;
 `else

@@ -16,7 +16,7 @@ localparam REFUSED = 1;
 reg [COUNT_BITS+1:0] total, shared, total_before = 0, shared_before = 0;
 always @* begin
     {total, shared} = 0;
-    for (integer n = 0; n < OUTPUTS; n++) begin
+    for (integer n = 0; n < QUEUES; n++) begin
         total = total + count[n];
         shared = shared + above_minimum(count[n], MINIMA[16*n+:16]);
     end
@@ -32,7 +32,7 @@ wire refused = retried && !allowed;
 wire refused = discarded && drop == REFUSED && !lost[deciding];
 `endif
 
-for (genvar q = 0; q < OUTPUTS; q++) begin : quota
+for (genvar q = 0; q < QUEUES; q++) begin : quota
     localparam MIN = MINIMA[16*q+:16], MAX = MAXIMA[16*q+:16], THRESHOLD = THRESHOLDS[16*q+:16];
     // In 128ths, or 0 for none.
     localparam ALPHA = ALPHAS[16*q+:16];

@@ -20,8 +20,12 @@ from tools import ToolError
 PROOFS = {
     "ports": ("ports.sv", ["ports", "sidebands"], None),
     "storage": ("storage.sv", ["ports", "inside"], 8),
+    "progress": ("storage.sv", ["ports", "inside", "progress"], 8),
     "word": ("storage.sv", ["ports", "inside", "word"], 13),
 }
+
+# The further probes that a design has if this size of it is not 0.
+MODES = {"evictor": "PUSH_OUT", "waiting": "WAITS", "scheduled": "HAS_CLASSES", "deficit": "DEFICIT"}
 
 # Every cover must be reached so soon after power-up.
 COVER_CYCLES = 56
@@ -64,7 +68,7 @@ def hunt(solver: Solver, cycles: int) -> bool:
 def circuit_of(proof: str, design: Path, verilog: Path, folder: Path) -> Circuit:
     properties, sections, _ = PROOFS[proof]
     size = sizes(design)
-    modes = {"evictor": "PUSH_OUT", "waiting": "WAITS"} if "inside" in sections else {}
+    modes = MODES if "inside" in sections else {}
     return build(verilog.read_text(), properties, sections + [name for name, key in modes.items() if size[key]], size, folder)
 
 

@@ -1,4 +1,4 @@
-// The proof about units, limits and words, for a core of up to four ports and one class.
+// The proof about units, limits and words, for a core of up to four inputs and four queues.
 `include "checks.vh"
 
 // Whether input `i` is at this stage of the write pipeline, and output `j` at this stage of the read pipeline.
@@ -8,8 +8,14 @@
 module proof (clk);
     `include "binding.vh"
 
+`ifndef SCHEDULED
+    wire m_id[0:OUTPUTS-1], in_id[0:INPUTS-1], chosen_class[0:OUTPUTS-1], fill_class[0:OUTPUTS-1];
+    for (genvar i = 0; i < INPUTS; i++) assign in_id[i] = 0;
+    for (genvar j = 0; j < OUTPUTS; j++) assign m_id[j] = 0, chosen_class[j] = 0, fill_class[j] = 0;
+`endif
+
     for (genvar j = 0; j < OUTPUTS; j++) begin : stream
-        handshake #(9 * WORD_BYTES + 1) beat (clk, rst, m_valid[j], m_ready[j], {m_data[j], m_keep[j], m_last[j]});
+        handshake #(9 * WORD_BYTES + 1 + CLASS_BITS) beat (clk, rst, m_valid[j], m_ready[j], {m_data[j], m_keep[j], m_last[j], m_id[j]});
     end
 
     `include "ledger.vh"
@@ -19,6 +25,9 @@ module proof (clk);
     `include "lemmas/sending.vh"
     `include "units.vh"
     `include "limits.vh"
+`ifdef PROGRESS
+    `include "progress.vh"
+`endif
 `ifdef WORD
     `include "tracker.vh"
     `include "lemmas/tracking.vh"

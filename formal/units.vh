@@ -8,7 +8,7 @@ always @* begin
         free = free + spares[n];
         held = held + arriving[n];
     end
-    for (integer n = 0; n < OUTPUTS; n++) held = held + stored[n];
+    for (integer n = 0; n < QUEUES; n++) held = held + stored[n];
 end
 wire [UNIT_BITS-1:0] list_end = free_head + listed;
 `PROMISE(free_and_held_add_up_to_the_units, free + held == UNITS && list_end == free_tail)
@@ -43,7 +43,7 @@ wire [RING-1:0] linking_3;
 always @(posedge clk) {linking_6, linking_5, linking_4} <= rst ? 0 : {linking_5, linking_4, linking_3};
 
 // Per queue: the frames that are in the queue table, and those whose record has been written too.
-wire [COUNT_BITS-1:0] in_table[0:OUTPUTS-1], recorded[0:OUTPUTS-1];
+wire [COUNT_BITS-1:0] in_table[0:QUEUES-1], recorded[0:QUEUES-1];
 
 for (genvar u = 0; u < UNITS; u++) begin : held_unit
     wire is_arriving = state_of[u] == ARRIVING, is_stored = state_of[u] >= QUEUED;
@@ -63,7 +63,7 @@ for (genvar u = 0; u < UNITS; u++) begin : held_unit
 end
 if (RING > UNITS) assign linking_3[RING-1:UNITS] = 0;
 
-for (genvar q = 0; q < OUTPUTS; q++) begin : queue_ends
+for (genvar q = 0; q < QUEUES; q++) begin : queue_ends
     reg [6:4] joining = 0;
     always @(posedge clk) joining <= rst ? 0 : {joining[5:4], committed && decided_queue == q};
     assign in_table[q] = frames[q] - joining[4] - joining[5];
@@ -82,14 +82,20 @@ for (genvar q = 0; q < OUTPUTS; q++) begin : queue_ends
                                                             && alone[q] == (in_table[q] == 1)))))
 end
 
-for (genvar q = 0; q < OUTPUTS; q++) begin : idle_queue
-    `PROMISE(holds_no_unit, stored[q] == 0 || frames[q] != 0 || reading[q] || is_evicting)
+for (genvar q = 0; q < QUEUES; q++) begin : idle_queue
+    `PROMISE(holds_no_unit, stored[q] == 0 || frames[q] != 0 || (reading[q/CLASSES] && reading_queue[q/CLASSES] == q) || is_evicting)
 end
 
 `COVER(a_dropped_frames_unit_is_granted_again, granted && takes_spare)
-`COVER(a_unit_is_granted_while_another_is_returned, granted && returned)
+if (INPUTS > 1) begin : two_inputs
+    `COVER(a_unit_is_granted_while_another_is_returned, granted && returned)
+end
 `COVER(a_frame_of_several_units_is_read, returned_state == READING && index_of[returned_unit] != 0)
 `COVER(a_queue_holds_two_frames, in_table[0] == 2)
+`ifdef SCHEDULED
+`COVER(two_classes_of_an_output_hold_frames, occupied[0] && occupied[1])
+`COVER(a_frame_of_one_class_follows_one_of_another, unsent[0] != 0 && unsent[1] != 0)
+`endif
 `ifdef EVICTOR
 `COVER(an_evicted_unit_is_returned, returned_state == EVICTING)
 `else

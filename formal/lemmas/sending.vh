@@ -15,29 +15,49 @@ endfunction
 for (genvar j = 0; j < OUTPUTS; j++) begin : sending
     localparam FIRST = j * (BEATS + 1);
     wire [3:0] waiting = out_tail[j] - out_head[j];
-    wire [2:0] rows_before[0:BEATS], units_before[0:BEATS];
+    wire [2:0] rows_before[0:BEATS];
+    // Per beat: it is there and is a unit's last; its class; and the class of the beat that was there before it.
+    wire [BEATS-1:0] ends_a_unit;
+    wire [CLASS_BITS-1:0] class_of[0:BEATS-1], class_before[0:BEATS];
+    reg [CLASS_BITS-1:0] class_sent = 0;
+    always @(posedge clk) if (m_valid[j] && m_ready[j]) class_sent <= m_id[j];
+    assign class_before[0] = HAS_CLASSES ? class_sent : 0;
     wire [BEATS-1:0] is_marked;
-    assign beat_offset[FIRST] = words_sent[j], frames_before[FIRST] = 0, rows_before[0] = 0, units_before[0] = 0;
+    assign beat_offset[FIRST] = words_sent[j], frames_before[FIRST] = 0, rows_before[0] = 0;
 
     for (genvar b = 0; b < BEATS; b++) begin : beat
         wire [3:0] slot = out_head[j] + b - 1;
         wire is_there = b == 0 ? m_valid[j] : b <= waiting;
-        wire [2:0] marks = b == 0 ? beat_marks[j] : out_marks[16*j+slot];
+        wire [MARK_BITS-1:0] marks = b == 0 ? beat_marks[j] : out_marks[16*j+slot];
         wire [WORD_BYTES-1:0] keep = b == 0 ? m_keep[j] : out_keeps[16*j+slot];
         wire [WORDS_BITS-1:0] offset = beat_offset[FIRST+b];
         wire last = marks[2], ends_unit = last || offset % UNIT_WORDS == UNIT_WORDS - 1, ends_row = last || offset % 4 == 3;
         assign is_marked[b] = !is_there || (marks[1:0] == {ends_unit, ends_row} && is_packed(keep, last) && offset < MAX_WORDS
-                                            && (offset != 0 || rows_before[b] < 4));
+                                            && (offset == 0 ? rows_before[b] < 4 : class_of[b] == class_before[b]));
         assign beat_is_there[j*BEATS+b] = is_there, beat_is_last[j*BEATS+b] = last, beat_keep[j*BEATS+b] = keep;
         assign beat_offset[FIRST+b+1] = !is_there ? offset : last ? 0 : offset + 1'b1;
         assign frames_before[FIRST+b+1] = frames_before[FIRST+b] + (is_there && last);
-        assign units_before[b+1] = units_before[b] + (is_there && ends_unit);
+        assign ends_a_unit[b] = is_there && ends_unit, class_of[b] = marks >> 3;
+        assign class_before[b+1] = is_there ? class_of[b] : class_before[b];
         assign rows_before[b+1] = rows_before[b] + (is_there && ends_row);
     end
 
-`ifdef WORD
     // Saying how each count follows from the last cycle's spares the solver from finding that out for every lemma.
     wire shifts = waiting != 0 && (!m_valid[j] || m_ready[j]);
+`ifdef SCHEDULED
+    wire takes = m_valid[j] && m_ready[j];
+    for (genvar b = 0; b < BEATS; b++) begin : moving_beat
+        localparam BEHIND = b + 1 < BEATS ? b + 1 : b;
+        reg [WORDS_BITS+CLASS_BITS:0] was = 0;
+        wire is_filled = filling[j] && b + shifts == waiting + 1;
+        wire [WORDS_BITS+CLASS_BITS:0] filled = {beat_offset[FIRST+BEATS], fill_class[j], fill_left[j] == 0 && fill_ends_unit[j]};
+        wire [WORDS_BITS+CLASS_BITS:0] here = {beat_offset[FIRST+b], class_of[b], ends_a_unit[b]};
+        always @(posedge clk)
+            was <= is_filled ? filled : shifts ? {beat_offset[FIRST+BEHIND], class_of[BEHIND], ends_a_unit[BEHIND]} : here;
+        `LEMMA(is_what_it_was, !beat_is_there[j*BEATS+b] || here == was)
+    end
+`endif
+`ifdef WORD
     wire ends_frame = m_valid[j] && m_ready[j] && m_last[j], fills_end = fill_left[j] == 0 && fill_last[j];
     wire [WORDS_BITS-1:0] filled_offset = fills_end ? 0 : beat_offset[FIRST+BEATS] + 1'b1;
     wire [2:0] filled_frames = frames_before[FIRST+BEATS] + fills_end;
@@ -72,8 +92,23 @@ for (genvar j = 0; j < OUTPUTS; j++) begin : sending
            booked_words[j] <= 3 + BEATS
            && booked_words[j] == 3 + m_valid[j] + waiting + (filling[j] ? fill_left[j] + 1 : 0) + (is_read ? last_column_3 + 1 : 0))
     `LEMMA(passes_up_a_turn_only_with_words_in_hand, !`READ_STAGE(j, 3) || !reading[j] || is_read || booked_words[j] >= BEATS - 4)
-    `LEMMA(has_the_unsent_units, unsent[j] == 0 + units_before[BEATS] + (filling[j] && ends_unit))
+`ifdef SCHEDULED
+    `LEMMA(fills_in_its_frames_class,
+           (!filling[j] || offset == 0 || fill_class[j] == class_before[BEATS])
+           && (rows_read[j] == 0 || chosen_class[j] == (filling[j] ? fill_class[j] : class_before[BEATS])))
+`endif
+    for (genvar c = 0; c < CLASSES; c++) begin : of_class
+        reg [2:0] units;
+        always @* begin
+            units = 0;
+            for (integer b = 0; b < BEATS; b++) units = units + (ends_a_unit[b] && class_of[b] == c);
+        end
+        `LEMMA(has_the_unsent_units, unsent[j*CLASSES+c] == 0 + units + (filling[j] && ends_unit && fill_class[j] == c))
+    end
 
     `PROMISE(leaves_no_gap_inside_a_frame, m_valid[j] || words_sent[j] == 0)
+`ifdef SCHEDULED
+    `PROMISE(keeps_one_class_through_a_frame, words_sent[j] == 0 || m_id[j] == class_sent)
+`endif
     `PROMISE(packs_tkeep_and_fills_every_beat_but_the_last, !m_valid[j] || is_packed(m_keep[j], m_last[j]))
 end

@@ -6,7 +6,7 @@ for (genvar u = 0; u < UNITS; u++) begin : tagged_unit
     `LEMMA(has_a_state, state <= (PUSH_OUT ? EVICTING : READING))
     `LEMMA(is_within_its_arriving_frame, state != ARRIVING || (owner < INPUTS && rank_of[u] == 0 && index_of[u] < arriving[owner]))
     `LEMMA(is_within_its_stored_frame,
-           state < QUEUED || (owner < OUTPUTS && last_byte_of[u] < MAX_BYTES && index_of[u] <= last_byte_of[u] / UNIT_BYTES
+           state < QUEUED || (owner < QUEUES && last_byte_of[u] < MAX_BYTES && index_of[u] <= last_byte_of[u] / UNIT_BYTES
                               && (state == QUEUED ? rank_of[u] < frames[owner] : rank_of[u] == 0)))
 
     reg is_distinct;
@@ -28,7 +28,7 @@ for (genvar i = 0; i < INPUTS; i++) begin : tags_of_input
     `LEMMA(match_its_count, units == arriving[i])
 end
 
-for (genvar q = 0; q < OUTPUTS; q++) begin : tags_of_queue
+for (genvar q = 0; q < QUEUES; q++) begin : tags_of_queue
     reg [COUNT_BITS-1:0] units, firsts;
     always @* begin
         {units, firsts} = 0;
