@@ -34,9 +34,15 @@ def sizes(design: Path) -> dict[str, int]:
     inputs, word_bytes = buffer.get("inputs", outputs), buffer["data_width"] // 8
     unit_bytes, max_bytes, row_bytes = buffer["unit_bytes"], buffer["max_frame_bytes"], BANKS * word_bytes
     waits, push_out = buffer.get("when_full") == "wait", policy.get("push_out", False)
+    multicast = buffer.get("multicast", False)
     units = buffer["units"] + (2 * BANKS if push_out else 0)
     frame_units, max_words = math.ceil(max_bytes / unit_bytes), math.ceil(max_bytes / word_bytes)
     unit_bits, log_bits, offset_bits = index_bits(units), index_bits(frame_units), index_bits(max(max_bytes, 2 * row_bytes))
+    # With multicast a queue also counts units that have left the memory and not yet the port, which holds four rows.
+    tally_bits = value_bits(units + (frame_units + 8 if multicast else 0))
+    others_bits = index_bits(outputs) if multicast else 0
+    # What a record says of its frame: its last byte and, with multicast, whether it is a guest, and its other copies.
+    facts_bits = offset_bits + multicast + others_bits
 
     def per_queue(key: str, absent: int, scale: int = 1) -> list[int]:
         given: Any = policy.get(key, math.inf)
@@ -52,6 +58,8 @@ def sizes(design: Path) -> dict[str, int]:
         "CLASSES": classes,
         "HAS_CLASSES": int(classes > 1),
         "QUEUES": queues,
+        "MULTICAST": int(multicast),
+        "VIEWS": outputs if multicast else 1,
         "WAITS": int(waits),
         "PUSH_OUT": int(push_out),
         "UNITS": units,
@@ -76,14 +84,17 @@ def sizes(design: Path) -> dict[str, int]:
         "UNIT_BITS": unit_bits,
         "LOG_BITS": log_bits,
         "OFFSET_BITS": offset_bits,
-        "RECORD_BITS": unit_bits + offset_bits,
+        "OTHERS_BITS": others_bits,
+        "FACTS_BITS": facts_bits,
+        "RECORD_BITS": unit_bits + facts_bits,
         "COUNT_BITS": value_bits(units),
-        "EXCESS_BITS": value_bits(units) + 1 + waits,
+        "TALLY_BITS": tally_bits,
+        "EXCESS_BITS": tally_bits + 1 + waits,
         "FRAME_BITS": value_bits(frame_units),
-        "DEST_BITS": index_bits(outputs),
-        "QUEUE_BITS": index_bits(queues),
+        "DEST_BITS": outputs if multicast else index_bits(outputs),
+        "QUEUE_BITS": outputs if multicast else index_bits(queues),
         "CLASS_BITS": index_bits(classes),
-        "MARK_BITS": 3 + (index_bits(classes) if classes > 1 else 0),
+        "MARK_BITS": 3 + (index_bits(classes) if classes > 1 else 0) + multicast,
         "LABEL_BITS": buffer.get("meta_bits", 0) + (index_bits(inputs) if buffer.get("source_tag") else 0),
         "PLACE_BITS": index_bits(unit_bytes // row_bytes),
         "ROWS_BITS": value_bits(max_bytes // row_bytes),

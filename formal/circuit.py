@@ -25,6 +25,7 @@ SCRIPT = """
 read_verilog -formal core.v
 hierarchy -top {top}
 proc -norom -noopt
+opt_expr t:$meminit_v2
 memory_collect
 memory_map
 setundef -undriven -anyseq

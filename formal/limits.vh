@@ -13,6 +13,9 @@ endfunction
 localparam ASKED = WAITS ? FRAME_UNITS : 1;
 localparam REFUSED = 1;
 
+wire [COUNT_BITS-1:0] count[0:QUEUES-1];
+for (genvar q = 0; q < QUEUES; q++) assign count[q] = excess[q] + MINIMA[16*q+:16];
+
 reg [COUNT_BITS+1:0] total, shared, total_before = 0, shared_before = 0;
 always @* begin
     {total, shared} = 0;

@@ -25,7 +25,13 @@ PROOFS = {
 }
 
 # The further probes that a design has if this size of it is not 0.
-MODES = {"evictor": "PUSH_OUT", "waiting": "WAITS", "scheduled": "HAS_CLASSES", "deficit": "DEFICIT"}
+MODES = {
+    "evictor": "PUSH_OUT",
+    "waiting": "WAITS",
+    "scheduled": "HAS_CLASSES",
+    "deficit": "DEFICIT",
+    "copies": "MULTICAST",
+}
 
 # Every cover must be reached so soon after power-up.
 COVER_CYCLES = 56

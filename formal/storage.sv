@@ -5,13 +5,21 @@
 `define WRITE_STAGE(i, stage) (turn == (i + stage) % 4)
 `define READ_STAGE(j, stage) (turn == (j + 1 + stage) % 4)
 
+// Where queue `q`'s view of the units starts among the ledger's tags.
+`define VIEW(q) (MULTICAST ? (q) * RING : 0)
+
 module proof (clk);
     `include "binding.vh"
 
+    // What a design does not have is 0.
 `ifndef SCHEDULED
     wire m_id[0:OUTPUTS-1], in_id[0:INPUTS-1], chosen_class[0:OUTPUTS-1], fill_class[0:OUTPUTS-1];
     for (genvar i = 0; i < INPUTS; i++) assign in_id[i] = 0;
     for (genvar j = 0; j < OUTPUTS; j++) assign m_id[j] = 0, chosen_class[j] = 0, fill_class[j] = 0;
+`endif
+`ifndef COPIES
+    wire fill_is_guest[0:OUTPUTS-1];
+    for (genvar j = 0; j < OUTPUTS; j++) assign fill_is_guest[j] = 0;
 `endif
 
     for (genvar j = 0; j < OUTPUTS; j++) begin : stream
@@ -24,7 +32,11 @@ module proof (clk);
     `include "lemmas/reading.vh"
     `include "lemmas/sending.vh"
     `include "units.vh"
+`ifdef COPIES
+    `include "multicast.vh"
+`else
     `include "limits.vh"
+`endif
 `ifdef PROGRESS
     `include "progress.vh"
 `endif

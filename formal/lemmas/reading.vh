@@ -4,6 +4,7 @@
 wire reading[0:OUTPUTS-1];
 wire [ROWS_BITS:0] rows_read[0:OUTPUTS-1];
 wire [OFFSET_BITS-1:0] reading_to[0:OUTPUTS-1];
+wire [FACTS_BITS-1:0] reading_facts[0:OUTPUTS-1];
 wire [1:0] reading_queue[0:OUTPUTS-1];
 reg read_3 = 0;
 reg [1:0] last_column_3 = 0;
@@ -12,18 +13,19 @@ always @(posedge clk) {read_3, last_column_3} <= {reads && !rst, read_last_colum
 for (genvar j = 0; j < OUTPUTS; j++) begin : reader
     reg busy = 0;
     reg [ROWS_BITS:0] row = 0;
-    reg [OFFSET_BITS-1:0] last_byte = 0;
+    reg [FACTS_BITS-1:0] facts = 0;
+    wire [OFFSET_BITS-1:0] last_byte = facts[OFFSET_BITS-1:0];
     reg [CLASS_BITS-1:0] id = 0;
     wire [CLASSES-1:0] takes;
     for (genvar c = 0; c < CLASSES; c++) assign takes[c] = dequeues[j*CLASSES+c] && !evicts[j*CLASSES+c];
     wire advances = read_3 && `READ_STAGE(j, 3);
     always @(posedge clk) begin
         for (integer c = 0; c < CLASSES; c++)
-            if (takes[c]) {busy, id, last_byte} <= {1'b1, c[CLASS_BITS-1:0], head[j*CLASSES+c][RECORD_BITS-1:UNIT_BITS]};
+            if (takes[c]) {busy, id, facts} <= {1'b1, c[CLASS_BITS-1:0], head[j*CLASSES+c][RECORD_BITS-1:UNIT_BITS]};
         if (advances) row <= row + 1'b1;
         if (rst || (advances && row == last_byte / ROW_BYTES)) {busy, row} <= 0;
     end
-    assign reading[j] = busy, rows_read[j] = row, reading_to[j] = last_byte;
+    assign reading[j] = busy, rows_read[j] = row, reading_to[j] = last_byte, reading_facts[j] = facts;
     assign reading_queue[j] = j * CLASSES + (HAS_CLASSES ? id : 0);
 
     `LEMMA(is_within_its_frame, busy ? last_byte < MAX_BYTES && row <= last_byte / ROW_BYTES : row == 0)
@@ -37,15 +39,19 @@ for (genvar j = 0; j < OUTPUTS; j++) begin : reader
     `LEMMA(reads_a_first_row_at_once, !`READ_STAGE(j, 0) || !busy || row != 0)
 `endif
     `LEMMA(is_at_the_right_row,
-           !(busy && `READ_STAGE(j, 2)) || (tag[read_unit] == tag_of(READING, reading_queue[j], 0, row / UNIT_ROWS)
+           !(busy && `READ_STAGE(j, 2)) || (tag[`VIEW(j)+read_unit] == tag_of(READING, reading_queue[j], 0, row / UNIT_ROWS)
                                             && read_place == row % UNIT_ROWS && read_last_byte == last_byte - row * ROW_BYTES))
+`ifdef COPIES
+    `LEMMA(has_its_frames_tag, !(busy && `READ_STAGE(j, 2)) || read_tag == facts >> OFFSET_BITS)
+`endif
 end
 
-for (genvar u = 0; u < UNITS; u++) begin : leaving_unit
-    wire [1:0] j = owner_of[u] / CLASSES;
+for (genvar n = 0; n < VIEWS * UNITS; n++) begin : leaving_unit
+    localparam U = n % UNITS, T = n / UNITS * RING + U;
+    wire [1:0] j = MULTICAST ? n / UNITS : owner_of[T] / CLASSES;
     `LEMMA(is_ahead_of_the_reader,
-           state_of[u] != READING || (reading[j] && reading_queue[j] == owner_of[u] && last_byte_of[u] == reading_to[j]
-                                      && index_of[u] >= rows_read[j] / UNIT_ROWS))
+           state_of[T] != READING || (reading[j] && reading_queue[j] == owner_of[T] && facts_of[U] == reading_facts[j]
+                                      && index_of[U] >= rows_read[j] / UNIT_ROWS))
 end
 
 `ifdef EVICTOR

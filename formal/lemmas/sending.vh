@@ -7,6 +7,8 @@ wire beat_is_there[0:OUTPUTS*BEATS-1], beat_is_last[0:OUTPUTS*BEATS-1];
 wire [WORD_BYTES-1:0] beat_keep[0:OUTPUTS*BEATS-1];
 wire [WORDS_BITS-1:0] beat_offset[0:OUTPUTS*(BEATS+1)-1];
 wire [2:0] frames_before[0:OUTPUTS*(BEATS+1)-1];
+// Per output, with multicast: the guests among its unsent units.
+wire [2:0] unsent_guests[0:OUTPUTS-1];
 
 function automatic is_packed(input [WORD_BYTES-1:0] keep, input last);
     is_packed = last ? keep[0] && (keep & (keep + 1)) == 0 : &keep;
@@ -16,8 +18,8 @@ for (genvar j = 0; j < OUTPUTS; j++) begin : sending
     localparam FIRST = j * (BEATS + 1);
     wire [3:0] waiting = out_tail[j] - out_head[j];
     wire [2:0] rows_before[0:BEATS];
-    // Per beat: it is there and is a unit's last; its class; and the class of the beat that was there before it.
-    wire [BEATS-1:0] ends_a_unit;
+    // Per beat: it is there and is a unit's last; it is a guest's; its class; and the class of the beat that was there before it.
+    wire [BEATS-1:0] ends_a_unit, is_guest;
     wire [CLASS_BITS-1:0] class_of[0:BEATS-1], class_before[0:BEATS];
     reg [CLASS_BITS-1:0] class_sent = 0;
     always @(posedge clk) if (m_valid[j] && m_ready[j]) class_sent <= m_id[j];
@@ -37,26 +39,24 @@ for (genvar j = 0; j < OUTPUTS; j++) begin : sending
         assign beat_is_there[j*BEATS+b] = is_there, beat_is_last[j*BEATS+b] = last, beat_keep[j*BEATS+b] = keep;
         assign beat_offset[FIRST+b+1] = !is_there ? offset : last ? 0 : offset + 1'b1;
         assign frames_before[FIRST+b+1] = frames_before[FIRST+b] + (is_there && last);
-        assign ends_a_unit[b] = is_there && ends_unit, class_of[b] = marks >> 3;
+        assign ends_a_unit[b] = is_there && ends_unit, is_guest[b] = MULTICAST && marks >> 3, class_of[b] = HAS_CLASSES ? marks >> 3 : 0;
         assign class_before[b+1] = is_there ? class_of[b] : class_before[b];
         assign rows_before[b+1] = rows_before[b] + (is_there && ends_row);
     end
 
     // Saying how each count follows from the last cycle's spares the solver from finding that out for every lemma.
     wire shifts = waiting != 0 && (!m_valid[j] || m_ready[j]);
-`ifdef SCHEDULED
-    wire takes = m_valid[j] && m_ready[j];
-    for (genvar b = 0; b < BEATS; b++) begin : moving_beat
+    for (genvar b = 0; b < (HAS_CLASSES || MULTICAST ? BEATS : 0); b++) begin : moving_beat
         localparam BEHIND = b + 1 < BEATS ? b + 1 : b;
-        reg [WORDS_BITS+CLASS_BITS:0] was = 0;
+        reg [WORDS_BITS+CLASS_BITS+1:0] was = 0;
         wire is_filled = filling[j] && b + shifts == waiting + 1;
-        wire [WORDS_BITS+CLASS_BITS:0] filled = {beat_offset[FIRST+BEATS], fill_class[j], fill_left[j] == 0 && fill_ends_unit[j]};
-        wire [WORDS_BITS+CLASS_BITS:0] here = {beat_offset[FIRST+b], class_of[b], ends_a_unit[b]};
-        always @(posedge clk)
-            was <= is_filled ? filled : shifts ? {beat_offset[FIRST+BEHIND], class_of[BEHIND], ends_a_unit[BEHIND]} : here;
+        wire [WORDS_BITS+CLASS_BITS+1:0]
+            filled = {beat_offset[FIRST+BEATS], fill_class[j], fill_is_guest[j], fill_left[j] == 0 && fill_ends_unit[j]},
+            behind = {beat_offset[FIRST+BEHIND], class_of[BEHIND], is_guest[BEHIND], ends_a_unit[BEHIND]},
+            here = {beat_offset[FIRST+b], class_of[b], is_guest[b], ends_a_unit[b]};
+        always @(posedge clk) was <= is_filled ? filled : shifts ? behind : here;
         `LEMMA(is_what_it_was, !beat_is_there[j*BEATS+b] || here == was)
     end
-`endif
 `ifdef WORD
     wire ends_frame = m_valid[j] && m_ready[j] && m_last[j], fills_end = fill_left[j] == 0 && fill_last[j];
     wire [WORDS_BITS-1:0] filled_offset = fills_end ? 0 : beat_offset[FIRST+BEATS] + 1'b1;
@@ -105,6 +105,12 @@ for (genvar j = 0; j < OUTPUTS; j++) begin : sending
         end
         `LEMMA(has_the_unsent_units, unsent[j*CLASSES+c] == 0 + units + (filling[j] && ends_unit && fill_class[j] == c))
     end
+    reg [2:0] guest_units;
+    always @* begin
+        guest_units = filling[j] && ends_unit && fill_is_guest[j];
+        for (integer b = 0; b < BEATS; b++) guest_units = guest_units + (ends_a_unit[b] && is_guest[b]);
+    end
+    assign unsent_guests[j] = guest_units;
 
     `PROMISE(leaves_no_gap_inside_a_frame, m_valid[j] || words_sent[j] == 0)
 `ifdef SCHEDULED

@@ -4,6 +4,10 @@
 `LEMMA(a_decision_is_for_that_input, decided ? decided_input == deciding && deciding < INPUTS : !(granted || committed || discarded))
 `LEMMA(the_first_lap_is_within_the_list, !first_lap || (free_head < UNITS && free_head + listed >= UNITS))
 
+function automatic names_a_queue(input [QUEUE_BITS-1:0] route);
+    names_a_queue = MULTICAST ? route != 0 : route < QUEUES;
+endfunction
+
 wire [UNIT_BITS-1:0] newest_unit[0:INPUTS-1];
 
 for (genvar i = 0; i < INPUTS; i++) begin : writing
@@ -12,11 +16,12 @@ for (genvar i = 0; i < INPUTS; i++) begin : writing
     `LEMMA(knows_whether_its_spare_is_next, is_donor[i] == (donor == i) && (!has_spare[i] || has_one[i] == (spares[i] == 1)))
     `LEMMA(has_a_unit_for_each_row,
            is_good ? rows[i] != 0 && rows[i] <= MAX_ROWS && arriving[i] == (rows[i] + UNIT_ROWS - 1) / UNIT_ROWS
-                     && bound_for[i] < QUEUES
+                     && names_a_queue(bound_for[i])
                    : arriving[i] == 0 && (open[i] ? rows[i] != 0 && rows[i] <= MAX_ROWS + 1 : rows[i] == 0 && !lost[i]))
 
     `LEMMA(offers_at_most_a_row,
-           in_bytes[i] <= ROW_BYTES && offer_bytes[i] <= ROW_BYTES && (offer_queue[i] >= QUEUES ? offer_nowhere[i] : HAS_CLASSES || !offer_nowhere[i])
+           in_bytes[i] <= ROW_BYTES && offer_bytes[i] <= ROW_BYTES
+           && (names_a_queue(offer_queue[i]) ? HAS_CLASSES || !offer_nowhere[i] : offer_nowhere[i] || (MULTICAST && !offer_valid[i]))
            && (!offer_valid[i] || offer_last[i] || (offer_bytes[i] == ROW_BYTES && !offer_bad[i])))
     `LEMMA(starts_a_frame_in_a_new_row, in_frame[i] || !s_ready[i] || in_column[i] == 0)
     wire [QUEUE_BITS-1:0] in_queue = in_dest[i] * CLASSES + in_id[i];
@@ -31,7 +36,7 @@ for (genvar i = 0; i < INPUTS; i++) begin : writing
                                    && (!open[i] || (row_lost == lost[i] && row_held == arriving[i]))
                                    && (!is_good || (row_number == rows[i] && row_place == rows[i] % UNIT_ROWS && !row_oversize))))
     `LEMMA(is_lost_only_by_its_own_fault, !WAITS || !`WRITE_STAGE(i, 1) || !lost[i]
-                                         || row_oversize || bound_for[i] >= QUEUES || offer_cut[i])
+                                         || row_oversize || !names_a_queue(bound_for[i]) || offer_cut[i])
 
     reg [UNIT_BITS-1:0] first = 0, newest = 0;
     always @(posedge clk)
