@@ -39,7 +39,7 @@ use self::periodic::PeriodicRun;
 use self::poisson::PoissonRun;
 pub(crate) use self::precision::NEGLIGIBLE;
 use self::precision::{has_had_its_turn, is_known, is_too_rare, least_precise};
-use self::report::{Reporter, spared_queues};
+use self::report::{Reporter, lossless_triggers, spared_queues};
 use self::run::Fork;
 use self::sampling::Sample;
 pub(crate) use self::splitting::Wanted;
@@ -221,7 +221,9 @@ impl Simulator {
         }
         let mut spared_inputs = vec![true; buffer.inputs];
         self.routes.lossy(buffer).for_each(|route| spared_inputs[route.input] &= spared[route.queue]);
-        let reporter = Reporter { design, traffic, time_scale: 1.0, spared: &spared, spared_inputs: &spared_inputs };
+        let (spared, spared_inputs, spared_triggers) =
+            (&spared, &spared_inputs, &lossless_triggers(design, &self.routes));
+        let reporter = Reporter { design, traffic, time_scale: 1.0, spared, spared_inputs, spared_triggers };
         let sampler =
             |reporter| Sampler { reporter, options, is_enough, splitting: splitting.filter(|_| can_split(design)) };
         let (mut result, ladder) = match traffic {

@@ -82,11 +82,16 @@ impl Routes {
         self.0.iter().filter(|route| route.is_copy && !route.is_lossless)
     }
 
+    /// The lossless routes with frames that are shorter than their headroom allows for.
+    pub fn too_short(&self, buffer: &Buffer) -> impl Iterator<Item = &Route> {
+        let (ports, longest) = (buffer.input_ports(), buffer.longest_frame_bytes());
+        self.0.iter().filter(move |it| it.is_lossless && it.lengths[0] < ports[it.input].min_frame_bytes.min(longest))
+    }
+
     /// Where `design` does not do for this traffic what it seems to.
     pub fn warnings(&self, design: &Design) -> Vec<String> {
         let (buffer, ports) = (&design.buffer, design.buffer.input_ports());
-        let is_short = |route: &&Route| route.is_lossless && route.lengths[0] < ports[route.input].min_frame_bytes;
-        let short = self.lossy(buffer).filter(is_short).min_by_key(|route| route.lengths[0]).map(|route| {
+        let short = self.too_short(buffer).min_by_key(|route| route.lengths[0]).map(|route| {
             let (port, bytes) = (&ports[route.input], route.lengths[0]);
             format!(
                 "input {} has frames of {bytes} bytes in a lossless class, and its headroom is for min_frame_bytes = {}, \

@@ -119,6 +119,7 @@ fn solve(design: &Design, request: &Request, job: Job, listener: Listener) -> Re
     }
     let mut bounds = bounds_of(&design, &offered, job)?;
     obstacles.extend(obstacle::ease(&design, &mut bounds, &offered));
+    obstacles.extend(obstacle::short_frames(&design, &mut bounds, &simulator.routes));
 
     let problem = Problem::new(design.clone(), bounds.clone(), request, &offered, &simulator, listener);
     Guarantee::fits(&problem)?;

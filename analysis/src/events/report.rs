@@ -1,10 +1,10 @@
 //! Turns counts into a [`Prediction`].
 
-use sharebuf_spec::{Design, Rejection, Traffic, WhenFull};
+use sharebuf_spec::{Design, Rejection, Source, Traffic, WhenFull};
 
 use super::spread::Spread;
 use super::tally::{QueueTally, Tally, ratio};
-use crate::routes::Routes;
+use crate::routes::{Route, Routes};
 use crate::verdict::estimate::{Average, REPORTED_TAIL, Reach, Share};
 use crate::verdict::{Counts, Measurement};
 use crate::{Method, Prediction};
@@ -16,8 +16,9 @@ pub(super) struct Reporter<'a> {
     pub time_scale: f64,
     /// Per queue, whether it is sure to lose nothing, as it has no traffic, room for its worst case, or only lossless frames.
     pub spared: &'a [bool],
-    /// Likewise per input.
+    /// Likewise per input; and per trigger, whether its frames are lossless.
     pub spared_inputs: &'a [bool],
+    pub spared_triggers: &'a [bool],
 }
 
 impl Reporter<'_> {
@@ -175,7 +176,8 @@ impl Reporter<'_> {
                 replications.iter().map(|tally| (tally.rounds[trigger].sum, tally.rounds[trigger].count as f64));
             let frames_in_round = ratio(all.overall().offered as f64, all.rounds[trigger].count as f64).max(1.0);
             let run = (measured.run_of(None) / frames_in_round).max(1.0);
-            if lossless { [0.0; 2] } else { Share::new(&Vec::from_iter(rounds), run).interval(reach) }
+            let is_sure = lossless || self.spared_triggers[trigger] && result.damaged_rounds[trigger] == 0.0;
+            if is_sure { [0.0; 2] } else { Share::new(&Vec::from_iter(rounds), run).interval(reach) }
         };
         result.damaged_rounds_interval = (0..all.rounds.len()).map(damaged).collect();
         result.mean_queue_interval = measured.mean_queue_interval;
@@ -198,6 +200,16 @@ impl Reporter<'_> {
                 _ => false,
             }
     }
+}
+
+/// For each flow that sends `together`, whether it is lossless on all its inputs.
+pub(super) fn lossless_triggers(design: &Design, routes: &Routes) -> Vec<bool> {
+    let sources = design.frames().map(|traffic| traffic.sources(&design.buffer)).unwrap_or_default();
+    let is_lossless = |source: &Source| {
+        let is_its = |route: &Route| source.inputs.contains(&route.input) && source.share_of(route.queue) > 0.0;
+        !routes.lossy(&design.buffer).any(is_its)
+    };
+    sources.iter().filter(|source| source.trigger.is_some()).map(is_lossless).collect()
 }
 
 /// Per queue, whether the traffic of `design` has nothing for it that can be lost.

@@ -9,6 +9,7 @@ use super::judge::without_oversize;
 use super::offered::{MOST_UNITS, Offered, ROUNDING};
 use super::problem::Problem;
 use super::setting::Setting;
+use crate::routes::Routes;
 use crate::{Method, Options, Prediction, queue_name};
 
 /// An overloaded output is sized to lose this multiple of what it must.
@@ -188,6 +189,18 @@ fn no_loss(design: &Design, bounds: &mut Bounds) -> Option<String> {
     (is_unbounded && bounds.blocking.contains(&0.0)).then_some(())?;
     bounds.blocking.iter_mut().filter(|bound| **bound == 0.0).for_each(|bound| *bound = NEXT_TO_NOTHING);
     Some(format!("random traffic overflows any buffer now and then; the results are for blocking {NEXT_TO_NOTHING:e}"))
+}
+
+/// Lifts a bound of no loss from the queues of random lossless frames that the headroom is too small for.
+pub(super) fn short_frames(design: &Design, bounds: &mut Bounds, routes: &Routes) -> Option<String> {
+    design.frames().filter(|traffic| !traffic.is_periodic())?;
+    let short = Vec::from_iter(routes.too_short(&design.buffer).filter(|route| bounds.blocking[route.queue] == 0.0));
+    let bytes = short.iter().map(|route| route.lengths[0]).min()?;
+    short.iter().for_each(|route| bounds.blocking[route.queue] = f64::INFINITY);
+    Some(format!(
+        "the headroom is too small for frames of {bytes} bytes, so no size is sure to lose none; use min_frame_bytes = \
+         {bytes}. The results leave their loss out"
+    ))
 }
 
 fn haste(design: &Design, bounds: &mut Bounds, offered: &Offered) -> Option<String> {

@@ -66,6 +66,19 @@ fn nothing_searches_for_the_losses_of_a_lossless_class() {
 }
 
 #[test]
+fn no_round_of_a_lossless_trigger_is_damaged_beside_a_class_that_loses() {
+    let flows = flow("[0, 1]", "0", "load = 0.2; frame_bytes = 256; together = true")
+        + &flow("[0, 2]", "0", "load = 0.2; frame_bytes = 256; together = true; class = 1");
+    let design = design(
+        &format!("{PAUSED}; classes = 2; lossless_classes = [0]"),
+        "max = 9",
+        &format!("model = 'frames'{flows}"),
+    );
+    let damaged = simulate(&design, 200_000).damaged_rounds_interval;
+    assert!(damaged[0] == [0.0; 2] && damaged[1][0] > 0.0, "{damaged:?}");
+}
+
+#[test]
 fn a_frame_is_marked_if_it_takes_its_queue_above_the_mark() {
     let ports = "[[port]]; data_width = 32; direction = 'in'; [[port]]; line_rate = '1 Mbit/s'; direction = 'out'";
     let tally = replay(&design(&format!("units = 64; {ports}"), "mark = 6", CAPTURE), vec![(0, 0, 128); 10]);
@@ -144,5 +157,58 @@ fn input_blocking_is_read_back_as_one_figure_or_as_a_list() {
             (read.input_blocking.is_some(), read.blocking_by_input.len()),
             (traffic == messages, usize::from(traffic != messages))
         );
+    }
+}
+
+mod long {
+    use rayon::prelude::*;
+    use sharebuf_traffic::{Phases, generator};
+
+    use super::super::super::run::Run;
+    use super::*;
+    use crate::verdict::{Counts, Measure, Measurement, judge};
+
+    /// Sixteen short runs of the model itself stand in for those of a correct core.
+    fn measure(design: &Design, timing: &Timing, seed: u64) -> Measurement {
+        let one = |number: u64| {
+            let streams = |stream: usize| generator(seed, &[number, stream as u64]);
+            let mut run = LineRun::of_flows((design, design.frames().unwrap()), timing, &Phases::Drifting, streams);
+            run.run_while(|run| run.effort() < 3000);
+            run.run_while(|run| run.effort() < 10_000)
+        };
+        let runs = Vec::from_iter((0..16).map(one));
+        let counts = |run: &Tally| {
+            let queues = run.queues.iter();
+            queues.map(|it| Counts { offered: it.offered, lost: it.lost, mean_queue: it.area / run.time }).collect()
+        };
+        let mut measured = Measurement::new(design, &Vec::from_iter(runs.iter().map(counts)));
+        let inputs = |run: &Tally| run.inputs.iter().map(|it| (it.lost, it.offered)).collect();
+        measured.add_inputs(&Vec::from_iter(runs.iter().map(inputs)));
+        let marks = |run: &Tally| run.queues.iter().map(|it| (it.marked, it.delivered)).collect();
+        measured.add_marks(&Vec::from_iter(runs.iter().map(marks)));
+        measured
+    }
+
+    #[test]
+    #[ignore = "takes minutes"]
+    fn the_blocking_of_inputs_and_the_marks_raise_few_false_alarms() {
+        const SEEDS: u64 = 1000;
+        let flows =
+            flow("[0, 1]", "'all'", "load = 0.2; mean_burst_length = 2") + &flow("[1, 2]", "[0, 2]", "load = 0.3");
+        let (policies, mut alarms) =
+            (["mark = 8; max = 20", "mark = 45", "mark = 25; [policy.input]; max = [50, 40, 12]"], 0);
+        for policy in policies {
+            let traffic = format!("model = 'frames'; frame_bytes = [64, 200]{flows}");
+            let design = design("outputs = 3; units = 70; multicast = true", policy, &traffic);
+            let (told, timing) = (simulate(&design, 40_000_000), Timing::core(&design));
+            let is_alarm = |seed: &u64| {
+                let found = judge(&[(&told, &measure(&design, &timing, *seed))]).unwrap().points.remove(0).mismatches;
+                found.iter().any(|it| matches!(it.measure, Measure::InputBlocking | Measure::Marked))
+            };
+            let own = (0..SEEDS).into_par_iter().filter(is_alarm).count();
+            println!("{policy}: {own} of {SEEDS}, at {:?} and {:?}", told.blocking_by_input, told.marked);
+            alarms += own;
+        }
+        assert!(alarms <= policies.len());
     }
 }

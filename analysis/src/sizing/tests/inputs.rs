@@ -123,6 +123,8 @@ fn the_files_marks_and_limits_of_inputs_are_kept_or_named_as_the_cause() {
     assert!(reason(&with("max = 2")).contains("the `max` of [policy.input] loses at least"));
     let paused = frames(&format!("{PORTS}; [policy.input]; max = 9"), "load = 0.3; frame_bytes = 1500", "blocking = 0");
     assert!(reason(&paused).contains("use max = 29 or more"));
+    let short = frames(&PORTS.replace("stoppable = false; ", ""), "load = 0.1; frame_bytes = 20", "blocking = 0");
+    assert!(reason(&short).contains("use min_frame_bytes = 20"));
 }
 
 #[test]
