@@ -22,7 +22,8 @@ const MOST_QUEUES: usize = 8;
 /// The work of one search at effort 1: in events, and in plays.
 const EVENTS: f64 = 2e6;
 const PLAYS: f64 = 1500.0;
-/// While it is short of its bound, the search for the whole buffer starts afresh up to so many times.
+/// Until it is within one part in `NEAR` of its bound, the search for the whole buffer starts afresh up to so many times.
+const NEAR: usize = 200;
 const TRIES: usize = 4;
 /// The work of each try, in searches, and the share of it that goes to finding a start.
 const TRY_WORK: f64 = 2.5;
@@ -72,7 +73,7 @@ pub fn witnesses(design: &Design, effort: f64) -> Option<(WorstCase, Vec<Witness
             Rated { witness, peak_time: played.peak_time, events: played.events }
         };
         let plot = Plot::new(&open.buffer, traffic, &needs, queue);
-        let goal = needs.most.units.filter(|_| queue.is_none()).unwrap_or(0);
+        let goal = needs.most.units.filter(|_| queue.is_none()).map_or(0, |units| units - units.div_ceil(NEAR));
         Search { plot: &plot, rate: &rate, generator: generator(0, &[]) }.run(effort, goal)
     };
     let found = goals.par_iter().map(search).collect();

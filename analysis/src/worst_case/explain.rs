@@ -56,12 +56,13 @@ fn name(output: &Output) -> String {
 fn of_lines(part: &Part) -> String {
     let (output, buffer) = (part.output, part.output.buffer);
     let stays = |wait: f64| Vec::from_iter(output.lanes.iter().map(|&lane| Stay { lane, output, wait }));
-    let (claimed, terms) = by_inputs(&stays(part.wait));
+    let wait = part.waits.iter().copied().fold(0.0, f64::max);
+    let (claimed, terms) = by_inputs(&stays(wait));
     if matches!(part.reason, Reason::Stay) || claimed <= part.units {
         return format!(
             "no frame stays at output {} for more than {}, in which it is brought {} of {} B ({terms}); that leaves {}",
             name(output),
-            in_time(stays(part.wait).iter().map(Stay::time).fold(0.0, f64::max), buffer),
+            in_time(stays(wait).iter().map(Stay::time).fold(0.0, f64::max), buffer),
             in_units(claimed),
             buffer.unit_bytes,
             in_units(part.units)

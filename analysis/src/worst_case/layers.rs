@@ -14,6 +14,9 @@ use super::service::Service;
 /// Keeps rounding from taking a unit off a bound.
 const MARGIN: f64 = 1e-4;
 
+/// The `fades` of an item that keeps its worth.
+const NEVER: [f64; 2] = [f64::INFINITY; 2];
+
 /// For each window, a straight line over its span, as its two ends.
 type Lines = [[f64; 2]; Layers::WINDOWS];
 
@@ -28,6 +31,8 @@ pub(super) struct Item<'a> {
     /// worth came evenly, and the window were `late` longer.
     early: f64,
     late: f64,
+    /// A frame that came so long before the window's end has no worth above this rank.
+    fades: [f64; 2],
 }
 
 /// An item's part in a layer.
@@ -53,6 +58,8 @@ struct Layer {
     members: Vec<Member>,
     /// The windows that it has members in, and a group for each set of those, whose bits are their places.
     windows: Vec<usize>,
+    /// For each window, the length beyond which it adds nothing.
+    longest: [f64; Layers::WINDOWS],
     groups: Vec<OnceCell<Group>>,
 }
 
@@ -70,6 +77,7 @@ impl<'a> Layers<'a> {
         let mut pieces = Vec::new();
         for (number, item) in items.iter().enumerate() {
             pieces.extend(item.pieces().into_iter().map(|[rank, time]| (rank, number, time)));
+            pieces.extend(Some((item.fades[1], number, 0.0)).filter(|it| it.0 > 0.0 && item.fades[0].is_finite()));
         }
         pieces.sort_by(|a, b| b.0.total_cmp(&a.0));
         let (mut times, mut layers) = (vec![0.0_f64; items.len()], Vec::new());
@@ -85,12 +93,12 @@ impl<'a> Layers<'a> {
             let members = Vec::from_iter(items.iter().zip(&times).filter(|it| *it.1 > 0.0).map(member));
             let windows = Vec::from_iter((0..Self::WINDOWS).filter(|&it| members.iter().any(|own| own.window == it)));
             let groups = (0..1 << windows.len()).map(|_| OnceCell::new()).collect();
-            layers.push(Layer {
-                step: same[0].0 - ranks.peek().map_or(0.0, |next| next[0].0),
-                members,
-                windows,
-                groups,
-            });
+            let (below, mut longest) = (ranks.peek().map_or(0.0, |next| next[0].0), [0.0_f64; Self::WINDOWS]);
+            for (item, _) in items.iter().zip(&times).filter(|it| *it.1 > 0.0) {
+                let lasts = if below >= item.fades[1] { item.fades[0] } else { f64::INFINITY };
+                longest[item.window] = longest[item.window].max(lasts);
+            }
+            layers.push(Layer { step: same[0].0 - below, members, windows, longest, groups });
         }
         Self { crowd, layers }
     }
@@ -100,6 +108,11 @@ impl<'a> Layers<'a> {
     pub fn add(&self, spans: &[[f64; 2]], worths: &mut [[f64; 2]]) -> usize {
         let mut work = 0;
         for layer in &self.layers {
+            let mut own = Lines::default();
+            for ((own, &span), &longest) in own.iter_mut().zip(spans).zip(&layer.longest) {
+                *own = if span[0] >= longest { [longest; 2] } else { span };
+            }
+            let spans = &own;
             let (count, mut order) = (layer.windows.len(), [0, 1, 2, 3, 4, 5, 6, 7]);
             let middle = |&place: &usize| spans[layer.windows[place]].iter().sum::<f64>();
             order[..count].sort_by(|a, b| middle(a).total_cmp(&middle(b)));
@@ -126,13 +139,27 @@ impl<'a> Item<'a> {
     /// no more than `wait` before its `window`.
     pub fn held(lane: &'a Lane, service: &Service, price: f64, (window, wait): (usize, f64)) -> Self {
         let worths = lane.lengths.iter().map(|&bytes| service.units(bytes).max(price * service.cost(bytes))).collect();
-        Self { lane, window, worths, early: wait + service.head_start(lane), late: lane.claims_ahead }
+        Self { lane, window, worths, early: wait + service.head_start(lane), late: lane.claims_ahead, fades: NEVER }
+    }
+
+    /// The same, where no frame waits longer than `wait`. One that came before that has left, and counts only for its time.
+    pub fn within(self, wait: f64, service: &Service, price: f64) -> Self {
+        let has_one_length = self.lane.lengths.iter().all(|&bytes| bytes == self.lane.bytes);
+        let rank = price * service.cost(self.lane.bytes) / self.lane.line_times[0];
+        Self { fades: if has_one_length { [wait, rank] } else { NEVER }, ..self }
     }
 
     /// The time that a frame takes its output, once it has joined its queue in the first window.
     pub fn work(lane: &'a Lane, service: &Service) -> Self {
         let worths = lane.lengths.iter().map(|&bytes| service.cost(bytes)).collect();
-        Self { lane, window: 0, worths, early: lane.lead[1] + service.credit_rounds, late: lane.joins_ahead }
+        Self {
+            lane,
+            window: 0,
+            worths,
+            early: lane.lead[1] + service.credit_rounds,
+            late: lane.joins_ahead,
+            fades: NEVER,
+        }
     }
 
     /// The upper hull of worth over line time, which no length is above: each piece's rank, and the time at its end.

@@ -11,8 +11,8 @@ pub(super) struct Part<'a> {
     pub units: f64,
     pub time: f64,
     pub reason: Reason,
-    /// The longest that a frame waits, and when a busy period must have ended.
-    pub wait: f64,
+    /// The longest that a frame of each class waits, and when a busy period must have ended.
+    pub waits: Vec<f64>,
     pub end: Option<f64>,
 }
 
@@ -34,10 +34,10 @@ impl<'a> Part<'a> {
         let mut needs = Vec::from_iter(queues.map(|queue| output.of_queue(queue, whole.as_ref())));
         let Some(whole) = whole else { return (needs, None) };
         let apart = needs.iter().map(|need| need.map_or(f64::INFINITY, |it| it.units)).sum::<f64>();
-        let wait = needs.iter().map(|need| need.map_or(f64::INFINITY, |it| it.wait)).fold(0.0, f64::max);
+        let waits = needs.iter().map(|need| need.map_or(f64::INFINITY, |it| it.wait)).collect();
         let peak_units = whole.peak.units;
         let (units, time, end) = (peak_units.min(apart), whole.peak.time, whole.end);
-        let mut part = Self { output, units, time, reason: Reason::Lanes(whole.peak, apart), wait, end };
+        let mut part = Self { output, units, time, reason: Reason::Lanes(whole.peak, apart), waits, end };
         // A queue that has the output to itself holds only what comes within its longest wait.
         if part.units < peak_units && needs.iter().flatten().filter(|need| need.units > 0.0).count() == 1 {
             part.reason = Reason::Stay;
@@ -51,8 +51,8 @@ impl<'a> Part<'a> {
     }
 
     /// As a search takes it, if one can.
-    pub fn busy(&self) -> Option<Busy<'a>> {
+    pub fn busy(&self) -> Option<Busy<'_>> {
         let end = self.end.filter(|_| self.output.most_work > 0)?;
-        Some(Busy { output: self.output, units: self.units, wait: self.wait, end })
+        Some(Busy { output: self.output, units: self.units, waits: &self.waits, end })
     }
 }

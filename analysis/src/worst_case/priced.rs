@@ -23,9 +23,9 @@ const FINE: f64 = 1.0 / 16.0;
 #[derive(Clone, Copy)]
 pub(super) struct Busy<'a> {
     pub output: &'a Output<'a>,
-    /// The most that it holds, the longest that a frame waits, and when a busy period must have ended.
+    /// The most that it holds, the longest that a frame of each class waits, and when a busy period must have ended.
     pub units: f64,
-    pub wait: f64,
+    pub waits: &'a [f64],
     pub end: f64,
 }
 
@@ -45,6 +45,16 @@ enum Way {
     Free,
     /// With what a frame that is partly sent can hold beyond its share.
     Priced { price: f64, lag: f64 },
+}
+
+impl Way {
+    fn price(self) -> Option<f64> {
+        match self {
+            Self::Alone => None,
+            Self::Free => Some(0.0),
+            Self::Priced { price, .. } => Some(price),
+        }
+    }
 }
 
 /// A range of busy times for each output.
@@ -187,17 +197,24 @@ impl<'a> Search<'a> {
         let way = |output: usize| self.ways[output][usize::from(ways[output])];
         let mut windows = worths;
         for (output, span) in spans.iter().enumerate() {
-            windows[output] =
-                span.map(|it| if let Way::Free = way(output) { it.min(outputs[output].wait) } else { it });
+            windows[output] = span.map(|it| {
+                if let Way::Free = way(output) {
+                    it.min(outputs[output].waits.iter().copied().fold(0.0, f64::max))
+                } else {
+                    it
+                }
+            });
         }
         for Input { lanes, known } in &mut self.inputs {
             let key = lanes.iter().fold(0, |key, &(output, _)| key | u64::from(ways[output]) << (8 * output));
-            let item = |&(output, lane): &(usize, &'a Lane)| match way(output) {
-                Way::Alone => None,
-                Way::Free => Some(Item::held(lane, outputs[output].output.service, 0.0, (output, 0.0))),
-                Way::Priced { price, .. } => {
-                    Some(Item::held(lane, outputs[output].output.service, price, (output, 0.0)))
-                }
+            let item = |&(output, lane): &(usize, &'a Lane)| {
+                let (Busy { output: Output { service, .. }, waits, .. }, price) =
+                    (outputs[output], way(output).price()?);
+                Some(Item::held(lane, service, price, (output, 0.0)).within(
+                    waits[lane.queue % waits.len()],
+                    service,
+                    price,
+                ))
             };
             let crowd = &*lanes[0].1.crowd;
             let layers = known.entry(key).or_insert_with(|| {

@@ -159,14 +159,18 @@ impl Service {
         self.stalls.iter().map(|[_, every]| *every)
     }
 
-    /// The most of any stretch of `time` that stalls take. It never falls as that grows.
+    /// The most of any stretch of `time` that stalls take.
     fn stalled_in(&self, time: f64) -> f64 {
         let apart = self.stalls.iter().map(|[length, every]| (time / every).ceil() * length).sum();
         let [[length, every], shorter @ ..] = &self.stalls[..] else { return apart };
-        // A stall inside a longer one costs nothing. The longest cut the time into gaps, and in each gap the others take
-        // their share and at most one stall more.
-        let (count, covered) = ((time / every).ceil(), (length - self.after_stall).max(0.0));
-        let in_gaps = |[length, every]: &[f64; 2]| length / every * (time - count * covered) + (count + 1.0) * length;
+        // A stall inside a longer one costs nothing. The longest cut the time into gaps. Each gap can start with one of every
+        // other kind, and the rest of those need a whole period each, or come at their mean rate.
+        let count = (time / every).ceil();
+        let (gaps, open) = (count + 1.0, time - count * (length - self.after_stall).max(0.0));
+        let in_gaps = |&[length, every]: &[f64; 2]| match shorter.len() {
+            1 => length * (gaps + ((open - count * length) / every).floor().max(0.0)),
+            _ => length * (gaps + open / every),
+        };
         apart.min(count * length + shorter.iter().map(in_gaps).sum::<f64>())
     }
 
