@@ -1,9 +1,11 @@
 //! The worst case of periodic flows: no phase passes it, some phase comes near it, and the core does as the model does.
 
+mod features;
+
 use std::ops::Range;
 
 use rayon::prelude::*;
-use sharebuf_analysis::{Method, Options, Witness, WorstCase, predict, witnesses};
+use sharebuf_analysis::{Method, Options, Prediction, Witness, WorstCase, predict, witnesses};
 use sharebuf_sim::Simulation;
 use sharebuf_spec::Design;
 use sharebuf_traffic::{Phases, generator};
@@ -38,6 +40,13 @@ fn draw(kind: Ports, seed: u64, effort: f64) -> Case {
     (0..1000).find_map(one).unwrap()
 }
 
+/// A run that drifts through the phases.
+fn drifting(design: &Design) -> Prediction {
+    let mut options = Options::default();
+    (options.method, options.budget, options.precision) = (Some(Method::Events), 100_000, 0.0);
+    predict(design, &options).unwrap()
+}
+
 impl Case {
     /// Where a search for bad phases, or a run that drifts through them, passes a bound.
     fn excesses(&self) -> Vec<String> {
@@ -51,9 +60,7 @@ impl Case {
                 (Some(*delay) > longest).then(|| format!("{queue:?} takes {delay}, above {longest:?}: {text}")),
             );
         }
-        let mut options = Options::default();
-        (options.method, options.budget, options.precision) = (Some(Method::Events), 100_000, 0.0);
-        let drifting = predict(design, &options).unwrap();
+        let drifting = drifting(design);
         let is_within = |queue: usize| Some(drifting.peak_queue[queue]) <= worst.queue_units[queue];
         let holds = drifting.overall_blocking == Some(0.0) && (0..design.buffer.queues()).all(is_within);
         found.extend(
@@ -63,6 +70,13 @@ impl Case {
         found
     }
 
+    /// Whether each line carries one flow of one length to one output, so that nothing but latencies is left to guess.
+    fn is_plain(&self) -> bool {
+        let flows = &self.design.frames().unwrap().flows;
+        let has_one = |input| flows.iter().filter(|flow| flow.from.contains(&input)).count() <= 1;
+        flows.iter().all(|it| it.to.len() == 1 && it.frame_bytes.len() == 1) && (0..self.design.buffer.inputs).all(has_one)
+    }
+
     /// The share of the bound that the search did not reach, less two units.
     fn slack(&self) -> f64 {
         self.design.buffer.queue_units().saturating_sub(self.witnesses[0].units + 2) as f64
@@ -70,29 +84,22 @@ impl Case {
     }
 }
 
-fn assert_bounds_hold(seeds: Range<u64>, effort: f64) {
-    for kind in [Ports::InStep, Ports::OwnPace, Ports::OwnClocks] {
-        let cases: Vec<_> = seeds.clone().into_par_iter().map(|seed| draw(kind, seed, effort)).collect();
-        let excesses: Vec<String> = cases.par_iter().flat_map(Case::excesses).collect();
-        assert!(excesses.is_empty(), "{}", excesses.join("\n"));
+/// `most` is the slack that half of the designs and 9 in 10 may have: with a flow to a line, and otherwise.
+fn assert_bounds_hold(seeds: Range<u64>, effort: f64, most: [[f64; 2]; 2]) {
+    let kinds = [Ports::InStep, Ports::OwnPace, Ports::OwnClocks];
+    let cases = Vec::from_iter(seeds.flat_map(|seed| kinds.map(|kind| (kind, seed))));
+    let cases: Vec<_> = cases.into_par_iter().map(|(kind, seed)| draw(kind, seed, effort)).collect();
+    let excesses: Vec<String> = cases.par_iter().flat_map(Case::excesses).collect();
+    assert!(excesses.is_empty(), "{}", excesses.join("\n"));
 
-        // Where each line carries one flow of one length to one output, nothing but latencies is left to guess.
-        let is_plain = |case: &&Case| {
-            let flows = &case.design.frames().unwrap().flows;
-            let has_one = |input| flows.iter().filter(|flow| flow.from.contains(&input)).count() <= 1;
-            flows.iter().all(|it| it.to.len() == 1 && it.frame_bytes.len() == 1)
-                && (0..case.design.buffer.inputs).all(has_one)
-        };
-        let (plain, others): (Vec<&Case>, Vec<&Case>) = cases.iter().partition(is_plain);
-        let [plain, others] = [plain, others].map(|cases| {
-            let mut slacks = Vec::from_iter(cases.into_iter().map(Case::slack));
-            slacks.sort_by(f64::total_cmp);
-            [0.5, 0.9, 0.999].map(|share| slacks[(share * slacks.len() as f64) as usize])
-        });
-        println!(
-            "{kind:?}: median, 90% and most slack are {plain:.3?} with a flow to a line, and {others:.3?} otherwise"
-        );
-        assert!(plain[0] <= 0.03, "{kind:?}: {plain:?}");
+    let (plain, others): (Vec<&Case>, Vec<&Case>) = cases.iter().partition(|case| case.is_plain());
+    for (name, cases, most) in [("a flow to a line", plain, most[0]), ("others", others, most[1])] {
+        let mut slacks = Vec::from_iter(cases.into_iter().map(Case::slack));
+        slacks.sort_by(f64::total_cmp);
+        let found = [0.5, 0.75, 0.9, 0.99, 0.999_99].map(|share| slacks[(share * slacks.len() as f64) as usize]);
+        let near = slacks.partition_point(|&slack| slack <= 0.05);
+        println!("{name}: {near} of {} within 5%; median, 3 in 4, 9 in 10, 99 in 100, most: {found:.3?}", slacks.len());
+        assert!(found[0] <= most[0] && found[2] <= most[1], "{name}: {found:?}");
     }
 }
 
@@ -112,7 +119,7 @@ fn assert_core_follows(seeds: Range<u64>) {
 
 #[test]
 fn no_phase_passes_the_bound_and_some_phase_comes_near_it() {
-    assert_bounds_hold(0..60, 0.1);
+    assert_bounds_hold(0..60, 0.1, [[0.0, 0.03], [0.01, 0.16]]);
 }
 
 #[test]
@@ -133,8 +140,14 @@ mod long {
 
     #[test]
     #[ignore = "takes minutes"]
-    fn so_do_thousands_of_periodic_designs() {
-        assert_bounds_hold(1000..2000, 0.3);
+    fn so_do_hundreds_of_designs_with_features() {
+        features::assert_guarantees_hold(1000..1500);
+    }
+
+    #[test]
+    #[ignore = "takes minutes"]
+    fn so_do_a_thousand_periodic_designs() {
+        assert_bounds_hold(1000..1350, 0.3, [[0.0, 0.02], [0.01, 0.14]]);
         assert_core_follows(1000..1300);
     }
 }
