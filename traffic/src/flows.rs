@@ -161,8 +161,8 @@ mod tests {
             turns: vec![0],
             holds: vec![vec![(2, 5000.0)]],
             lengths: vec![vec![(1, 60), (4, 200)]],
-            stalls: Vec::new(),
             until: 6000.0,
+            ..Default::default()
         };
         let flow = "from = 0; to = 1; frame_bytes = [60, 200]; every = 1000; jitter = 300; burst_frames = 2";
         let mut arrivals = arrivals(flow, &Phases::Fixed(pattern));

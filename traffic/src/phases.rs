@@ -36,6 +36,8 @@ pub struct Pattern {
     pub lengths: Vec<Vec<(u32, usize)>>,
     /// For each output, when each of its stalls first starts.
     pub stalls: Vec<Vec<f64>>,
+    /// Likewise, how much less often than they may they come. It may be left empty.
+    pub stall_slack: Vec<Vec<f64>>,
     /// No burst starts later.
     pub until: f64,
 }

@@ -65,7 +65,8 @@ impl Stalls {
     pub fn of(traffic: &Frames, output: usize, phases: &Phases, streams: impl Fn(usize) -> Generator) -> Option<Self> {
         let mut generator = streams(Self::FIRST_STREAM + output);
         let train = |(place, &Stall { length, every, is_random, .. }): (usize, &Stall)| {
-            let train = Train { length, every, is_random, start: 0.0 };
+            let slack = if let Phases::Fixed(pattern) = phases { pattern.stall_slack.get(output) } else { None };
+            let train = Train { length, every: every + slack.map_or(0.0, |slack| slack[place]), is_random, start: 0.0 };
             let start = match phases {
                 Phases::Fixed(_) if is_random => f64::INFINITY,
                 Phases::Fixed(pattern) => pattern.stalls[output][place],

@@ -44,8 +44,10 @@ impl Mover<'_> {
             }
         }
         for (output, starts) in self.pattern.stalls.iter_mut().enumerate() {
-            for (start, stall) in starts.iter_mut().zip(plot.traffic.stalls_of(output)) {
-                *start += ((from - *start) / stall.every).floor().max(0.0) * stall.every;
+            let periods =
+                plot.traffic.stalls_of(output).zip(&self.pattern.stall_slack[output]).map(|it| it.0.every + it.1);
+            for (start, every) in starts.iter_mut().zip(periods) {
+                *start += ((from - *start) / every).floor().max(0.0) * every;
             }
         }
     }
@@ -204,15 +206,21 @@ impl Mover<'_> {
         all.nth(self.generator.random_range(0..all.clone().count().max(1)))
     }
 
-    /// By a step, or so that one ends at the peak, or starts as a frame is whole.
+    /// By a step, or so that one ends at the peak, or starts as a frame is whole. Or it comes a little less often, which
+    /// can make each one meet a beat, or miss a longer stall.
     fn move_stall(&mut self) {
         let Some((output, place)) = self.some_stall() else { return };
         let Some(stall) = self.plot.traffic.stalls_of(output).nth(place) else { return };
+        if self.generator.random_bool(0.25) {
+            self.pattern.stall_slack[output][place] = (stall.every.powf(self.generator.random()) - 1.0).floor();
+            return;
+        }
+        let every = stall.every + self.pattern.stall_slack[output][place];
         let number = self.generator.random_range(0..self.plot.sources.len());
         let whole = self.pattern.starts[number] + self.plot.last_beat(&self.plot.sources[number]) + self.plot.forward;
         self.pattern.stalls[output][place] = match self.generator.random_range(0..4) {
             0 => whole,
-            1 => self.peak - stall.length - stall.every * (self.span() / stall.every).ceil(),
+            1 => self.peak - stall.length - every * (self.span() / every).ceil(),
             _ => self.pattern.stalls[output][place] + self.step(),
         };
     }

@@ -131,6 +131,7 @@ impl<'a> Plot<'a> {
             lengths.scan(first, |next, length| Some(std::mem::replace(next, *next + length))).collect()
         };
         pattern.stalls = spans.iter().enumerate().map(of_output).collect();
+        pattern.stall_slack = pattern.stalls.iter().map(|starts| vec![0.0; starts.len()]).collect();
         (pattern.holds, pattern.lengths) = (vec![Vec::new(); self.sources.len()], vec![Vec::new(); self.sources.len()]);
         pattern.until = peak + HEAD_START;
         pattern

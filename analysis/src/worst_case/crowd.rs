@@ -112,10 +112,12 @@ impl Crowd {
         };
         let wait = |time: f64, work: f64| {
             let others: f64 = parts.iter().map(|part| rest(part, part.0.bursts(time))).sum();
-            // The burst that opens the window is the portion's. Its share is in the window's reach, and no wait.
+            // The burst that opens the window is the portion's. Its share is within the window's reach, and no wait. Nor is
+            // the rest of the frame that opens it.
             let opened_by = |part: &(&Train, f64, [f64; 2])| {
                 let (bursts, [whole, beyond]) = (part.0.bursts(time), part.2);
-                (others - rest(part, bursts) + rest(part, bursts - 1.0) + beyond).min(work - time - whole + beyond)
+                (others - rest(part, bursts) + rest(part, bursts - 1.0)).min(work - time - whole) + beyond
+                    - beyond / part.0.burst
             };
             parts.iter().filter(|part| part.1 > 0.0).map(opened_by).fold(0.0, f64::max)
         };

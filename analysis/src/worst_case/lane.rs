@@ -33,8 +33,9 @@ pub(super) struct Lane {
     pub jitter: f64,
     /// The least time from one frame's start to the next.
     spacing: f64,
-    /// From a frame's start, the earliest claim of its first unit and of its last, and the time between two others.
-    claims: [f64; 2],
+    /// For each number of units that its frames have, in rising order: that number, and from such a frame's start the earliest
+    /// claim of its first unit and of its last. `unit_time` is the least between two others.
+    claims: Vec<[f64; 3]>,
     unit_time: f64,
     /// From a frame's start, the earliest and the latest that an idle output shows its first beat.
     pub lead: [f64; 2],
@@ -96,9 +97,9 @@ impl Lane {
             let firsts = if has_pool { [bytes; 2] } else { [1.0, (units_of(bytes) - 1.0) * unit_bytes + 1.0] };
             firsts.map(|first| pace.row_filled(first, bytes))
         };
-        let first = claims_of(shortest)[0];
-        // A shorter frame may stand in for the longest, and have a short row where that has a full one.
-        let mixed = if has_pool { [first; 2] } else { [0.0, (units - 1.0) * unit_time] };
+        let mut claims = Vec::from_iter(lengths.iter().map(|&it| [units_of(it), claims_of(it)[0], claims_of(it)[1]]));
+        claims.sort_by(|a, b| a[0].total_cmp(&b[0]).then(a[2].total_cmp(&b[2])));
+        claims.dedup_by_key(|claim| claim[0]);
         // Claims are evenly spaced but for the last, which may come early, so the first or the last is furthest ahead.
         let claims_ahead = |&bytes: &f64| {
             let ([first, last], units, time) = (claims_of(bytes), units_of(bytes), pace.least(bytes));
@@ -121,7 +122,7 @@ impl Lane {
             every: train.every * train.turns,
             jitter: train.jitter,
             spacing: pace.least(shortest),
-            claims: if shortest == bytes { claims_of(bytes) } else { mixed },
+            claims,
             unit_time,
             lead: [whole, most(&|&bytes| pace.slowest(bytes))],
             claims_ahead: most(&claims_ahead),
@@ -138,7 +139,11 @@ impl Lane {
         let (to_claim, to_join) = (core.worst.claim as f64 - 1.0, core.best.forward as f64 - 1.0);
         Self {
             queue,
-            claims: self.claims.map(|time| time + to_claim),
+            claims: self
+                .claims
+                .iter()
+                .map(|&[units, first, last]| [units, first + to_claim, last + to_claim])
+                .collect(),
             lead: [self.lead[0] + to_join, self.lead[1] + core.worst.forward as f64],
             claims_ahead: self.claims_ahead - to_claim,
             joins_ahead: self.joins_ahead - to_join,
@@ -157,21 +162,21 @@ impl Lane {
         (frames * self.spacing).max(periods * self.every - self.jitter + (frames - periods * self.burst) * self.spacing)
     }
 
-    /// The least time from a frame's start to the claim of the unit with this index.
+    /// The least time from any frame's start to the claim of the unit with this index, in the frame so many `frames` later.
+    /// It never falls from one unit to the next.
     #[inline]
-    pub fn claim(&self, unit: f64) -> f64 {
-        (self.claims[0] + unit * self.unit_time).min(self.claims[1])
+    pub fn claim(&self, frames: f64, unit: f64) -> f64 {
+        // The shortest frame that has such a unit is the first to claim it.
+        let [_, first, last] = self.claims[self.claims.partition_point(|it| it[0] <= unit).min(self.claims.len() - 1)];
+        let time = self.start(frames) + (first + unit * self.unit_time).min(last);
+        // The next frame may follow a shorter one, and then this one counts in full.
+        if self.lengths.len() > 1 { time.min(self.start(frames + 1.0) + self.claims[0][1]) } else { time }
     }
 
     /// The least time from the first frame's start to each claim in turn, for as many as are taken.
     pub fn claim_times(&self) -> impl Iterator<Item = f64> {
-        let of_frame = move |frames: u32| {
-            (0..self.units as u32).map(move |unit| self.start(frames.into()) + self.claim(unit.into()))
-        };
-        (0..).flat_map(of_frame).scan(0.0, |latest: &mut f64, time| {
-            *latest = latest.max(time);
-            Some(*latest)
-        })
+        (0..)
+            .flat_map(move |frames: u32| (0..self.units as u32).map(move |unit| self.claim(frames.into(), unit.into())))
     }
 
     /// The most units that frames can claim within `time` of the first one's start.
@@ -182,12 +187,12 @@ impl Lane {
             *(if self.start(middle) <= time { &mut within } else { &mut beyond }) = middle;
         }
         let left = time - self.start(within);
-        let of_last = match left {
-            _ if left >= self.claims[1] => self.units,
-            _ if left < self.claims[0] => 0.0,
-            _ => (((left - self.claims[0]) / self.unit_time).floor() + 1.0).min(self.units),
+        let of_last = |&[units, first, last]: &[f64; 3]| match left {
+            _ if left >= last => units,
+            _ if left < first => 0.0,
+            _ => (((left - first) / self.unit_time).floor() + 1.0).min(units),
         };
-        (beyond - 1.0) * self.units + of_last
+        (beyond - 1.0) * self.units + self.claims.iter().map(of_last).fold(0.0, f64::max)
     }
 
     /// The least time in which its frames come at their mean rate again, after a late burst.

@@ -122,9 +122,7 @@ impl Contest<'_> {
         let frames = (number / lane.units).floor();
         match step {
             Step::Joins => lane.start(number) + lane.lead[0] - self.lead(lane),
-            Step::Claims => {
-                lane.start(frames) + lane.claim(number - frames * lane.units) - self.lead(lane) - self.service.release
-            }
+            Step::Claims => lane.claim(frames, number - frames * lane.units) - self.lead(lane) - self.service.release,
         }
     }
 

@@ -74,7 +74,8 @@ impl Case {
     fn is_plain(&self) -> bool {
         let flows = &self.design.frames().unwrap().flows;
         let has_one = |input| flows.iter().filter(|flow| flow.from.contains(&input)).count() <= 1;
-        flows.iter().all(|it| it.to.len() == 1 && it.frame_bytes.len() == 1) && (0..self.design.buffer.inputs).all(has_one)
+        flows.iter().all(|it| it.to.len() == 1 && it.frame_bytes.len() == 1)
+            && (0..self.design.buffer.inputs).all(has_one)
     }
 
     /// The share of the bound that the search did not reach, less two units.

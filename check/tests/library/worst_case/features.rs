@@ -70,9 +70,16 @@ fn faults(seed: u64) -> Vec<String> {
     let mut hold = |source: &str, lost: f64, peaks: &[usize], delays: &[f64]| {
         let is_within = peaks.iter().zip(&worst.queue_units).all(|(&peak, &most)| Some(peak) <= most)
             && delays.iter().zip(&worst.delay).all(|(&delay, &most)| Some(delay) <= most);
-        faults.extend((lost > 0.0 || !is_within).then(|| format!("{source} {lost}, {peaks:?}, {delays:?}: {worst:?}: {text}")));
+        faults.extend(
+            (lost > 0.0 || !is_within).then(|| format!("{source} {lost}, {peaks:?}, {delays:?}: {worst:?}: {text}")),
+        );
     };
-    hold("drifting", drifting.overall_blocking.unwrap() + drifting.paused.iter().sum::<f64>(), &drifting.peak_queue, &[]);
+    hold(
+        "drifting",
+        drifting.overall_blocking.unwrap() + drifting.paused.iter().sum::<f64>(),
+        &drifting.peak_queue,
+        &[],
+    );
     let witnesses = witnesses(&design, 0.03).unwrap().1;
     hold("the search", f64::from(Some(witnesses[0].units) > worst.units), &[], &[]);
     for witness in witnesses.iter().take(2) {
