@@ -216,8 +216,8 @@ impl Simulator {
         let buffer = &design.buffer;
         let stream = |replication, input: usize| generator(options.seed, &[STREAM, replication, input as u64]);
         let (mut spared, worst_case) = (spared_queues(design, &self.routes), self.worst_case(design));
-        for (queue, is_spared) in spared.iter_mut().enumerate().filter(|_| design.frames().is_some()) {
-            *is_spared |= worst_case.is_some_and(|worst| worst.spares(design, queue));
+        if let Some(needs) = worst_case.filter(|_| design.frames().is_some()) {
+            spared.iter_mut().zip(needs.spared(design)).for_each(|(is_spared, is_sure)| *is_spared |= is_sure);
         }
         let mut spared_inputs = vec![true; buffer.inputs];
         self.routes.lossy(buffer).for_each(|route| spared_inputs[route.input] &= spared[route.queue]);

@@ -11,6 +11,7 @@ mod crowd;
 mod explain;
 mod fit;
 mod freeing;
+mod item;
 mod joint;
 mod lane;
 mod layers;

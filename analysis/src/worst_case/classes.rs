@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use sharebuf_spec::{Buffer, Charge, Release, Scheduler};
 
+use super::item::Item;
 use super::lane::Lane;
-use super::layers::{Item, Layers};
+use super::layers::Layers;
 use super::scan::{Contest, Worst};
 use super::service::Service;
 
@@ -60,7 +61,7 @@ pub(super) fn within(stays: &[Stay]) -> f64 {
         if stays[0].output.most_work == 0 {
             return apart;
         }
-        let items = stays.iter().map(|it| Item::held(it.lane, it.output.service, 0.0, (0, it.wait)));
+        let items = stays.iter().map(|it| Item::held(it.lane, it.output.service, it.wait));
         Layers::new(&stays[0].lane.crowd, &Vec::from_iter(items)).units_within(0.0).min(apart)
     };
     inputs.values().map(of_input).sum()

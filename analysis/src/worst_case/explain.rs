@@ -37,9 +37,12 @@ pub(super) fn stored_once(shared: &[Stay], [broadcasts, others]: [f64; 2]) -> St
 
 /// To follow that, how all `parts` come to these `units`.
 pub(super) fn total(parts: &[Part], units: f64) -> String {
-    let (terms, sum) =
-        (parts.iter().map(|part| part.units.to_string()), parts.iter().map(|part| part.units).sum::<f64>());
-    match Vec::from_iter(terms).join(" + ") {
+    let alike = parts.chunk_by(|a, b| a.units == b.units).map(|alike| match alike.len() {
+        1 => alike[0].units.to_string(),
+        outputs => format!("{outputs} × {}", alike[0].units),
+    });
+    let sum = parts.iter().map(|part| part.units).sum::<f64>();
+    match Vec::from_iter(alike).join(" + ") {
         _ if parts.len() < 2 => String::new(),
         terms if units < sum => {
             format!("; the outputs need {terms} = {sum}, but share inputs, which leaves at most {units} at once")

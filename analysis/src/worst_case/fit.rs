@@ -59,10 +59,11 @@ impl Needs {
         worst
     }
 
-    /// Whether `queue` loses nothing under the size and limits of `design`, even with every queue at its worst.
-    pub(crate) fn spares(&self, design: &Design, queue: usize) -> bool {
-        let fit = Fit::new(self, design);
-        self.routes.iter().filter(|route| route.queue == queue).all(|route| fit.loss(route).is_none())
+    /// For each queue, whether it loses nothing under the size and limits of `design`, even with every queue at its worst.
+    pub(crate) fn spared(&self, design: &Design) -> Vec<bool> {
+        let (fit, mut spared) = (Fit::new(self, design), vec![true; design.buffer.queues()]);
+        self.routes.iter().for_each(|route| spared[route.queue] &= fit.loss(route).is_none());
+        spared
     }
 
     /// Why the size or the limits of `design` may lose a frame or pause a sender.
@@ -150,10 +151,8 @@ impl<'a> Fit<'a> {
             false => is_reserved || self.queues.grants(queue, units, self.total),
         };
         let refuses = |side: &Side| side.holds[account].is_none_or(|units| !side.grants(account, units, self.total));
-        (!is_granted)
-            .then_some(Cause::Queue(queue))
-            .or(self.accounts.as_ref().is_some_and(refuses).then_some(Cause::Account(account)))
-            .or(self.pause)
+        let refusal = self.accounts.as_ref().is_some_and(refuses).then_some(Cause::Account(account));
+        self.pause.or((!is_granted).then_some(Cause::Queue(queue))).or(refusal)
     }
 
     fn told(&self, cause: Cause) -> String {

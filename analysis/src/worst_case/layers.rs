@@ -8,32 +8,16 @@ use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
 use super::crowd::{Crowd, ROUNDING, Share};
+use super::item::Item;
 use super::lane::Lane;
-use super::service::Service;
 
 /// Keeps rounding from taking a unit off a bound.
 const MARGIN: f64 = 1e-4;
-
-/// The `fades` of an item that keeps its worth.
-const NEVER: [f64; 2] = [f64::INFINITY; 2];
+/// The work of finding a group's wait, for each source on its line.
+const WAIT_WORK: usize = 8;
 
 /// For each window, a straight line over its span, as its two ends.
 type Lines = [[f64; 2]; Layers::WINDOWS];
-
-/// What is asked of one lane.
-pub(super) struct Item<'a> {
-    lane: &'a Lane,
-    /// Its window, by its place among those that will be given.
-    window: usize,
-    /// For each of its lengths.
-    worths: Vec<f64>,
-    /// A frame that counts starts no more than `early` before the window. It counts for no more than it would if its
-    /// worth came evenly, and the window were `late` longer.
-    early: f64,
-    late: f64,
-    /// A frame that came so long before the window's end has no worth above this rank.
-    fades: [f64; 2],
-}
 
 /// An item's part in a layer.
 #[derive(Clone, Copy)]
@@ -134,47 +118,6 @@ impl<'a> Layers<'a> {
     }
 }
 
-impl<'a> Item<'a> {
-    /// What a frame can add to the units held, at this `price` for a cycle of its output's time, if it was there to be sent
-    /// no more than `wait` before its `window`.
-    pub fn held(lane: &'a Lane, service: &Service, price: f64, (window, wait): (usize, f64)) -> Self {
-        let worths = lane.lengths.iter().map(|&bytes| service.units(bytes).max(price * service.cost(bytes))).collect();
-        Self { lane, window, worths, early: wait + service.head_start(lane), late: lane.claims_ahead, fades: NEVER }
-    }
-
-    /// The same, where no frame waits longer than `wait`. One that came before that has left, and counts only for its time.
-    pub fn within(self, wait: f64, service: &Service, price: f64) -> Self {
-        let has_one_length = self.lane.lengths.iter().all(|&bytes| bytes == self.lane.bytes);
-        let rank = price * service.cost(self.lane.bytes) / self.lane.line_times[0];
-        Self { fades: if has_one_length { [wait, rank] } else { NEVER }, ..self }
-    }
-
-    /// The time that a frame takes its output, once it has joined its queue in the first window.
-    pub fn work(lane: &'a Lane, service: &Service) -> Self {
-        let worths = lane.lengths.iter().map(|&bytes| service.cost(bytes)).collect();
-        Self {
-            lane,
-            window: 0,
-            worths,
-            early: lane.lead[1] + service.credit_rounds,
-            late: lane.joins_ahead,
-            fades: NEVER,
-        }
-    }
-
-    /// The upper hull of worth over line time, which no length is above: each piece's rank, and the time at its end.
-    fn pieces(&self) -> Vec<[f64; 2]> {
-        let (mut pieces, mut from) = (Vec::new(), (0.0, 0.0));
-        loop {
-            let points = self.lane.line_times.iter().zip(&self.worths).filter(|it| *it.0 > from.0 && *it.1 > from.1);
-            let ranked = points.map(|(&time, &worth)| ((worth - from.1) / (time - from.0), time, worth));
-            let Some((rank, time, worth)) = ranked.max_by(|a, b| a.0.total_cmp(&b.0)) else { return pieces };
-            pieces.push([rank, time]);
-            from = (time, worth);
-        }
-    }
-}
-
 impl Layer {
     /// Lines above its time on the line, by window. The line is taken to be full all through the windows in the places
     /// `short`, and to carry only what comes in the `long` ones before that.
@@ -192,11 +135,12 @@ impl Layer {
             let mut set = 0;
             for start in (0..end).rev() {
                 set |= 1 << long[start];
+                *work += if self.groups[set].get().is_none() { WAIT_WORK * crowd.sources() } else { 0 };
                 let (group, late) = (group(set), if last.is_some() { 0.0 } else { group(set).late });
                 let (window, reach) = group.longest(spans);
                 let widest = [reach[0] + late - before[1], reach[1] + late - before[0]];
                 let line = crowd.carries(&group.portion, group.wait, widest.map(|time| time.max(0.0)));
-                *work += 1 + group.portion.len();
+                *work += 1 + group.portion.len() + group.portion.len().pow(2) / 8;
                 let sum = best[start].0 + line[0] + line[1];
                 if start + 1 == end || sum < best[end].0 {
                     // The line rises with this window, and falls as the cut comes earlier.

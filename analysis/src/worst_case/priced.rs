@@ -9,8 +9,9 @@
 use std::collections::{BTreeMap, BinaryHeap, HashMap};
 
 use super::classes::Output;
+use super::item::Item;
 use super::lane::Lane;
-use super::layers::{Item, Layers, by_input, whole};
+use super::layers::{Layers, by_input, whole};
 
 /// The most prices that are tried for an output.
 const MOST_PRICES: usize = 8;
@@ -73,6 +74,7 @@ struct Search<'a> {
     densest: Vec<f64>,
     inputs: Vec<Input<'a>>,
     work: usize,
+    most_work: usize,
 }
 
 struct Input<'a> {
@@ -85,7 +87,7 @@ struct Input<'a> {
 /// The most that `outputs` hold together, if that can be shown to be below `known` in about `most_work`.
 pub(super) fn fullest(outputs: &[Busy], known: f64, most_work: usize) -> Option<Fullest> {
     (outputs.len() <= Layers::WINDOWS).then_some(())?;
-    let mut search = Search::new(outputs);
+    let mut search = Search::new(outputs, most_work);
     let spans = outputs.iter().map(|busy| [0.0, busy.end]).collect();
     let mut ranges = vec![Range { spans, ways: vec![1; outputs.len()], units: known }];
     // Of ranges that round to the same units the narrowest is first, which soon shows that no more is to be gained.
@@ -130,14 +132,14 @@ pub(super) fn fullest(outputs: &[Busy], known: f64, most_work: usize) -> Option<
 }
 
 impl<'a> Search<'a> {
-    fn new(outputs: &'a [Busy<'a>]) -> Self {
+    fn new(outputs: &'a [Busy<'a>], most_work: usize) -> Self {
         let lanes =
             outputs.iter().enumerate().flat_map(|(place, it)| it.output.lanes.iter().map(move |&it| (place, it)));
         let inputs = by_input(lanes.map(|entry| (entry.1, entry)))
             .into_values()
             .map(|lanes| Input { lanes, known: HashMap::new() });
         let (ways, densest) = outputs.iter().map(|busy| Self::ways(busy.output)).unzip();
-        Self { outputs, ways, densest, inputs: inputs.collect(), work: 0 }
+        Self { outputs, ways, densest, inputs: inputs.collect(), work: 0, most_work }
     }
 
     /// The prices to try are those at which a length is worth as much gone as held. Returns the highest too.
@@ -182,6 +184,9 @@ impl<'a> Search<'a> {
     fn choose_way(&mut self, range: &mut Range, output: usize) {
         let (mut ways, mut least) = (range.ways.clone(), f64::INFINITY);
         for way in u8::from(self.outputs.len() == 1)..self.ways[output].len() as u8 {
+            if self.work > 2 * self.most_work {
+                break;
+            }
             ways[output] = way;
             let units = self.bound(&range.spans, &ways);
             if units < least {
@@ -197,23 +202,19 @@ impl<'a> Search<'a> {
         let way = |output: usize| self.ways[output][usize::from(ways[output])];
         let mut windows = worths;
         for (output, span) in spans.iter().enumerate() {
-            windows[output] = span.map(|it| {
-                if let Way::Free = way(output) {
-                    it.min(outputs[output].waits.iter().copied().fold(0.0, f64::max))
-                } else {
-                    it
-                }
-            });
+            let waits = outputs[output].waits.iter().copied();
+            let longest = if let Way::Free = way(output) { waits.fold(0.0, f64::max) } else { f64::INFINITY };
+            windows[output] = span.map(|time| time.min(longest));
         }
         for Input { lanes, known } in &mut self.inputs {
             let key = lanes.iter().fold(0, |key, &(output, _)| key | u64::from(ways[output]) << (8 * output));
             let item = |&(output, lane): &(usize, &'a Lane)| {
-                let (Busy { output: Output { service, .. }, waits, .. }, price) =
-                    (outputs[output], way(output).price()?);
-                Some(Item::held(lane, service, price, (output, 0.0)).within(
-                    waits[lane.queue % waits.len()],
-                    service,
-                    price,
+                let (busy, price) = (outputs[output], way(output).price()?);
+                Some(Item::priced(
+                    lane,
+                    busy.output.service,
+                    output,
+                    [price, busy.waits[lane.queue % busy.waits.len()]],
                 ))
             };
             let crowd = &*lanes[0].1.crowd;

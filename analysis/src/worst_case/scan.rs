@@ -225,7 +225,8 @@ impl Contest<'_> {
         }
         worst.while_blocked =
             worst.while_blocked.max(if self.service.sends(time) <= self.blocking { units } else { 0.0 });
-        Worst { wait: worst.wait.max(work / (1.0 - self.load(self.own.len()))), ..worst }
+        let end = Some(1.0 - self.load(0)).filter(|&spare| spare > ROUNDING).map(|spare| time + work.max(0.0) / spare);
+        Worst { wait: worst.wait.max(work / (1.0 - self.load(self.own.len()))), end, ..worst }
     }
 
     /// The least common multiple of all periods, or infinity.

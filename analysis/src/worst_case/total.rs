@@ -28,7 +28,9 @@ pub(super) fn of(mut parts: Vec<Part>, stays: Option<&[Stay]>) -> Total {
             units += apart;
             continue;
         }
-        let known = joint::units(&cluster).min(apart);
+        let is_in = |stay: &&Stay| cluster.iter().any(|part| part.output.number == stay.output.number);
+        let in_stays = stays.map_or(apart, |stays| within(&Vec::from_iter(stays.iter().filter(is_in).copied())));
+        let known = joint::units(&cluster).min(apart).min(in_stays);
         let busy = cluster.iter().map(|part| part.busy()).collect::<Option<Vec<_>>>();
         let fullest = busy.and_then(|busy| priced::fullest(&busy, known, WORK * cluster.len() / parts.len()));
         units += fullest.as_ref().map_or(known, |it| it.units);

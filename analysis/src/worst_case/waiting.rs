@@ -5,8 +5,9 @@
 
 use std::collections::BinaryHeap;
 
+use super::item::Item;
 use super::lane::Lane;
-use super::layers::{Item, Layers, by_input};
+use super::layers::{Layers, by_input};
 use super::service::Service;
 
 /// A span is halved until it has this many cycles. Waits are rounded up to as many.

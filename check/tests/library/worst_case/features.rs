@@ -64,8 +64,7 @@ fn draw(seed: u64) -> (String, Design, WorstCase) {
 }
 
 /// Where a run that drifts, or the core at the worst phases, loses a frame, pauses a sender or passes a bound.
-fn faults(seed: u64) -> Vec<String> {
-    let (text, design, worst) = draw(seed);
+fn faults((text, design, worst): (String, Design, WorstCase)) -> Vec<String> {
     let (drifting, mut faults) = (drifting(&design), Vec::new());
     let mut hold = |source: &str, lost: f64, peaks: &[usize], delays: &[f64]| {
         let is_within = peaks.iter().zip(&worst.queue_units).all(|(&peak, &most)| Some(peak) <= most)
@@ -86,13 +85,19 @@ fn faults(seed: u64) -> Vec<String> {
         let run = Simulation::new(&design, 1).unwrap().at(Phases::Fixed(witness.pattern.clone()));
         let core = run.start(0, 0).unwrap().finish(&|_| {}).unwrap();
         let (peaks, delays): (Vec<_>, Vec<_>) = core.queues.iter().map(|it| (it.peak_units, it.max_delay)).unzip();
-        hold("the core", core.overall.lost_frames() as f64, &peaks, &delays);
+        assert_eq!(core.overall.offered_frames, witness.frames, "{text}");
+        let paused: f64 = core.inputs.iter().map(|input| input.paused).sum();
+        hold("the core", core.overall.lost_frames() as f64 + paused, &peaks, &delays);
     }
     faults
 }
 
 pub(super) fn assert_guarantees_hold(seeds: Range<u64>) {
-    let faults: Vec<String> = seeds.into_par_iter().flat_map(faults).collect();
+    let cases: Vec<_> = seeds.into_par_iter().map(draw).collect();
+    for feature in ["to = 'all'", "pause_delay", "charge", "input_units", "}), Some(Limits"] {
+        assert!(cases.iter().filter(|case| case.0.contains(feature)).count() * 12 >= cases.len(), "{feature}");
+    }
+    let faults: Vec<String> = cases.into_par_iter().flat_map(faults).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
