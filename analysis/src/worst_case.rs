@@ -15,6 +15,7 @@ mod item;
 mod joint;
 mod lane;
 mod layers;
+mod needs;
 mod pace;
 mod part;
 mod priced;
@@ -26,8 +27,9 @@ mod waiting;
 use sharebuf_spec::{Calendar, Design, Frames, Periodic, Release, Traffic, WhenFull};
 
 use self::classes::{Output, Stay, within};
-use self::fit::Route;
 use self::lane::Lane;
+pub(crate) use self::needs::Needs;
+use self::needs::Route;
 use self::part::Part;
 use self::service::Service;
 use crate::bound::WorstCase;
@@ -39,20 +41,6 @@ const STEPS: usize = 60_000_000;
 const STEPS_OF_ONE: [usize; 2] = [20_000, 8_000_000];
 /// The work that the searches of all single outputs may take.
 const WORK: usize = 2_000_000;
-
-/// What a design's periodic traffic needs, whatever its size and limits.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Needs {
-    /// Its figures. They hold if no sender is paused.
-    pub most: WorstCase,
-    /// Per output, from when it first has a frame until the buffer holds the most.
-    pub peak_times: Vec<f64>,
-    routes: Vec<Route>,
-    /// Per queue, the most units of multicast and lossless frames.
-    guests: Vec<usize>,
-    /// Per account, the most units, if it has limits or a pause.
-    accounts: Vec<Option<usize>>,
-}
 
 impl Needs {
     /// In units. No core holds a longer `periodic` message, so its ticks are not meant as units.

@@ -3,22 +3,12 @@
 use sharebuf_spec::figures::count;
 use sharebuf_spec::{Buffer, Datasheet, Design, Limits, Occupancy};
 
-use super::Needs;
+use super::needs::{Needs, Route};
 use super::service::inputs_lag;
 use crate::{WorstCase, queue_name};
 
 /// Stands for the units of traffic that has no worst case.
 const ANY: usize = usize::MAX;
-
-/// The frames that one input sends to one queue in one way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Route {
-    pub queue: usize,
-    pub account: usize,
-    pub is_multicast: bool,
-    pub is_lossless: bool,
-    pub longest_bytes: usize,
-}
 
 /// Why a frame may be lost, or its sender paused.
 #[derive(Clone, Copy, Debug)]
