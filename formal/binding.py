@@ -5,8 +5,11 @@ import math
 import re
 import tomllib
 from collections.abc import Collection, Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
+
+from tools import ToolError
 
 PROBES = Path(__file__).with_name("probes.txt")
 
@@ -102,6 +105,39 @@ def sizes(design: Path) -> dict[str, int]:
         "DEFICIT": int(buffer.get("scheduler") == "deficit"),
         "BALANCE_BITS": value_bits(max([frame_units, *buffer.get("weights", [])])) + 1,
         "ROW_BYTES_BITS": value_bits(row_bytes),
+    }
+
+
+def sender_sizes(design: Path, verilog: str) -> dict[str, int]:
+    """What the first `[[port]]` says of its sender, in plain numbers, and the headroom that the export has for it."""
+    file = tomllib.loads(design.read_text())
+    port = file["buffer"] | file.setdefault("port", [{}])[0]
+    headroom = re.search(r"localparam \S+ HEADROOM = \d+'d(\d+);", verilog)
+    if not headroom or (port.get("data_width"), port.get("unit_bytes"), port.get("classes", 1)) != (8, BANKS, 1):
+        raise ToolError("the proof needs one class, units of 4 bytes, and a first port of 8 bits with a `pause_delay`")
+    if any("clock_mhz" in each for each in file["port"]):
+        raise ToolError("the proof needs every port to be on the core's clock")
+    bytes_in_cycle = Fraction(port["line_rate"]) / 8 / Fraction(port["clock_mhz"] * 1e6) if "line_rate" in port else Fraction(1)
+    cycle_ticks, byte_ticks = bytes_in_cycle.as_integer_ratio()
+    overhead = port.get("frame_overhead_bytes", 0)
+    lengths = range(port["min_frame_bytes"], port["max_frame_bytes"] + 1)
+    worst = max(lengths, key=lambda length: Fraction(math.ceil(length / BANKS), length + overhead))
+    return {
+        "UNSTOPPABLE": int(not port.get("stoppable", True)),
+        "WORST_BYTES": worst,
+        "WORST_ROWS": math.ceil(worst / BANKS),
+        "WORST_TICKS": (worst + overhead) * byte_ticks,
+        "PAUSE_DELAY": port["pause_delay"],
+        "MIN_BYTES": port["min_frame_bytes"],
+        "MAX_BYTES": port["max_frame_bytes"],
+        "OVERHEAD_BYTES": overhead,
+        "CYCLE_TICKS": cycle_ticks,
+        "BYTE_TICKS": byte_ticks,
+        "HEADROOM": int(headroom[1]),
+        "BYTES_BITS": index_bits(port["max_frame_bytes"]),
+        "TICKS_BITS": value_bits(cycle_ticks + byte_ticks * (1 + overhead)),
+        "DELAY_BITS": value_bits(port["pause_delay"] + 1),
+        "HEADROOM_BITS": value_bits(int(headroom[1])),
     }
 
 

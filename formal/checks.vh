@@ -8,3 +8,6 @@
 
 // Some run from power-up makes `happens` true.
 `define COVER(name, happens) (* check = "cover", keep *) wire name = happens;
+
+// In a search for a cover or a broken promise, the core's input `pin` has this value. The proof itself leaves it free.
+`define SCRIPT(pin, value) (* keep *) wire script_``pin = value;

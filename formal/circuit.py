@@ -15,7 +15,8 @@ YOSYS_SECONDS = 300
 
 # FPGA families differ on a read of the address that is being written, so here it gives any value.
 RAM_PORTS = re.compile(
-    r"(?P<start>^ +(if \((?P<write>\S+)\) )?(?P<cells>\w+)\[(?P<write_at>\S+)\] <= \S+;\n.* <= )"
+    r"(?P<start>^ +(if \((?P<write>\S+)\) )?(?P<cells>\w+)\[(?P<write_at>\S+)\] <= \S+;\n"
+    r"( +end\n\n +always .*\n)?.* <= )"
     r"(?P<cell>(?P=cells)\[(?P<read_at>\S+)\]);$",
     re.MULTILINE,
 )

@@ -15,6 +15,7 @@ wire [1:0] reading_output = turn;
 wire [RING-1:0] is_multicast;
 for (genvar u = 0; u < RING; u++) assign is_multicast[u] = is_stored[u] && facts_of[u][OFFSET_BITS];
 
+wire [UNITS-1:0] is_left_behind;
 for (genvar u = 0; u < UNITS; u++) begin : shared_unit
     // The copies that the core has yet to count as read.
     reg [2:0] unread;
@@ -31,9 +32,7 @@ for (genvar u = 0; u < UNITS; u++) begin : shared_unit
 
     // A unit that goes back is no longer stored, so this is once for each time that it was.
     `PROMISE(goes_back_exactly_when_its_last_copy_has_been_read, (returned && returned_unit == u) == (is_stored[u] && unread == 0))
-    if (u == 1) begin : second_unit
-        `COVER(waits_in_one_queue_when_all_others_have_read_it, others == OUTPUTS - 1 && unread == 1 && state_of[u] == QUEUED)
-    end
+    assign is_left_behind[u] = others == OUTPUTS - 1 && unread == 1 && units_of[QUEUES-1][u];
 end
 `PROMISE(only_a_stored_unit_goes_back, !returned || is_stored[returned_unit])
 
@@ -91,6 +90,7 @@ end
 `PROMISE(the_queues_and_multicast_share_no_more_than_the_pool, shared <= POOL)
 
 `COVER(every_output_reads_a_unit_in_cycles_running, (read_3_units & read_4 & (OUTPUTS > 2 ? read_5 : read_4)) != 0)
+`COVER(a_unit_waits_for_one_output_when_all_others_have_read_it, is_left_behind != 0)
 `COVER(an_output_refuses_the_rest_of_a_frame_that_another_stores, committed && gives_back != 0)
 `COVER(a_unit_goes_back_a_second_time_as_a_multicast_one,
        returned && is_multicast[returned_unit] && read_starts[returned_unit] != 0)

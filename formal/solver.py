@@ -59,9 +59,16 @@ class Solver:
         """Lets ABC look for an inductive invariant itself. Empty if it finds one; otherwise a check that breaks, and when."""
         return answer(self.ask("invariant", checks, "pdr"), checks, "Property proved")
 
-    def without_reset(self) -> "Solver":
-        """A reset brings no cover nearer."""
-        reset = "rst"
-        while reset in self.circuit.gates:
-            (reset,) = self.circuit.gates[reset].inputs
-        return replace(self, circuit=replace(self.circuit, gates=self.circuit.gates | {reset: Gate([], [])}))
+    def scripts(self) -> dict[str, Gate]:
+        """The pins that have a script, each with what it is then."""
+        return {name.removeprefix("script_"): Gate([name], ["1"]) for name in self.circuit.gates if name.startswith("script_")}
+
+    def for_covers(self) -> "Solver":
+        """With no reset, which brings no cover nearer, and with the pins that have a script following it."""
+        gates = dict(self.circuit.gates)
+        for pin, gate in (self.scripts() | {"rst": Gate([], [])}).items():
+            source = pin
+            while source in self.circuit.gates:
+                (source,) = self.circuit.gates[source].inputs
+            gates[source] = gate
+        return replace(self, circuit=replace(self.circuit, gates=gates))
