@@ -60,7 +60,7 @@ impl<T: Stored> Ram<T> {
         Self { defined: true, ..Self::new(bits, depth) }
     }
 
-    /// A RAM that is read before it is written. Any contents will do, but a simulator must not take them for X.
+    /// A RAM that is read before it is written. It powers up as 0, and no reset clears it.
     pub fn zeroed(bits: usize, depth: usize) -> Self {
         Self { is_zeroed: true, ..Self::new(bits, depth) }
     }

@@ -6,7 +6,8 @@ use crate::shape::Shape;
 /// Counts the outputs that have read each unit. Copies overtake each other, so every unit has a count of its own.
 ///
 /// A RAM has one write port, which the reads may need in every cycle, so no count is ever cleared. Instead its value is
-/// noted when its unit is granted, and the reads are counted from there. That holds with any contents, and after any reset.
+/// noted when its unit is granted, and the reads are counted from there. That holds after any reset, provided that `counts`
+/// and `mirror` powered up alike.
 #[derive(Clone, LogicBlock, Part)]
 pub(super) struct Readers {
     pub clock: Wire<In, Clock>,

@@ -259,7 +259,7 @@ impl Writer<'_> {
         }
         if ram.is_zeroed {
             let at = self.notation.fresh(&format!("{}$at", ram.path));
-            let remark = format!("Any contents of {cells} will do, but not a simulator's X.");
+            let remark = format!("{cells} must start as it is set here: no reset clears it.");
             self.extra.declaration(&format!("integer {at};"), &remark, REMARK_COLUMN);
             let (depth, zero) = (ram.depth, literal(0, bits));
             lines.verbatim(&format!("initial for ({at} = 0; {at} < {depth}; {at} = {at} + 1) {cells}[{at}] = {zero};"));
