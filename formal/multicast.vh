@@ -28,7 +28,8 @@ for (genvar u = 0; u < UNITS; u++) begin : shared_unit
     `LEMMA(has_the_same_count_in_both_rams, read_counts[u] == read_mirror[u])
     `LEMMA(has_no_more_copies_than_its_frame,
            is_stored[u] ? unread <= others + 1 && others < OUTPUTS && (is_multicast[u] || others == 0) : unread == 0)
-    `LEMMA(has_its_reads_counted, !is_noted || (state_of[u] == ARRIVING ? counted == 0 : unread == 0 || counted + unread == others + 1))
+    `LEMMA(has_its_reads_counted,
+           !is_noted || (state_of[u] == ARRIVING ? counted == 0 : unread == 0 || counted + unread == others + 1))
 
     // A unit that goes back is no longer stored, so this is once for each time that it was.
     `PROMISE(goes_back_exactly_when_its_last_copy_has_been_read, (returned && returned_unit == u) == (is_stored[u] && unread == 0))
@@ -53,7 +54,8 @@ wire [OUTPUTS-1:0] gives_back = held_before == 0 ? 0 : discarded ? takers[decidi
 
 // A unit that goes back, or is refunded, counts for one more cycle.
 reg [FRAME_BITS:0] uncounting = 0;
-always @(posedge clk) uncounting <= rst ? 0 : (returned && is_multicast[returned_unit]) + (discarded && decides_multicast ? held_before : 0);
+always @(posedge clk)
+    uncounting <= rst ? 0 : (returned && is_multicast[returned_unit]) + (discarded && decides_multicast ? held_before : 0);
 reg [TALLY_BITS+1:0] multicast_held, shared;
 always @* begin
     multicast_held = uncounting + (granted && decides_multicast);

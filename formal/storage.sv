@@ -1,4 +1,4 @@
-// The proof about units, limits and words, for a core of up to four inputs and four queues.
+// The proofs about units, limits, progress and words, for a core of up to four inputs and four queues.
 `include "checks.vh"
 
 // Whether input `i` is at this stage of the write pipeline, and output `j` at this stage of the read pipeline.
@@ -23,7 +23,9 @@ module proof (clk);
 `endif
 
     for (genvar j = 0; j < OUTPUTS; j++) begin : stream
-        handshake #(9 * WORD_BYTES + 1 + CLASS_BITS) beat (clk, rst, m_valid[j], m_ready[j], {m_data[j], m_keep[j], m_last[j], m_id[j]});
+        handshake #(9 * WORD_BYTES + 1 + CLASS_BITS) beat (
+            clk, rst, m_valid[j], m_ready[j], {m_data[j], m_keep[j], m_last[j], m_id[j]}
+        );
     end
 
     `include "ledger.vh"

@@ -7,14 +7,16 @@ function automatic [3:0] from_gray(input [3:0] gray);
 endfunction
 
 // The port's rows: those that wait for their turns, and all whose places are not yet free.
-wire [3:0] unfetched = from_gray(rows_pushed) - from_gray(rows_fetched), in_port = from_gray(rows_pushed) - from_gray(verdicts_fetched);
+wire [3:0] unfetched = from_gray(rows_pushed) - from_gray(rows_fetched);
+wire [3:0] in_port = from_gray(rows_pushed) - from_gray(verdicts_fetched);
 wire [3:0] verdicts = from_gray(verdicts_pushed) - from_gray(verdicts_fetched);
 wire [4:0] undecided = 0 + unfetched + has_row - pops_row;
 `LEMMA(the_port_counts_its_rows,
        in_port <= PORT_ROWS && verdicts <= 1
        && in_port == 0 + unfetched + has_row + playing[0] + playing[1] + playing[2] + playing[3] + verdicts)
 
-`LEMMA(the_sender_is_within_a_frame, excused || (bytes < MAX_BYTES && ticks < BYTE_TICKS * (1 + OVERHEAD_BYTES) && paused_for <= PAUSE_DELAY + 1))
+`LEMMA(the_sender_is_within_a_frame,
+       excused || (bytes < MAX_BYTES && ticks < BYTE_TICKS * (1 + OVERHEAD_BYTES) && paused_for <= PAUSE_DELAY + 1))
 `LEMMA(the_port_follows_the_sender, excused || (port_column == bytes[1:0] && port_in_frame == (bytes != 0) && !port_owes_end))
 `ifdef UNSTOPPABLE
 `LEMMA(the_port_keeps_up, excused || (!port_sheds && !port_drops_frame && port_unreported == 0 && undecided <= 3))
@@ -46,7 +48,8 @@ function automatic fits(input signed [11:0] rows, input signed [11:0] busy_ticks
     reg signed [11:0] ticks_left;
     begin
         ticks_left = may_start_for * CYCLE_TICKS - busy_ticks;
-        fits = rows >= 0 && (ticks_left <= 0 || (ticks_left - 1) * $signed(WORST_ROWS) < (rows - $signed(MAX_ROWS) + 1) * $signed(WORST_TICKS));
+        fits = rows >= 0
+            && (ticks_left <= 0 || (ticks_left - 1) * $signed(WORST_ROWS) < (rows - $signed(MAX_ROWS) + 1) * $signed(WORST_TICKS));
     end
 endfunction
 `LEMMA(the_frames_to_come_fit, excused || bytes != 0 || fits(room, ticks))

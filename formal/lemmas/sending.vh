@@ -39,7 +39,8 @@ for (genvar j = 0; j < OUTPUTS; j++) begin : sending
         assign beat_is_there[j*BEATS+b] = is_there, beat_is_last[j*BEATS+b] = last, beat_keep[j*BEATS+b] = keep;
         assign beat_offset[FIRST+b+1] = !is_there ? offset : last ? 0 : offset + 1'b1;
         assign frames_before[FIRST+b+1] = frames_before[FIRST+b] + (is_there && last);
-        assign ends_a_unit[b] = is_there && ends_unit, is_guest[b] = MULTICAST && marks >> 3, class_of[b] = HAS_CLASSES ? marks >> 3 : 0;
+        assign ends_a_unit[b] = is_there && ends_unit;
+        assign is_guest[b] = MULTICAST && marks >> 3, class_of[b] = HAS_CLASSES ? marks >> 3 : 0;
         assign class_before[b+1] = is_there ? class_of[b] : class_before[b];
         assign rows_before[b+1] = rows_before[b] + (is_there && ends_row);
     end

@@ -7,7 +7,8 @@ for (genvar v = 0; v < VIEWS; v++) begin : view
         wire [1:0] owner = owner_of[V+u];
         wire is_here = !MULTICAST || state != ELSEWHERE;
         `LEMMA(has_a_state, !is_here || state <= (PUSH_OUT ? EVICTING : READING))
-        `LEMMA(is_within_its_arriving_frame, state != ARRIVING || (owner < INPUTS && rank_of[V+u] == 0 && index_of[u] < arriving[owner]))
+        `LEMMA(is_within_its_arriving_frame,
+               state != ARRIVING || (owner < INPUTS && rank_of[V+u] == 0 && index_of[u] < arriving[owner]))
         `LEMMA(is_within_its_stored_frame,
                state < QUEUED || !is_here
                || (owner < QUEUES && last_byte_of[u] < MAX_BYTES && index_of[u] <= last_byte_of[u] / UNIT_BYTES

@@ -84,6 +84,9 @@ mod long {
     use super::*;
 
     const WORD: [&str; 2] = ["the_word_comes_out_unchanged_and_in_order", "its_frame_keeps_its_length"];
+    const PROGRESS: &str = "progress_of[0].offers_a_beat_in_time_if_it_has_a_frame";
+    const FREED_ONCE: &str = "shared_unit[0].goes_back_exactly_when_its_last_copy_has_been_read";
+    const HEADROOM: &str = "the_headroom_has_room_for_every_unit";
 
     #[test]
     #[ignore = "needs Yosys, and minutes"]
@@ -134,6 +137,52 @@ mod long {
     #[ignore = "needs Yosys, and a minute or two"]
     fn proofs_that_wait_mode_loses_no_unit_and_no_good_frame() {
         Core::of("wait").assert_proved("storage", &[&STORAGE[..], &["wait_mode.loses_no_good_frame"]].concat());
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and minutes"]
+    fn proofs_of_storage_and_progress_with_classes() {
+        let promises = [&STORAGE[..], &[PROGRESS, "sending[0].keeps_one_class_through_a_frame"]].concat();
+        Core::of("classes").assert_proved("progress", &promises);
+        Core::of("deficit").assert_proved("progress", &promises);
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and half a minute"]
+    fn proofs_of_progress_with_one_class() {
+        Core::of("drop").assert_proved("progress", &[PROGRESS]);
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and minutes"]
+    fn proofs_that_a_multicast_unit_is_freed_once() {
+        let promises = [&STORAGE[..3], &[FREED_ONCE, "a_multicast_unit_is_paid_for_once"]].concat();
+        Core::of("multicast").assert_proved("storage", &promises);
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and half a minute"]
+    fn proofs_that_a_sender_that_obeys_the_pause_loses_nothing() {
+        let promises = [HEADROOM, "no_frame_is_reported_as_refused", "no_frame_is_reported_as_an_overrun"];
+        Core::of("pause").assert_proved("headroom", &promises);
+        Core::of("pause-stoppable").assert_proved("headroom", &promises);
+    }
+
+    #[test]
+    #[ignore = "needs Yosys, and a minute or two"]
+    fn proofs_find_faults_in_classes_progress_multicast_and_pause() {
+        let finds = |core: Core, proof: &str, cycles: &str, promise: &str| {
+            core.assert_fails(proof, &["--hunt", cycles, "--only", promise], &format!("BROKEN: {promise}"));
+        };
+        let miscounting =
+            Core::of("deficit").with_fault("egress", "releases_class_q <= stream_tid", "releases_class_q <= 1'b0");
+        finds(miscounting, "storage", "24", "quota[0].counts_exactly_the_units_that_its_queue_holds");
+        let waiting_for_ever = Core::of("deficit").with_fault("pacer", " - {2'd0, begins}", "");
+        finds(waiting_for_ever, "progress", "44", PROGRESS);
+        let missing_a_read = Core::of("multicast").with_fault("readers", "reading_q[2] &&", "1'b0 &&");
+        finds(missing_a_read, "storage", "24", FREED_ONCE);
+        let (in_time, late) = ("pauses_q <= overflows ||", "pauses_q <= (overflows && in_headroom_q > 9) ||");
+        finds(Core::of("pause").with_fault("lossless", in_time, late), "headroom", "900", HEADROOM);
     }
 
     #[test]
