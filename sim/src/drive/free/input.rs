@@ -80,9 +80,8 @@ impl Input {
     pub fn ready_at(&self, class_of: impl Fn(usize) -> usize, now: f64) -> Option<f64> {
         let (next, _) = self.next?;
         let Some(sender) = &self.obedience else { return Some(next.time) };
-        let ready = next.time.max(self.held_until);
-        let free = sender.free_from(class_of(next.queue), ready.max(now));
-        Some(if free > now { free } else { ready }).filter(|time| time.is_finite())
+        let ready = next.time.max(self.held_until).max(now);
+        Some(sender.free_from(class_of(next.queue), ready)).filter(|time| time.is_finite())
     }
 
     /// What the next frame is known to be later than. A line that is still busy shows nothing of whether one waits for it.
