@@ -14,6 +14,15 @@ pub enum Ports {
 
 pub struct Dice(pub Generator);
 
+/// Keys for what a switch's buffer manager adds.
+#[derive(Clone, Debug, Default)]
+pub struct Features {
+    /// Of `[buffer]`.
+    pub buffer: String,
+    /// Of `[policy]`, and then `[policy.input]`.
+    pub policy: String,
+}
+
 impl Dice {
     pub fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
         *choices.choose(&mut self.0).unwrap()
@@ -40,6 +49,21 @@ impl Dice {
             format!("[[port]]; count = {count}; {clock}{line}; stoppable = {stoppable}; min_frame_bytes = 60")
         };
         Vec::from_iter(groups.map(group)).join("; ")
+    }
+
+    /// Any of multicast, pause, credit in bytes, marks and limits for inputs. Those of an input allow about `units`.
+    pub fn features(&mut self, units: usize) -> Features {
+        let mut any =
+            |chance: f64, keys: &[&str]| if self.0.random_bool(chance) { self.pick(keys) } else { "" }.to_owned();
+        let pause = any(0.4, &["pause_delay = 1", "pause_delay = 37", "pause_delay = 400"]);
+        let classes =
+            any(if pause.is_empty() { 0.0 } else { 0.6 }, &["lossless_classes = [0]", "lossless_classes = [1]"]);
+        let buffer = [any(0.5, &["multicast = true"]), any(0.3, &["charge = 'bytes'"]), pause, classes].join("; ");
+        let (max, mark) = (format!("max = {units}"), format!("mark = {}", units / 2));
+        let inputs =
+            any(0.5, &[&max, "alpha = 1", "min = 1", "min = 1; alpha = 0.5", &format!("min = 2; {max}; alpha = 4")]);
+        let table = if inputs.is_empty() { "" } else { "[policy.input]" };
+        Features { buffer, policy: format!("{}; {table}; {inputs}", any(0.5, &[&mark, "mark = 1"])) }
     }
 
     /// A small `[buffer]` with no size, under any scheduler. `keys` are more of its keys.
@@ -81,8 +105,9 @@ impl Dice {
                 ),
             };
             let (class, together) = (self.0.random_range(0..buffer.classes), self.0.random_bool(0.3));
+            let to = if buffer.multicast && self.0.random_bool(0.5) { "'all'".to_owned() } else { format!("{to:?}") };
             text += &format!(
-                "; [[traffic.flow]]; from = {from:?}; to = {to:?}; class = {class}; frame_bytes = {lengths}; {spacing}; \
+                "; [[traffic.flow]]; from = {from:?}; to = {to}; class = {class}; frame_bytes = {lengths}; {spacing}; \
                  together = {together}"
             );
         }
@@ -108,6 +133,6 @@ impl Dice {
 pub fn buildable(text: &str) -> Option<Design> {
     let design = Design::parse(&text.replace("; ", "\n")).ok()?;
     let mut sized = design.clone();
-    sized.buffer.units = design.buffer.units.max(200);
+    sized.buffer.units = design.buffer.units.max(200 + design.buffer.pause_units());
     sized.buildable().is_ok().then_some(design)
 }

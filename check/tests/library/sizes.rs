@@ -9,16 +9,19 @@ use rayon::prelude::*;
 use sharebuf_analysis::sizing::{Request, size};
 use sharebuf_check::{Evidence, Options, SimulationPlan, Verdict, check, confirm};
 use sharebuf_sim::Simulation;
-use sharebuf_spec::{Design, Scheme, WhenFull};
+use sharebuf_spec::{Design, Frames, Scheme, WhenFull};
 use sharebuf_traffic::generator;
 
 use crate::designs::frames;
-use crate::dice::{Dice, Ports, buildable};
+use crate::dice::{Dice, Features, Ports, buildable};
 
 const MODELS: [&str; 9] =
     ["poisson", "bursts", "periodic", "messages", "frames", "capture", "random", "mixed", "flows"];
 /// A reason must have one of these, which each name a key, a port or a figure.
-const CAUSES: [&str; 9] = [
+const CAUSES: [&str; 12] = [
+    "[policy.input]",
+    "does not go with",
+    "partitioning leaves none",
     "max_frame_bytes",
     "input_units",
     "times what it can",
@@ -47,7 +50,7 @@ fn traffic(dice: &mut Dice, model: &str, design: &Design, file: &Path) -> String
         "messages" => format!("arrival_rates = {}; input_rates = 1; output_rates = 1; mean_length = 1", per_input),
         "frames" => format!("load = {per_input}; frame_bytes = {}", dice.pick(&["64", "65", "[60, 300]", "[64, 700]"])),
         "capture" => {
-            fs::write(file, dice.capture(60..300)).unwrap();
+            fs::write(file, dice.capture(60..300, buffer.multicast)).unwrap();
             format!("file = '{}'; load = {load}", file.display())
         }
         "random" => return dice.flows(buffer, 1.0),
@@ -57,13 +60,15 @@ fn traffic(dice: &mut Dice, model: &str, design: &Design, file: &Path) -> String
     format!("[traffic]; model = '{model}'; {keys}")
 }
 
-fn draw(seed: u64, file: &Path) -> (String, Design, Scheme) {
-    let (mut dice, model) = (Dice(generator(seed, &[15])), MODELS[seed as usize % MODELS.len()]);
+fn draw(seed: u64, has_features: bool, file: &Path) -> (String, Design, Scheme) {
+    let models = &MODELS[if has_features { 4 } else { 0 }..];
+    let (mut dice, model) = (Dice(generator(seed, &[15])), models[seed as usize % models.len()]);
     let is_on_lines = !MODELS[..4].contains(&model);
     let one = |_| {
         let keys = dice.pick(&["", "", "", "input_units = 4", "input_units = 40", "when_full = 'wait'"]);
         let kind = if is_on_lines { dice.pick(&[Ports::InStep, Ports::InStep, Ports::OwnPace]) } else { Ports::InStep };
-        let buffer = dice.buffer(kind, keys);
+        let Features { buffer, policy } = if has_features { dice.features(40) } else { Features::default() };
+        let buffer = format!("{}; [policy]; {policy}", dice.buffer(kind, &format!("{keys}; {buffer}")));
         let traffic = traffic(&mut dice, model, &buildable(&buffer)?, file);
         let mut target = format!(
             "blocking = {}",
@@ -78,7 +83,7 @@ fn draw(seed: u64, file: &Path) -> (String, Design, Scheme) {
         let text = format!("{buffer}; {traffic}; [target]; {target}");
         let (design, scheme) = (buildable(&text)?, dice.pick(&Scheme::ALL));
         let mut sized = design.clone();
-        (sized.buffer.units, sized.policy.push_out) = (200, scheme == Scheme::PushOut);
+        (sized.buffer.units, sized.policy.push_out) = (200 + design.buffer.pause_units(), scheme == Scheme::PushOut);
         SimulationPlan::new(&sized, &Options::default(), &|_| {}).is_ok().then_some((
             format!("{seed}, {scheme}: {text}"),
             design,
@@ -89,9 +94,9 @@ fn draw(seed: u64, file: &Path) -> (String, Design, Scheme) {
 }
 
 /// Whether the design with this number was called feasible, and what is wrong.
-fn try_one(seed: u64, thrift: u64) -> (bool, Vec<String>) {
+fn try_one(seed: u64, has_features: bool, thrift: u64) -> (bool, Vec<String>) {
     let folder = tempfile::tempdir().unwrap();
-    let (text, design, scheme) = draw(seed, &folder.path().join("x.pcap"));
+    let (text, design, scheme) = draw(seed, has_features, &folder.path().join("x.pcap"));
     let mut request = Request::default();
     (request.scheme, request.effort) = (Some(scheme), 0.03);
     let result = match size(&design, &request) {
@@ -140,7 +145,8 @@ fn try_one(seed: u64, thrift: u64) -> (bool, Vec<String>) {
     for (&share, &interval) in measured.damaged_rounds.iter().zip(&measured.damaged_rounds_interval) {
         hold("the share of damaged rounds", least(share, interval, 1.0), target.damaged_rounds);
     }
-    if result.guaranteed && design.buffer.when_full == WhenFull::Drop {
+    let has_worst_case = design.frames().is_none_or(Frames::is_periodic) && !design.buffer.pauses();
+    if result.guaranteed && design.buffer.when_full == WhenFull::Drop && has_worst_case {
         let checked = check(&design, &frames(100)).unwrap_or_else(|error| panic!("{error}: {text}"));
         wrong
             .extend((checked.verdict != Verdict::Agree).then(|| format!("{:?}: {text}", checked.points[0].mismatches)));
@@ -149,9 +155,9 @@ fn try_one(seed: u64, thrift: u64) -> (bool, Vec<String>) {
 }
 
 /// Each run on the core gets one part in `thrift` of the frames of `simulate`.
-fn assert_sizes_hold(seeds: Range<u64>, thrift: u64) {
+fn assert_sizes_hold(seeds: Range<u64>, has_features: bool, thrift: u64) {
     let results: Vec<_> =
-        Vec::from_iter(seeds).into_par_iter().with_max_len(1).map(|seed| try_one(seed, thrift)).collect();
+        Vec::from_iter(seeds).into_par_iter().with_max_len(1).map(|seed| try_one(seed, has_features, thrift)).collect();
     let wrong = Vec::from_iter(results.iter().flat_map(|(_, wrong)| wrong).map(String::as_str));
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
     let feasible = results.iter().filter(|(is_feasible, _)| *is_feasible).count();
@@ -161,7 +167,12 @@ fn assert_sizes_hold(seeds: Range<u64>, thrift: u64) {
 
 #[test]
 fn a_feasible_size_meets_its_target_on_the_core_and_any_other_names_its_cause() {
-    assert_sizes_hold(0..36, 16);
+    assert_sizes_hold(0..36, false, 16);
+}
+
+#[test]
+fn so_it_is_with_multicast_limits_for_inputs_and_pause() {
+    assert_sizes_hold(0..10, true, 16);
 }
 
 #[test]
@@ -190,6 +201,12 @@ mod long {
     #[test]
     #[ignore = "takes minutes"]
     fn so_do_hundreds_of_sizes() {
-        assert_sizes_hold(1000..1200, 8);
+        assert_sizes_hold(1000..1200, false, 8);
+    }
+
+    #[test]
+    #[ignore = "takes minutes"]
+    fn so_do_sizes_with_a_switchs_features() {
+        assert_sizes_hold(1000..1150, true, 16);
     }
 }

@@ -77,6 +77,11 @@ impl Inlet {
         }
     }
 
+    /// The first edge after the last beat of the frame that has entered, on a port of its own.
+    pub fn free_beat(&self) -> f64 {
+        self.times.free_beat
+    }
+
     /// When its first row was taken.
     pub fn entered(&self) -> f64 {
         self.times.first

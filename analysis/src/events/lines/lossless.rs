@@ -6,9 +6,9 @@ use super::super::agenda::Agenda;
 use super::super::convert::later;
 use super::super::feed::Feeds;
 use super::LineRun;
-use super::pin::Pin;
+use super::input::Input;
 use super::returns::Count;
-use super::wire::after;
+use super::wire::{Link, ROUNDING, after};
 
 impl<S> LineRun<'_, S> {
     /// Charges `count` units to a lossless `account`, unless its headroom is full.
@@ -72,23 +72,41 @@ impl<S> LineRun<'_, S> {
         self.charges.schedules[input].waits_for.take_if(|it| *it == account).map(|_| (input, end))
     }
 
-    /// When the sender acts on a change that the core makes at `time`.
+    /// Just after when the sender acts on a change that an account shows from the cycle `time` on.
+    ///
+    /// The pin is one flip-flop further, or two on a clock of its own.
     fn heard_at(&self, input: usize, time: f64) -> f64 {
         let pin = self.timing.terms.as_ref().and_then(|terms| terms.pins[input].as_ref());
-        pin.map_or(time, |(delay, wire)| wire.at_port(time, 0.0) + delay)
+        pin.map_or(time, |(delay, wire)| {
+            let edge = if wire.link == Link::Crossing { wire.at_port(time - 1.0, 0.0) } else { time };
+            edge + delay + 2.0 * ROUNDING
+        })
     }
 }
 
 impl<S: Feeds> LineRun<'_, S> {
     /// Whether the frame that was expected on `input` has not come, since its sender is paused. It is then put off.
+    ///
+    /// Such a sender looks at its pin when its port has taken the frame before, and never makes up for lost time.
     pub(super) fn is_paused(&mut self, input: usize) -> bool {
-        let frame = &mut self.inputs[input].frame;
+        let (Input { frame, inlet }, wire) = (&mut self.inputs[input], &self.timing.inputs[input]);
+        if self.timing.terms.as_ref().is_none_or(|terms| terms.pins[input].is_none()) {
+            return false;
+        }
+        if let free = inlet.free_beat()
+            && free > frame.born + wire.clock / 2.0
+        {
+            self.resume_sender(input, free);
+            return true;
+        }
         let account = input * self.timing.classes + frame.queue % self.timing.classes;
-        let Some(Pin { silences, .. }) = self.charges.pins.get_mut(account) else { return false };
-        while silences.front().is_some_and(|&[_, end]| end <= frame.born) {
+        let silences = &mut self.charges.pins[account].silences;
+        while silences.front().is_some_and(|&[_, end]| end <= frame.born + ROUNDING) {
             silences.pop_front();
         }
-        let Some(&[_, end]) = silences.front().filter(|&&[start, _]| start <= frame.born) else { return false };
+        let Some(&[_, end]) = silences.front().filter(|&&[start, _]| start <= frame.born + ROUNDING) else {
+            return false;
+        };
         frame.is_paused = true;
         if end < Agenda::NEVER {
             self.resume_sender(input, end);
@@ -101,7 +119,9 @@ impl<S: Feeds> LineRun<'_, S> {
 
     /// The frame that a pause has kept from `input` may start at `time`.
     pub(super) fn resume_sender(&mut self, input: usize, time: f64) {
-        self.inputs[input].frame.was_free_at = time;
+        // It starts on an edge. Just short of that, rounding makes no frame behind it a whole edge late.
+        let (frame, edge) = (&mut self.inputs[input].frame, self.timing.inputs[input].takes(time));
+        (frame.was_free_at, frame.is_paused) = (edge - ROUNDING, true);
         self.put_on_line(input, self.inputs[input].frame.offer);
     }
 
