@@ -87,6 +87,12 @@ impl Core {
     pub fn occupancy(&self, queue: usize) -> usize {
         self.top.occupancy(queue)
     }
+
+    /// Fills in all of admission's counts.
+    #[doc(hidden)]
+    pub fn charged(&self, all: &mut sharebuf_spec::Charged) {
+        self.top.charged(all);
+    }
 }
 
 impl Deref for Core {

@@ -104,6 +104,10 @@ impl Top {
         self.admit.occupancy(queue)
     }
 
+    pub(crate) fn charged(&self, all: &mut sharebuf_spec::Charged) {
+        self.admit.charged(all);
+    }
+
     /// As a tick and a settling, for an edge that is not the core's: only the ports have anything on other clocks.
     pub(crate) fn edge_of_ports(&mut self) {
         self.update();

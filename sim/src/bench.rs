@@ -354,9 +354,12 @@ impl Bench {
         self.sources[input].waiting.len()
     }
 
-    /// The frame that each input is taking, with the bytes of it that have been accepted.
-    pub(crate) fn entering(&self) -> impl Iterator<Item = (Frame, usize)> {
-        self.sources.iter().filter_map(|source| Some((source.waiting.front()?.frame, source.offset)))
+    /// Each input that is taking a frame, that frame, and the bytes of it that have been accepted.
+    pub(crate) fn entering(&self) -> impl Iterator<Item = (usize, Frame, usize)> {
+        self.sources
+            .iter()
+            .enumerate()
+            .filter_map(|(input, source)| Some((input, source.waiting.front()?.frame, source.offset)))
     }
 
     /// Stored frames that `output` has not finished sending.

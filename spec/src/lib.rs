@@ -6,6 +6,7 @@ mod buffer;
 mod calendar;
 mod capture;
 mod carried;
+mod charged;
 mod datasheet;
 mod design;
 mod error;
@@ -38,6 +39,8 @@ pub use account::{Account, Part};
 pub use buffer::{Buffer, Charge, LineBuffer, Release, Scheduler, WhenFull};
 pub use calendar::{Calendar, Turns};
 pub use capture::{Capture, HostPorts};
+#[doc(hidden)]
+pub use charged::Charged;
 pub use datasheet::{Datasheet, Latency};
 pub use design::{Design, Point, Sweep, Target};
 pub use error::DesignError;

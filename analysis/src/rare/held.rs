@@ -1,6 +1,6 @@
 //! The counts that a score is made from.
 
-use sharebuf_spec::{Design, Limits};
+use sharebuf_spec::{Charged, Design, Limits};
 
 /// The units that a buffer holds, with every frame that has begun to arrive counted whole.
 #[derive(Clone, Copy, Debug)]
@@ -43,25 +43,20 @@ impl<'a> Held<'a> {
     pub(super) fn of(&self, side: Side) -> Self {
         match (side, self.sides) {
             (Side::Copies, Some(all)) => Self { queues: &all.borrowed, ..*self },
-            (Side::Accounts, Some(all)) => Self { queues: &all.accounts, shared: all.shared_by_accounts, ..*self },
-            (Side::Accounts, None) => Self { queues: &[], shared: 0, ..*self },
+            (Side::Accounts, Some(all)) => {
+                Self { queues: &all.counts.accounts, shared: all.shared_by_accounts, ..*self }
+            }
             _ => *self,
         }
     }
 }
 
-/// The counts of a buffer with multicast, `[policy.input]` or pause. Fill in the public ones, and ask for [`Self::held`].
+/// The counts of a buffer with multicast, `[policy.input]` or pause. Fill in `counts`, and ask for [`Self::held`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Holdings {
-    /// Per queue, its units of unicast frames that can be dropped.
-    pub own: Vec<usize>,
-    /// Per queue, those of multicast and lossless frames.
-    pub guests: Vec<usize>,
-    /// The units that those take from the pool.
-    pub common: usize,
-    /// Empty, or per account its count under `[policy.input]`.
-    pub accounts: Vec<usize>,
+    /// With every frame that has begun to arrive counted whole.
+    pub counts: Charged,
     limits: [Vec<Limits>; 2],
     /// Per queue, all that it holds, and what of that is not from its minimum.
     occupied: Vec<usize>,
@@ -72,21 +67,19 @@ pub struct Holdings {
 impl Holdings {
     /// Those of an empty buffer.
     pub fn new(design: &Design) -> Self {
-        let [own, guests, occupied, borrowed] = std::array::from_fn(|_| vec![0; design.buffer.queues()]);
-        let (accounts, limits) = (vec![0; design.policy.input.len()], [&design.policy.limits, &design.policy.input]);
-        Self { own, guests, occupied, borrowed, accounts, limits: limits.map(Vec::clone), ..Self::default() }
+        let (counts, limits) = (Charged::new(design), [&design.policy.limits, &design.policy.input].map(Vec::clone));
+        Self { occupied: counts.own.clone(), borrowed: counts.own.clone(), counts, limits, shared_by_accounts: 0 }
     }
 
     /// With the units of `input_units` that are `arriving`.
     pub fn held(&mut self, arriving: usize) -> Held<'_> {
-        let [of_queues, of_accounts] = &self.limits;
+        let (Charged { own, guests, common, accounts, .. }, [of_queues, of_accounts]) = (&self.counts, &self.limits);
         for (queue, limits) in of_queues.iter().enumerate() {
-            self.occupied[queue] = self.own[queue] + self.guests[queue];
-            self.borrowed[queue] = self.own[queue].saturating_sub(limits.min) + self.guests[queue];
+            self.occupied[queue] = own[queue] + guests[queue];
+            self.borrowed[queue] = own[queue].saturating_sub(limits.min) + guests[queue];
         }
-        self.shared_by_accounts = shared(&self.accounts, of_accounts);
-        let (total, shared) =
-            (self.own.iter().sum::<usize>() + self.common, shared(&self.own, of_queues) + self.common);
+        self.shared_by_accounts = shared(accounts, of_accounts);
+        let (total, shared) = (own.iter().sum::<usize>() + common, shared(own, of_queues) + common);
         Held { queues: &self.occupied, total, shared, arriving, sides: Some(self) }
     }
 }

@@ -54,14 +54,12 @@ impl Term {
     fn used_and_left(&self, held: &Held, mins: &[Vec<usize>; 3]) -> (f64, f64) {
         let (held, mins) = (&held.of(self.side), &mins[self.side as usize]);
         let real = |units: usize| units as i64 as f64;
-        let own = real(
-            self.queues.iter().fold(0, |most, &queue| held.queues.get(queue).map_or(most, |&held| held.max(most))),
-        );
+        let own = real(self.queues.iter().fold(0, |most, &queue| held.queues[queue].max(most)));
         let longest = || real(held.queues.iter().copied().fold(0, usize::max));
         // Guests never take a queue's minimum, however far they are over its other limits.
         let sides = held.sides.filter(|_| self.side == Side::Queues);
         let unicast =
-            sides.map_or(own, |all| real(self.queues.iter().fold(0, |most, &queue| all.own[queue].max(most))));
+            sides.map_or(own, |all| real(self.queues.iter().fold(0, |most, &queue| all.counts.own[queue].max(most))));
         let reserved = |min: f64| if min > unicast { min - unicast } else { 0.0 };
         let beside =
             |min: f64, left: f64| if sides.is_some() && min > unicast { left.max(min - unicast) } else { left };
@@ -261,8 +259,8 @@ mod tests {
             );
             let design = Design::parse(&text).unwrap();
             let (score, mut all) = (Score::new(&design, &[vec![0], vec![1], vec![2]]), Holdings::new(&design));
-            (all.own, all.guests, all.accounts) = (own.to_vec(), guests.to_vec(), accounts.to_vec());
-            all.common = guests.into_iter().max().unwrap();
+            (all.counts.own, all.counts.guests, all.counts.accounts) = (own.to_vec(), guests.to_vec(), accounts.to_vec());
+            all.counts.common = guests.into_iter().max().unwrap();
             let bins = |all: &mut Holdings| Vec::from_iter(score.terms_of(0).iter().map(|&it| score.bin(it, &all.held(0))));
             let (before, Held { total, shared, .. }) = (bins(&mut all), all.held(0));
             let (Policy { limits, input, .. }, pool) = (&design.policy, design.policy.pool(30));
@@ -274,11 +272,11 @@ mod tests {
                 prop_assert!(before.iter().any(|&bin| bin + 1 >= score.bins / 2), "{before:?}");
             }
 
-            all.accounts[1] += 1;
+            all.counts.accounts[1] += 1;
             if is_copy {
-                (all.guests[0], all.guests[2], all.common) = (guests[0] + 1, guests[2] + 1, all.common + 1);
+                (all.counts.guests[0], all.counts.guests[2], all.counts.common) = (guests[0] + 1, guests[2] + 1, all.counts.common + 1);
             } else {
-                all.own[0] += 1;
+                all.counts.own[0] += 1;
             }
             prop_assert!(bins(&mut all).into_iter().zip(before).all(|(after, before)| after >= before));
         }

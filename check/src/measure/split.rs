@@ -4,7 +4,7 @@
 //! scoreboard, and the total is right on average wherever the levels are.
 
 use rayon::prelude::*;
-use sharebuf_analysis::rare::{Held, Ladder, Splitter, Walk};
+use sharebuf_analysis::rare::{Held, Holdings, Ladder, Splitter, Walk};
 use sharebuf_sim::{Engine, Replication, RunError, Simulation, SplitLosses, SplitTally, Tally};
 use sharebuf_spec::{Design, Traffic, WhenFull};
 
@@ -29,6 +29,9 @@ pub fn accepts(design: &Design, engine: Engine) -> Result<()> {
         ),
         _ if design.buffer.when_full == WhenFull::Wait => {
             ("a buffer that waits loses nothing by chance", "leave out --rare")
+        }
+        _ if design.buffer.account_headrooms().iter().all(Option::is_some) => {
+            ("a lossless class loses nothing by chance", "leave out --rare")
         }
         _ => return Ok(()),
     };
@@ -69,8 +72,9 @@ impl<'a> SplitRun<'a> {
         let mut original = State(self.simulation.start(self.seed, number)?);
         let mut tally = SplitTally::default();
         tally.losses = vec![SplitLosses::default(); queues + 1];
-        let (held, before, open) = (vec![0; queues], vec![0; queues], vec![0.0; queues + 1]);
-        let mut walk = Climb { run: self, progress, copies: 0, held, before, open, tally };
+        let (held, before, open) = (Holdings::new(self.design), vec![0; queues], vec![0.0; queues + 1]);
+        let lossless = self.design.buffer.account_headrooms().iter().map(Option::is_some).collect();
+        let mut walk = Climb { run: self, progress, copies: 0, lossless, held, before, open, tally };
 
         while original.tally().overall.offered_frames == 0 && original.0.advance()? {}
         let (mut splitter, start) = (Splitter::default(), original.tally().clone());
@@ -119,8 +123,10 @@ struct Climb<'a> {
     run: &'a SplitRun<'a>,
     progress: &'a (dyn Fn(u64) + Sync),
     copies: u64,
-    /// Per queue, room for what it holds, and for what it had lost before a step.
-    held: Vec<usize>,
+    /// Per account.
+    lossless: Vec<bool>,
+    /// Room for what the core holds, and for what each queue had lost before a step.
+    held: Holdings,
     before: Vec<u64>,
     /// As in the tally, what the excursion under way has lost.
     open: Vec<f64>,
@@ -129,8 +135,10 @@ struct Climb<'a> {
 
 impl Climb<'_> {
     fn level(&mut self, state: &State) -> usize {
-        let arriving = state.0.held(&mut self.held);
-        self.run.ladder.as_ref().map_or(0, |ladder| ladder.level(&Held::new(self.run.design, &self.held, arriving)))
+        let (design, arriving) = (self.run.design, state.0.held(&mut self.held.counts, &self.lossless));
+        let is_plain = !design.buffer.multicast && design.policy.input.is_empty() && !self.lossless.contains(&true);
+        let held = if is_plain { Held::new(design, &self.held.counts.own, arriving) } else { self.held.held(arriving) };
+        self.run.ladder.as_ref().map_or(0, |ladder| ladder.level(&held))
     }
 
     fn end_excursion(&mut self) {

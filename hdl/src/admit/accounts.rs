@@ -98,6 +98,11 @@ impl Accounts {
             owners,
         }
     }
+
+    /// The units that count against the limits of `account`.
+    pub fn occupancy(&self, account: usize) -> usize {
+        self.limits.first().map_or(0, |rule| rule.occupancy(account))
+    }
 }
 
 impl Logic for Accounts {

@@ -171,6 +171,14 @@ impl Admission {
     pub fn occupancy(&self, queue: usize) -> usize {
         self.rule.occupancy(queue)
     }
+
+    /// Fills in every count.
+    pub fn charged(&self, all: &mut sharebuf_spec::Charged) {
+        self.rule.charged(all);
+        for (account, held) in all.accounts.iter_mut().enumerate() {
+            *held = self.accounts.first().map_or(0, |accounts| accounts.occupancy(account));
+        }
+    }
 }
 
 impl Logic for Admission {

@@ -257,6 +257,11 @@ impl Quota {
     pub fn occupancy(&self) -> usize {
         self.count.held.val().0 as usize
     }
+
+    /// Those of them that are its guests.
+    pub fn guests(&self) -> usize {
+        self.guests.first().map_or(0, |guests| guests.held.val().0 as usize)
+    }
 }
 
 impl Logic for Quota {

@@ -186,6 +186,14 @@ impl Rule {
     pub fn occupancy(&self, queue: usize) -> usize {
         self.quotas[queue].occupancy()
     }
+
+    /// Fills in the counts of the queues' side.
+    pub fn charged(&self, all: &mut sharebuf_spec::Charged) {
+        for (queue, quota) in self.quotas.iter().enumerate() {
+            (all.own[queue], all.guests[queue]) = (quota.occupancy() - quota.guests(), quota.guests());
+        }
+        all.common = self.others.iter().map(|count| count.val().0 as usize).sum();
+    }
 }
 
 impl Logic for Rule {

@@ -100,6 +100,11 @@ impl Admit {
     pub fn occupancy(&self, queue: usize) -> usize {
         self.admission.occupancy(queue)
     }
+
+    /// Fills in every count.
+    pub fn charged(&self, all: &mut sharebuf_spec::Charged) {
+        self.admission.charged(all);
+    }
 }
 
 impl Logic for Admit {

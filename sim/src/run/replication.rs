@@ -70,19 +70,28 @@ impl Replication {
         (&self.rig.tally, self.rig.frames_sent)
     }
 
-    /// Fills `queues` with the core's count for each, and the units that its arriving frames will yet need. Returns
-    /// about how many of `input_units` are taken.
-    pub fn held(&self, queues: &mut [usize]) -> usize {
+    /// Fills in the built-in core's counts, with the units that its arriving frames will yet need, unless they are
+    /// `lossless`, which is per account. Returns about how many of `input_units` are taken.
+    pub fn held(&self, all: &mut sharebuf_spec::Charged, lossless: &[bool]) -> usize {
         let (bench, mut arriving) = (&self.rig.bench, 0);
         let buffer = bench.buffer();
-        queues.iter_mut().enumerate().for_each(|(queue, held)| *held = bench.occupancy(queue));
-        for (frame, accepted) in bench.entering() {
+        bench.core().charged(all);
+        for (input, frame, accepted) in bench.entering() {
             let units = frame.bytes.min(buffer.longest_frame_bytes()).div_ceil(buffer.unit_bytes);
             let taken = (accepted / buffer.unit_bytes).min(units);
-            for copy in frame.each_copy(buffer) {
-                queues[copy.queue] += if buffer.input_units.is_some() { units } else { units - taken };
-            }
             arriving += units.min(taken + 1);
+            let account = input * buffer.classes + frame.queue % buffer.classes;
+            if lossless[account] {
+                continue;
+            }
+            let due = if buffer.input_units.is_some() { units } else { units - taken };
+            all.accounts.get_mut(account).into_iter().for_each(|held| *held += due);
+            if frame.each_copy(buffer).count() > 1 {
+                frame.each_copy(buffer).for_each(|copy| all.guests[copy.queue] += due);
+                all.common += due;
+            } else {
+                all.own[frame.queue] += due;
+            }
         }
         arriving
     }

@@ -143,20 +143,20 @@ impl<S> LineRun<'_, S> {
 
     /// Every count, with the frames that have begun to arrive counted whole. `arriving` units of `input_units` are taken.
     pub(super) fn all_held(&mut self, arriving: usize) -> Held<'_> {
-        let (store, classes, holdings) = (&self.counts.store, self.timing.classes, &mut self.charges.holdings);
-        holdings.own.copy_from_slice(self.counts.whole.held());
-        holdings.guests.iter_mut().enumerate().for_each(|(queue, guests)| *guests = store.guests_of(queue));
-        holdings.common = store.total() - store.held().iter().sum::<usize>();
-        self.charges.inputs.iter().for_each(|counts| holdings.accounts.copy_from_slice(counts.store.held()));
+        let (store, classes, all) = (&self.counts.store, self.timing.classes, &mut self.charges.holdings.counts);
+        all.own.copy_from_slice(self.counts.whole.held());
+        all.guests.iter_mut().enumerate().for_each(|(queue, guests)| *guests = store.guests_of(queue));
+        all.common = store.total() - store.held().iter().sum::<usize>();
+        self.charges.inputs.iter().for_each(|counts| all.accounts.copy_from_slice(counts.store.held()));
         let frames = self.inputs.iter().map(|line| &line.frame).enumerate();
         for (input, frame) in frames.filter(|(_, it)| it.stage != Stage::Begins && it.payer != Payer::Lossless) {
             let due = (frame.units - if self.input_pool.is_none() { frame.taken } else { 0 }) as usize;
-            holdings.accounts.get_mut(input * classes + frame.queue % classes).into_iter().for_each(|it| *it += due);
+            all.accounts.get_mut(input * classes + frame.queue % classes).into_iter().for_each(|it| *it += due);
             if frame.payer == Payer::Multicast {
-                frame.queues(classes).for_each(|queue| holdings.guests[queue] += due);
-                holdings.common += due;
+                frame.queues(classes).for_each(|queue| all.guests[queue] += due);
+                all.common += due;
             }
         }
-        holdings.held(arriving)
+        self.charges.holdings.held(arriving)
     }
 }
