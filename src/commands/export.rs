@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sharebuf_hdl::export;
-use sharebuf_spec::{Design, Sweep};
+use sharebuf_spec::{Design, Limits, Sweep};
 
 use self::estimate::EstimateArgs;
 use super::watch::warn_if_slow;
@@ -43,6 +43,7 @@ impl Export {
         let written = self.out.zip(planned).map(|(folder, files)| write_files(&design, &folder, &files));
         let files = written.transpose()?.unwrap_or_default();
         warn_if_slow(&design.buffer);
+        multicast_warning(&design).into_iter().for_each(output::warn);
         let exported = Exported::new(&design, files, estimate);
         if self.json { output::json(&exported) } else { output::print(exported.text()) }?;
         Ok(Outcome::Success)
@@ -74,4 +75,24 @@ fn write_files(design: &Design, folder: &Path, files: &[(PathBuf, String)]) -> R
         }
     }
     Ok(files.iter().map(|(path, _)| path.display().to_string()).collect())
+}
+
+/// What a design that may be given multicast frames should know of its limits.
+fn multicast_warning(design: &Design) -> Option<&'static str> {
+    let Design { buffer, policy, .. } = design;
+    let units = buffer.queue_units();
+    let has_lossy_frames = buffer.account_headrooms().iter().any(Option::is_none);
+    let can_take_all = |limits: &Limits| {
+        limits.alpha.is_none() && limits.threshold.is_none() && limits.max.is_none_or(|max| max >= units)
+    };
+    if !buffer.multicast || !has_lossy_frames {
+        None
+    } else if policy.pool(units) == 0 {
+        Some("every multicast frame will be dropped: they need shared units, and `min` reserves all. Lower `min`")
+    } else {
+        policy.limits.iter().any(can_take_all).then_some(
+            "a stalled output can take the whole buffer with its copies of multicast frames, and the other outputs \
+             then lose theirs. Give [policy] an `alpha` or a `max`",
+        )
+    }
 }

@@ -7,8 +7,9 @@ use sharebuf_bsp::Totals;
 use sharebuf_check::{Measured, SimulatedPoint};
 use sharebuf_spec::Design;
 
-use self::row::Row;
+use self::row::{Cell, Row};
 use super::findings::BoardPoint;
+use super::inputs::Figures;
 use super::ports::{cycle_seconds, queue_cell};
 use super::scheme::Entry;
 use super::side::Hardware;
@@ -55,7 +56,21 @@ fn row(design: &Design, point: &Point, queue: Option<usize>) -> Row {
             Hardware::Board(point, line_rate) => add_board(&mut row, point, line_rate),
         }
     }
+    let measured = point.hardware.map(|it| Figures::measured(&it.measured().measurement, true));
+    for (prefix, side) in [("predicted_", point.prediction.map(Figures::predicted)), ("measured_", measured)] {
+        row.prefix = if is_check { prefix } else { "" };
+        side.into_iter().for_each(|side| add_inputs(&mut row, side));
+    }
+    row.prefix = "";
+    add_numbered(&mut row, "headroom", scheme.map_or(&[][..], |it| it.headroom), &[]);
     row
+}
+
+fn add_inputs(row: &mut Row, Figures { blocking, paused, marked }: Figures) {
+    row.by_queue("marked", marked.0);
+    row.by_queue("marked", marked.1);
+    add_numbered(row, "input_blocking", blocking.0, blocking.1);
+    add_numbered(row, "paused", paused.0, paused.1);
 }
 
 fn add_scheme(row: &mut Row, scheme: &Entry) {
@@ -87,7 +102,7 @@ fn add_prediction(row: &mut Row, all: &Prediction) {
     row.overall("buffer_utilization", all.buffer_utilization);
     row.by_queue("tail_delay", &all.tail_delay);
     row.overall("tail_percentile", all.tail_percentile);
-    add_rounds(row, &all.damaged_rounds, &all.damaged_rounds_interval);
+    add_numbered(row, "damaged_rounds", &all.damaged_rounds, &all.damaged_rounds_interval);
     if let Some(worst) = &all.worst_case {
         row.overall("worst_case_guaranteed", worst.guaranteed);
         row.both("worst_case_units", &worst.queue_units, worst.units);
@@ -126,15 +141,15 @@ fn add_measured(row: &mut Row, measured: &Measured) {
     row.both("mean_queue", &all.mean_queue_interval, all.overall_mean_queue_interval);
     row.overall("overflow", all.overflow);
     row.overall("overflow", all.overflow_interval);
-    add_rounds(row, &all.damaged_rounds, &all.damaged_rounds_interval);
+    add_numbered(row, "damaged_rounds", &all.damaged_rounds, &all.damaged_rounds_interval);
     row.overall("replications", all.replications);
 }
 
-/// A column for each flow that sends `together`, numbered from 0.
-fn add_rounds(row: &mut Row, shares: &[f64], intervals: &[[f64; 2]]) {
-    for (trigger, &share) in shares.iter().enumerate() {
-        row.overall(&format!("damaged_rounds_{trigger}"), share);
-        row.overall(&format!("damaged_rounds_{trigger}"), intervals.get(trigger).copied());
+/// A column for each input, or each flow that sends `together`, numbered from 0.
+fn add_numbered(row: &mut Row, name: &str, values: &[impl Cell], intervals: &[[f64; 2]]) {
+    for (number, &value) in values.iter().enumerate() {
+        row.overall(&format!("{name}_{number}"), value);
+        row.overall(&format!("{name}_{number}"), intervals.get(number).copied());
     }
 }
 

@@ -29,7 +29,8 @@ pub fn lines(design: &Design, findings: &Findings) -> Vec<String> {
             let best = search.answer.chosen.and_then(|at| search.answer.results[at].best.as_ref());
             let why =
                 best.and_then(|best| explanation(best.prediction.worst_case.as_ref().filter(|it| it.guaranteed)?));
-            why.into_iter().chain(search.confirmation.iter().map(|it| confirmation(design, it))).collect()
+            let sums = search.answer.chosen.into_iter().flat_map(|at| search.answer.results[at].explanation.clone());
+            sums.chain(why).chain(search.confirmation.iter().map(|it| confirmation(design, it))).collect()
         }
         Findings::Simulated(_) | Findings::Board(..) => Vec::new(),
     }
@@ -81,7 +82,8 @@ fn confirmation(design: &Design, Confirmation { confirmed, grown_from, evidence,
             let least = bounds.copied().fold(f64::INFINITY, f64::min);
             let reach = blocking_below.map(|high| match high > 2.0 * least {
                 true => {
-                    format!(", which can show only that blocking is below {high:.1e}; {least:e} rests on the model")
+                    let target = if least > 0.0 { format!("{least:e}") } else { "no loss at all".to_owned() };
+                    format!(", which can show only that blocking is below {high:.1e}; {target} rests on the model")
                 }
                 false => format!(", which shows that each queue's blocking is below {high:.1e}"),
             });

@@ -18,6 +18,9 @@ pub struct Exported<'a> {
     port_rate: PortRate,
     /// The inputs that have a `line_rate`, and whose `tready` can fall.
     stalling_inputs: Vec<String>,
+    /// With a `pause_delay`, the units of each input.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    headroom: Vec<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     estimate: Option<Estimate>,
 }
@@ -25,6 +28,7 @@ pub struct Exported<'a> {
 impl<'a> Exported<'a> {
     pub fn new(design: &'a Design, files: Vec<String>, estimate: Option<Estimate>) -> Self {
         let (units, port_rate) = (design.buffer.units, PortRate::of(&design.buffer));
+        let rooms = design.buffer.headrooms().into_iter().filter(|_| design.buffer.pauses());
         Self {
             design,
             name: &design.name,
@@ -32,6 +36,7 @@ impl<'a> Exported<'a> {
             files,
             port_rate,
             stalling_inputs: stalling_inputs(&design.buffer),
+            headroom: rooms.map(|room| room.map_or(0, |room| room.units)).collect(),
             estimate,
         }
     }
@@ -40,6 +45,7 @@ impl<'a> Exported<'a> {
     pub fn text(&self) -> String {
         let mut lines = vec![describe::design(self.design), self.port_rate.to_string()];
         lines.extend(stall_note(&self.design.buffer));
+        lines.extend(self.design.buffer.headroom_sums());
         lines.extend(self.estimate.as_ref().map(estimate));
         lines.extend(self.files.iter().map(|path| format!("wrote {path}")));
         lines.join("\n")

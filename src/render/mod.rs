@@ -6,7 +6,7 @@
 //! | `view`, `side` | The findings of any command as a list of points, each with a predicted and a measured side |
 //! | `text`, `json`, `csv`, `html`, `plot` | The formats |
 //! | `boards`, `export` | The list of boards, and the accounts of a build and of an export, which have only text and JSON |
-//! | `describe`, `capture`, `table`, `tallies`, `scheme` | What several formats say alike |
+//! | `describe`, `capture`, `table`, `tallies`, `inputs`, `scheme` | What several formats say alike |
 
 pub mod boards;
 pub mod capture;
@@ -16,6 +16,7 @@ mod evidence;
 pub mod export;
 pub mod findings;
 pub mod html;
+mod inputs;
 pub mod json;
 pub mod plot;
 mod ports;

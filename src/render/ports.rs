@@ -48,6 +48,9 @@ pub fn lines(buffer: &Buffer) -> impl Iterator<Item = String> {
         };
         let clock = port.clock_mhz.map_or("on the core's clock".to_owned(), |mhz| format!("at {} MHz", short(mhz)));
         let stops = if port.stoppable { "" } else { ", not stoppable" };
+        let pauses =
+            port.pause_delay.map(|cycles| format!(", pauses within {}", time(cycles as f64 * 1e-6 / buffer.clock_mhz)));
+        let stops = stops.to_owned() + &pauses.unwrap_or_default();
         format!("{called}: {}, {} bits {clock}{stops}", bit_rate(line_rate(port, buffer)), port.data_width)
     })
 }

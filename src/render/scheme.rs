@@ -14,6 +14,11 @@ pub struct Entry<'a> {
     pub feasible: bool,
     pub optimal: bool,
     pub guaranteed: bool,
+    /// With a `pause_delay`, the units of each input.
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pub headroom: &'a [usize],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    pub explanation: &'a [String],
     pub budget_ran_out: bool,
     pub reason: Option<&'a str>,
     pub note: Option<&'a str>,
@@ -42,6 +47,8 @@ impl<'a> Entry<'a> {
             feasible: result.feasible,
             optimal: result.optimal,
             guaranteed: result.guaranteed,
+            headroom: &result.headroom,
+            explanation: &result.explanation,
             budget_ran_out: result.budget_ran_out,
             reason: result.reason.as_deref(),
             note: result.note.as_deref(),

@@ -13,19 +13,22 @@ use sharebuf_spec::{Design, Traffic};
 
 use super::findings::{Findings, LineRate, Link};
 use super::view::{Point, View};
-use super::{capture, describe, evidence};
+use super::{capture, describe, evidence, inputs};
 
 /// The lines that say what was worked on and how, and then the tables.
 pub fn tables(view: &View) -> String {
     let (design, capture) = (view.design, view.findings.capture().map(capture::lines));
     let of_run = || [Some(describe::design(design)), capture.clone(), Some(simulation(view))];
     let evidence = || evidence::lines(design, view.findings).join("\n");
+    let by_input = || inputs::table(view).map(|table| table.to_string()).unwrap_or_default();
     let (heading, body): (Vec<Option<String>>, _) = match view.findings {
         Findings::Predicted(predicted) => (
             vec![Some(describe::design(design)), Some(PortRate::of(&design.buffer).to_string()), capture],
-            layout::paragraphs([predict::tables(design, &predicted.points), evidence()]),
+            layout::paragraphs([predict::tables(design, &predicted.points), by_input(), evidence()]),
         ),
-        Findings::Simulated(simulated) => (of_run().into(), simulate::table(view, &simulated.points)),
+        Findings::Simulated(simulated) => {
+            (of_run().into(), layout::paragraphs([simulate::table(view, &simulated.points), by_input()]))
+        }
         Findings::Checked(checked) => {
             let (methods, table) = match periodic::comparison(view, &checked.points) {
                 Some((sizes, table)) => {
@@ -33,7 +36,7 @@ pub fn tables(view: &View) -> String {
                 }
                 None => (check::methods(view), check::table(view)),
             };
-            let body = [table, check::beside(view, checked), check::conclusion(checked)];
+            let body = [table, by_input(), check::beside(view, checked), check::conclusion(checked)];
             (of_run().into_iter().chain([Some(methods)]).collect(), layout::paragraphs(body))
         }
         Findings::Board(run, checked) => {

@@ -43,7 +43,7 @@ fn unconstrained<'a>(folder: &Folder, ending: &str, crossings: &'a [Crossing]) -
 #[test]
 #[ignore = "needs Yosys"]
 fn every_signal_that_crosses_is_synchronised_or_ram_data_and_is_constrained() {
-    let folder = exported(MIXED);
+    let folder = exported(&MIXED.replace("units = 12", "units = 99\npause_delay = 9"));
     let crossings = netlist::crossings(&folder, "mixed").unwrap();
     for port in ["s00_clk", "s01_clk", "m00_clk", "m01_clk"] {
         for clocks in [[port, "clk"], ["clk", port]] {

@@ -12,6 +12,7 @@ mod harness;
 mod input;
 mod jobs;
 mod layout;
+mod managed;
 mod outside_bench;
 mod own_ports;
 mod papers;

@@ -84,7 +84,7 @@ pub(super) struct Admission {
     needs: Wire<Local, bool>,
     unmet: Wire<Local, bool>,
     lost: Wire<Local, bool>,
-    class: Wire<Local>,
+    row_class: Wire<Local>,
     /// The outputs of the frame at stage 1; and at stage 3, those still in its route that refuse now.
     mask: Wire<Local>,
     leaving: Wire<Local>,
@@ -151,7 +151,7 @@ impl Admission {
             needs: Wire::default(),
             unmet: Wire::default(),
             lost: Wire::default(),
-            class: Wire::new(shape.class_bits),
+            row_class: Wire::new(shape.class_bits),
             mask: Wire::new(shape.mask_bits),
             leaving: Wire::new(shape.mask_bits),
             refunds: Wire::default(),
@@ -239,13 +239,13 @@ impl Logic for Admission {
         self.queue.d.next = self.rule.request.queue.val();
 
         // Who pays: a lossless frame's account, all multicast frames together, or else the frame's queue.
-        self.class.next = self.row.queue.val();
+        self.row_class.next = self.row.queue.val();
         for q in 0..self.classes.len() {
             if self.row.queue.val() == q {
-                self.class.next = self.classes[q].val();
+                self.row_class.next = self.classes[q].val();
             }
         }
-        self.owner.d.next = (self.row.input.val() << self.class_bits.val()) | self.class.val();
+        self.owner.d.next = (self.row.input.val() << self.class_bits.val()) | self.row_class.val();
         self.is_lossless.d.next = false;
         for a in 0..self.lossless_owners.len() {
             self.is_lossless.d.next = self.is_lossless.d.val() || self.owner.d.val() == self.lossless_owners[a].val();

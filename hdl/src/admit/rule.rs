@@ -111,6 +111,7 @@ pub(super) struct Rule {
     total_grew: Reg,
     shared_grew: Reg,
 
+    any_allows: Wire<Local, bool>,
     is_refunded: Wire<Local, bool>,
     /// The counts beside the queues'.
     others: Vec<Wire<Local>>,
@@ -165,6 +166,7 @@ impl Rule {
             granted: Reg::default(),
             total_grew: Reg::new(shape.grant_bits),
             shared_grew: Reg::new(shape.grant_bits),
+            any_allows: Wire::default(),
             is_refunded: Wire::default(),
             others: Wire::many(shape.summed_counts - shape.queues, shape.count_bits),
             name_masks,
@@ -211,7 +213,7 @@ impl Logic for Rule {
 
         // Stage 2: the queues that are asked answer.
         self.accepted.d.next = 0.into();
-        self.allowed.d.next = false;
+        self.any_allows.next = false;
         self.shared_grew.d.next = 0.into();
         for q in 0..self.quotas.len() {
             clock!(self, clock, quotas[q]);
@@ -241,13 +243,13 @@ impl Logic for Rule {
             self.quotas[q].visit.refunds.next = self.is_refunded.val() && self.refund.are_guests.val();
             self.quotas[q].refunded.next = self.refund.units.val();
             self.shared_tally.counts[q].next = self.quotas[q].own.shared.val();
-            self.allowed.d.next = self.allowed.d.val() || self.quotas[q].allows.val();
+            self.any_allows.next = self.any_allows.val() || self.quotas[q].allows.val();
             self.shared_grew.d.next = self.shared_grew.d.val() | self.quotas[q].takes_shared.val();
             if self.quotas[q].allows.val() {
                 self.accepted.d.next = self.accepted.d.val() | self.output_bits[q].val();
             }
         }
-        self.consent.allows.next = self.has_accounts.val() && self.allowed.d.val();
+        self.consent.allows.next = self.has_accounts.val() && self.any_allows.val();
         self.consent.has_room.next = self.has_guests.val()
             && ((self.shared_level.q.val() + self.more.q.val() + self.shared_grew.q.val()) >> self.full_bit.val()) == 0;
         for t in 0..self.total_level.len() {
@@ -257,7 +259,7 @@ impl Logic for Rule {
                         >> self.full_bit.val())
                         == 0);
         }
-        self.allowed.d.next = self.allowed.d.val() && !self.consent.vetoed.val();
+        self.allowed.d.next = self.any_allows.val() && !self.consent.vetoed.val();
         self.granted.d.next = self.allowed.d.val() && self.takes.q.val() && !self.reset.val();
         self.total_grew.d.next = 0.into();
         if self.granted.d.val() && (!self.is_lossless.q.val() || self.consent.draws.val()) {

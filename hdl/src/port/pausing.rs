@@ -20,7 +20,8 @@ pub(crate) struct Pausing {
     shown: Vec<Reg<bool>>,
     crossings: Vec<Synchroniser>,
 
-    is_high: Wire<Local, bool>,
+    /// One each, since they belong to different clocks.
+    is_high: Vec<Wire<Local, bool>>,
     /// Per lossless account: its input, its bit of that one's pin, and the port whose clock that pin is on.
     inputs: Vec<Const>,
     bits: Vec<Const>,
@@ -41,7 +42,7 @@ impl Pausing {
             pins: shape.per_pins(&shape.input_ports, InputPause::new),
             shown: shape.per_lossless(|_| Reg::default()),
             crossings: shape.per_lossless(|_| Synchroniser::new(1)),
-            is_high: Wire::default(),
+            is_high: shape.per_lossless(|_| Wire::default()),
             inputs: inputs.iter().map(|&input| Const::new(input)).collect(),
             bits: shape.lossless().map(|(account, _)| Const::new(1_usize << (account % shape.classes))).collect(),
             crosses: ports.clone().map(|port| Const::new(all_ports[port].clock_mhz.is_some())).collect(),
@@ -66,12 +67,12 @@ impl Logic for Pausing {
             self.crossings[a].d.next = self.requests[a].val().into();
             clock!(self, clock, shown[a]);
             self.shown[a].d.next = self.requests[a].val();
-            self.is_high.next = self.shown[a].q.val();
+            self.is_high[a].next = self.shown[a].q.val();
             if self.crosses[a].val() {
-                self.is_high.next = self.crossings[a].q.val().any();
+                self.is_high[a].next = self.crossings[a].q.val().any();
             }
             for i in 0..self.pins.len() {
-                if self.inputs[a].val() == i && self.is_high.val() {
+                if self.inputs[a].val() == i && self.is_high[a].val() {
                     self.pins[i].pause.next = self.pins[i].pause.val() | self.bits[a].val();
                 }
             }

@@ -106,6 +106,8 @@ fn fill(bench: &mut Bench, seed: u64) -> (Vec<(usize, Outcome)>, Vec<usize>) {
 /// The bench checks every byte and report. After it the core must take what a new one takes, or some count has drifted;
 /// and a unit that was freed twice would corrupt those frames.
 fn weather(design: &Design, seed: u64) -> Vec<(Outcome, [bool; 2])> {
+    // The export refuses a latch, a loop, and a signal that crosses clocks unsynchronised.
+    sharebuf_hdl::export::files(design).unwrap();
     let (mut bench, mut storm) = (Bench::new(design).unwrap(), Storm::new(design, seed));
     storm.reset_interval = [u32::MAX, u32::MAX, 1500, 400][seed as usize % 4];
     let outcomes = Vec::from_iter((0..4000).flat_map(|_| storm.step(&mut bench)));

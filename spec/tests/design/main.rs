@@ -5,6 +5,7 @@ mod captures;
 mod flows;
 mod hardware;
 mod keys;
+mod managed;
 mod mistakes;
 mod ports;
 mod schema;

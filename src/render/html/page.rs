@@ -12,7 +12,7 @@ use crate::render::plot;
 use crate::render::plot::figure::{Figure, NARROW, WIDE};
 use crate::render::table::Table;
 use crate::render::view::View;
-use crate::render::{capture, describe};
+use crate::render::{capture, describe, inputs};
 
 const VERSION: &str = concat!("sharebuf ", env!("CARGO_PKG_VERSION"));
 
@@ -51,6 +51,7 @@ pub fn page(view: &View, origin: &Origin, path: &Path) -> Result<String> {
                 @for figure in figures { (figure) }
                 h2 { "Figures" }
                 (table(&summary::table(view)))
+                @if let Some(inputs) = inputs::table(view) { h2 { "Each input" } (table(&inputs)) }
                 (lines("The capture's ports", &ports))
                 (lines("Warnings", &warnings))
                 h2 { "To repeat this" }

@@ -4,6 +4,7 @@ use sharebuf_analysis::queue_name;
 use sharebuf_analysis::sizing::SchemeResult;
 use sharebuf_analysis::verdict::Mismatch;
 
+use crate::render::inputs::{self, Figures};
 use crate::render::ports::{queue_cell, with_time};
 use crate::render::scheme::{self, Entry};
 use crate::render::side::{Quantity, Side, cell, of_class};
@@ -75,6 +76,7 @@ fn figures(view: &View, point: &Point, queue: Option<usize>) -> Vec<(String, Str
             cells.push((format!("{}{}", if is_check { name } else { "" }, quantity.name()), cell));
         }
     }
+    cells.extend(Figures::of(point).map(|(name, side)| (format!("{name}marked"), inputs::cell(side.marked, queue))));
     if !is_check {
         cells.extend(counts(point, queue).into_iter().map(|(name, count)| (name.to_owned(), count)));
     }

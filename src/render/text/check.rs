@@ -6,6 +6,7 @@ use sharebuf_spec::Design;
 
 use super::layout::{self, Cells};
 use crate::render::evidence;
+use crate::render::inputs::{self, Figures};
 use crate::render::ports::{tail_percentile, with_time};
 use crate::render::side::{Quantity, Side};
 use crate::render::table::{NONE, optional, plain};
@@ -58,11 +59,14 @@ fn cells(design: &Design, point: &Point, queue: Option<usize>) -> Cells {
     let measured = percentile.and_then(|it| point.simulated()?.counts(queue).delay_percentile(it / 100.0));
     let cell = |side: Option<Side>, quantity| side.map_or(NONE.to_owned(), |side| side.cell(quantity, queue));
     let bursts = point.hardware.map(|it| it.measured()).filter(|it| it.has_long_bursts && queue.is_none());
+    let mut marked = Figures::of(point).map(|(_, side)| inputs::cell(side.marked, queue));
     vec![
         ("predicted blocking", cell(point.predicted(), Quantity::Blocking)),
         ("measured blocking", cell(point.measured(), Quantity::Blocking)),
         ("predicted overflow", optional(bursts.and(point.prediction).and_then(|it| it.overflow))),
         ("measured overflow", cell(bursts.and(point.measured()), Quantity::Overflow)),
+        ("predicted marked", plain(marked.next())),
+        ("measured marked", plain(marked.next())),
         ("predicted queue", cell(point.predicted(), Quantity::MeanQueue)),
         ("measured queue", cell(point.measured(), Quantity::MeanQueue)),
         ("predicted delay", cell(point.predicted().filter(|_| point.judges_delay()), Quantity::Delay)),

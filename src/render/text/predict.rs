@@ -70,6 +70,7 @@ fn by_queue(design: &Design, prediction: &Prediction) -> Table {
             ("blocking", sampled(&prediction.blocking, &prediction.blocking_interval)),
             ("rejected", figure(&prediction.rejected)),
             ("pushed out", figure(&prediction.pushed_out)),
+            ("marked", sampled(&prediction.marked, &prediction.marked_interval)),
             ("mean queue", sampled(&prediction.mean_queue, &prediction.mean_queue_interval)),
             ("peak queue", plain(prediction.peak_queue.get(queue))),
             ("delay", with_time(design, delay, prediction.delay.get(queue).copied())),

@@ -5,6 +5,7 @@ use sharebuf_hdl::DropCause;
 
 use super::layout::{self, Cells};
 use crate::render::evidence::damaged_rounds;
+use crate::render::inputs::{Figures, cell};
 use crate::render::ports::tail_percentile;
 use crate::render::side::{Hardware, Quantity, Side};
 use crate::render::table::{NONE, estimate, number, plain, time};
@@ -48,6 +49,7 @@ fn cells(point: &SimulatedPoint, queue: Option<usize>, percentile: Option<f64>) 
     cells.extend([
         ("blocking", side.cell(Quantity::Blocking, queue)),
         ("overflow", estimate(all.overflow.filter(|_| queue.is_none()), all.overflow_interval)),
+        ("marked", cell(Figures::measured(all, point.measured.is_sampled(queue)).marked, queue)),
         ("mean queue", side.cell(Quantity::MeanQueue, queue)),
         ("peak buffers", plain(side.buffers(queue))),
         ("peak queue", counts.peak_units.to_string()),

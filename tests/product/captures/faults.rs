@@ -181,9 +181,13 @@ fn packets_seen_on_two_stacked_interfaces_count_once() {
 }
 
 #[test]
-fn broadcasts_are_a_doubt() {
+fn broadcasts_are_copied_with_multicast_and_are_otherwise_a_doubt() {
     let to_all = |(time, bytes, frame): Packet| (time, bytes, [&[0xff; 6], &frame[6..]].concat());
-    let json = found("predict", "outputs = 4", pcap(ETHERNET, incast(1, 50, 20_000, 1000).map(to_all)));
+    let capture = pcap(ETHERNET, incast(1, 50, 20_000, 1000).map(to_all));
+    let copied = found("check", "outputs = 4\nmulticast = true", capture.clone());
+    assert_eq!(copied["points"][0]["measured"]["overall_delivered_frames"], 150);
+    assert!(copied["verdict"] == "agree" && !copied.to_string().contains("not copied"), "{copied}");
+    let json = found("predict", "outputs = 4", capture);
     assert_says(&json, "warnings", "50 of the capture's 50 frames are broadcast");
     assert_says(&json, "doubts", "are not copied");
 }

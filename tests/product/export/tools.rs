@@ -33,6 +33,16 @@ fn every_kind_of_core_is_lint_clean_and_passes_its_own_bench() {
         ("outputs = 2; units = 5; data_width = 512; meta_bits = 56; source_tag = true", "threshold = 4"),
         ("inputs = 2; outputs = 2; units = 8; line_buffer_bytes = 8; line_idle_cycles = 1", ""),
         ("outputs = 2; units = 24; max_frame_bytes = 99; route_on = 'last'; meta_on = 'first'; meta_bits = 3", ""),
+        (
+            "outputs = 3; classes = 3; units = 40; max_frame_bytes = 200; multicast = true; registers = true; \
+             scheduler = 'deficit'; charge = 'bytes'",
+            "min = 2; max = 20; mark = 8; [policy.input]; min = 1; alpha = 4",
+        ),
+        (
+            "classes = 2; units = 60; max_frame_bytes = 99; multicast = true; lossless_classes = [0]; \
+             [[port]]; count = 2; data_width = 8; clock_mhz = 100; pause_delay = '1 us'",
+            "alpha = 1",
+        ),
     ];
     for (buffer, policy) in designs {
         // A comment that began with this name would be an order to the linter.

@@ -186,7 +186,7 @@ impl Writer<'_> {
         };
         let names: Vec<String> = drafts.iter().map(draft).collect();
         block("always @(*)", lines, |lines| {
-            self.notation.statements(logic, "=", lines);
+            self.notation.apart_from(drafts, |notation| notation.statements(logic, "=", lines));
             for (&signal, name) in drafts.iter().zip(names) {
                 lines.code(&format!("{name} = {};", self.notation.name(signal)));
                 self.notation.set_name(signal, name);

@@ -45,6 +45,14 @@ impl<'a> Notation<'a> {
         self.expression(&Expr::read(signal, self.signals[signal].width.bits))
     }
 
+    /// Does `write` without counting its reads of `signals` as uses.
+    pub fn apart_from(&mut self, signals: &[Id], write: impl FnOnce(&mut Self)) {
+        let before = Vec::from_iter(signals.iter().filter_map(|signal| self.used_bits.remove_entry(signal)));
+        write(self);
+        signals.iter().for_each(|signal| _ = self.used_bits.remove(signal));
+        self.used_bits.extend(before);
+    }
+
     /// The stretches of `signal` that nothing has used.
     pub fn unused(&self, signal: Id) -> Vec<String> {
         let Some(used) = self.used_bits.get(&signal) else { return vec![self.name(signal).to_owned()] };
