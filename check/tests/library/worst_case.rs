@@ -120,7 +120,7 @@ fn assert_core_follows(seeds: Range<u64>) {
 
 #[test]
 fn no_phase_passes_the_bound_and_some_phase_comes_near_it() {
-    assert_bounds_hold(0..60, 0.1, [[0.0, 0.03], [0.01, 0.16]]);
+    assert_bounds_hold(0..60, 0.1, [[0.0, 0.02], [0.0, 0.14]]);
 }
 
 #[test]
@@ -148,7 +148,7 @@ mod long {
     #[test]
     #[ignore = "takes minutes"]
     fn so_do_a_thousand_periodic_designs() {
-        assert_bounds_hold(1000..1350, 0.3, [[0.0, 0.02], [0.01, 0.14]]);
+        assert_bounds_hold(1000..1350, 0.3, [[0.0, 0.02], [0.0, 0.1]]);
         assert_core_follows(1000..1300);
     }
 }
