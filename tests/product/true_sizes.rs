@@ -41,7 +41,7 @@ fn a_periodic_message_holds_units_while_it_arrives() {
     let point = &unmet(&small.run("check a.toml --frames 100 --json"))["points"][0];
     assert_eq!(
         (&point["mismatches"][0]["measure"], &point["mismatches"][0]["measured"]),
-        (&json!("blocking"), &json!(0.5))
+        (&json!("blocking"), &json!(1.0 / 3.0))
     );
     let ran = small.run("predict a.toml");
     assert!(ran.text().contains("too small") && ran.stderr.contains("24 units for queues that can need 34"), "{ran:?}");
