@@ -109,8 +109,8 @@ fn tune_promises_periodic_sources_nothing_below_their_worst_case() {
         base.target.as_mut().unwrap().blocking = vec![0.0; 3];
         tune(&base, &only(Scheme::Cs)).unwrap().reason
     };
-    assert_eq!(tuned(10), None);
-    assert!(tuned(9).unwrap().contains("10 units"));
+    assert_eq!(tuned(9), None);
+    assert!(tuned(8).unwrap().contains("9 units"));
 }
 
 #[test]
