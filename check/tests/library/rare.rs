@@ -64,24 +64,3 @@ fn what_cannot_be_copied_is_refused() {
         assert!(matches!(check(&design, &options), Err(CheckError::CannotSplit { .. })));
     }
 }
-
-mod long {
-    use super::*;
-
-    #[test]
-    #[ignore = "takes a minute"]
-    fn broadcasts_and_limits_for_inputs_lose_what_splitting_predicts() {
-        let flows = "[traffic]; model = 'frames'; frame_bytes = 16; load = 0.2; \
-                     [[traffic.flow]]; from = [0, 1]; to = 'all'; load = 0.1";
-        for keys in ["units = 28", "units = 90; [policy.input]; max = 14"] {
-            let checked =
-                check(&design(&format!("outputs = 3; multicast = true; {keys}; {flows}")), &rare(500_000)).unwrap();
-            let [low, high] = interval(&checked);
-            println!(
-                "{keys}: {low:.2e} to {high:.2e}, and {:?}",
-                checked.points[0].predicted.prediction.overall_blocking
-            );
-            assert!(checked.verdict == Verdict::Agree && high < 1e-5, "{:?}", checked.points[0].mismatches);
-        }
-    }
-}

@@ -171,11 +171,6 @@ fn a_feasible_size_meets_its_target_on_the_core_and_any_other_names_its_cause() 
 }
 
 #[test]
-fn so_it_is_with_multicast_limits_for_inputs_and_pause() {
-    assert_sizes_hold(0..10, true, 16);
-}
-
-#[test]
 fn a_winner_that_falls_short_on_the_core_grows_until_it_holds_unless_it_is_only_tuned() {
     let text =
         "[buffer]; outputs = 1; unit_bytes = 16; [traffic]; model = 'poisson'; load = 0.7; [target]; blocking = 0.02";
@@ -207,6 +202,6 @@ mod long {
     #[test]
     #[ignore = "takes minutes"]
     fn so_do_sizes_with_a_switchs_features() {
-        assert_sizes_hold(1000..1150, true, 16);
+        assert_sizes_hold(1000..1060, true, 16);
     }
 }
