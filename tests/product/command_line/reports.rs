@@ -98,6 +98,8 @@ fn every_figure_in_the_json_has_a_column_in_the_sheet() {
         "papers/yum-leou",
         "features/push-out",
         "features/wait",
+        "features/pause",
+        "features/multicast",
         "jobs/event-builder",
     ] {
         let example = format!("{}/examples/{name}.toml", env!("CARGO_MANIFEST_DIR"));
@@ -109,6 +111,8 @@ fn every_figure_in_the_json_has_a_column_in_the_sheet() {
         "predict papers/yum-leou.toml --budget 1e4",
         "predict features/push-out.toml --budget 1e4",
         "predict features/wait.toml --budget 1e4",
+        "predict features/pause.toml --budget 1e5",
+        "simulate features/multicast.toml --frames 500",
         "predict jobs/event-builder.toml --budget 1e4 --method events",
         "simulate jobs/event-builder.toml --frames 100",
         "simulate papers/kim-un-whole.toml --frames 100",
@@ -131,6 +135,8 @@ fn every_figure_in_the_json_has_a_column_in_the_sheet() {
                 "line_rate" => "line_rate_cycles",
                 "worst_case" => "worst_case_units",
                 "damaged_rounds" | "damaged_rounds_interval" => "damaged_rounds_0_low",
+                "input_blocking" | "input_blocking_interval" if value.is_array() => "input_blocking_0",
+                "paused" | "paused_interval" => "paused_0_low",
                 _ => &name,
             };
             let has_column = rows[0].contains_key(name) || rows[0].contains_key(&format!("{prefix}{name}"));

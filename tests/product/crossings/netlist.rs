@@ -91,7 +91,8 @@ impl<'a> Netlist<'a> {
 
     /// As the manual has it.
     fn clock_of_pin(&self, pin: &str) -> &'a str {
-        let own = format!("{}_clk", pin.split('_').next().unwrap());
+        let port = pin.split('_').next().unwrap();
+        let own = format!("{}_clk", if pin.ends_with("_pause") { port.replace('s', "m") } else { port.to_owned() });
         let is_cores = pin.starts_with('m') && pin.contains("_status_");
         entries(&self.module["ports"]).map(|(name, _)| name).find(|name| *name == own && !is_cores).unwrap_or("clk")
     }
