@@ -9,7 +9,7 @@ use super::shape::{SelfTest, bits};
 /// Makes one access at a time: to the core's AXI4-Lite port, a control register, a counter or the table of events.
 ///
 /// Of the core's registers it reaches only the shape, the limits and the occupancy. Synthesis then leaves out the core's
-/// own event counters, which would fill half of a small FPGA; the self-test counts at the ports.
+/// own event counters, for which a small FPGA has no room; the self-test counts at the ports.
 #[derive(LogicBlock, Part)]
 pub(super) struct Decoder {
     pub clock: Wire<In, Clock>,

@@ -1,6 +1,6 @@
 //! What passes between the AXI4-Lite port and the banks of registers.
 
-use super::map::{BANK_BYTES, VALUE_BITS};
+use super::map::{BANK_BYTES, KIND_BITS, WORD_BITS};
 use crate::kit::{Num, bundle};
 use crate::shape::Shape;
 
@@ -21,9 +21,21 @@ bundle! {
 bundle! {
     /// A bank's register at the access's offset. All is 0 unless the bank is selected.
     pub(super) struct Reply(_shape) {
-        /// What it holds.
-        value: Num = VALUE_BITS,
-        /// 0 nothing, 1 read only, 2 writable, 3 a counter, 4 its high word.
-        kind: Num = 3,
+        /// What it holds; for a counter, its low bits and its number.
+        value: Num = WORD_BITS,
+        /// From the lowest bit: read only, writable, a counter, its high word.
+        kind: Num = KIND_BITS,
+    }
+}
+
+bundle! {
+    /// The port's use of the RAM that has the counters' upper bits.
+    pub(super) struct Turn(_shape) {
+        /// No other visit may start.
+        holds: bool = 1,
+        /// Then: the addressed counter is read.
+        reads: bool = 1,
+        /// Or cleared.
+        clears: bool = 1,
     }
 }

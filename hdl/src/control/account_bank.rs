@@ -3,8 +3,8 @@
 use sharebuf_spec::Design;
 
 use super::access::{Access, Reply};
-use super::counter::Counter;
-use super::map::{AccountDecoder, VALUE_BITS};
+use super::counter::{Counter, Numbering};
+use super::map::{AccountDecoder, KIND_BITS, WORD_BITS};
 use crate::kit::*;
 use crate::shape::Shape;
 use crate::wiring::{Balance, Setting};
@@ -24,9 +24,11 @@ pub(super) struct AccountBank {
     pub at_limit: Wire<Out>,
     pub setting: Setting<In>,
     pub balance: Balance<In>,
+    /// Of each of its counters.
+    pub parities: Vec<Wire<Out, bool>>,
 
     decoder: AccountDecoder,
-    /// Only for a lossless account.
+    /// Only in a design with pause.
     pauses: Vec<Counter>,
     held: Reg,
     peak: Reg,
@@ -42,7 +44,8 @@ pub(super) struct AccountBank {
 }
 
 impl AccountBank {
-    pub fn new(shape: &Shape, design: &Design, account: usize) -> Self {
+    pub fn new(shape: &Shape, design: &Design, numbering: Numbering, account: usize) -> Self {
+        let Numbering { per_account, first_of_accounts, low_bits, .. } = numbering;
         let room = shape.headrooms[account];
         Self {
             clock: Wire::default(),
@@ -54,14 +57,15 @@ impl AccountBank {
             at_limit: Wire::new(4),
             setting: Setting::new(shape),
             balance: Balance::new(shape),
+            parities: Wire::many(per_account, 1),
             decoder: AccountDecoder::new(shape, design),
-            pauses: shape.one_if(room.is_some(), |_| Counter::new()),
+            pauses: shape.one_if(per_account > 0, |_| Counter::new(first_of_accounts + account, low_bits)),
             held: Reg::new(shape.count_bits),
             peak: Reg::new(shape.count_bits),
             peak_headroom: Reg::new(room.map_or(0, |room| value_bits(room.units))),
             was_pausing: Reg::default(),
-            value: Reg::new(VALUE_BITS),
-            kind: Reg::new(3),
+            value: Reg::new(WORD_BITS),
+            kind: Reg::new(KIND_BITS),
             limit: Reg::new(4),
             refusal: Reg::default(),
             headroom: Const::new(room.map_or(0, |room| room.units)),
@@ -89,6 +93,7 @@ impl Logic for AccountBank {
         for c in 0..self.pauses.len() {
             clock!(self, clock, pauses[c]);
             self.pauses[c].reset.next = self.reset.val();
+            self.parities[c].next = self.pauses[c].parity.val();
             self.pauses[c].happens.next = self.balance.pauses.val() && !self.was_pausing.q.val();
             self.pauses[c].clear.next = self.access.commit.val() && self.decoder.pauses.addressed.val();
             self.decoder.pauses.value.next = self.pauses[c].value.val();

@@ -3,7 +3,7 @@
 use sharebuf_spec::{Charge, Design, Release, Scheduler};
 
 use super::access::Reply;
-use super::map::{BANK_BYTES, GlobalDecoder, IDENTITY, MAP_VERSION, VALUE_BITS};
+use super::map::{BANK_BYTES, GlobalDecoder, IDENTITY, KIND_BITS, MAP_VERSION, WORD_BITS};
 use crate::kit::*;
 use crate::shape::Shape;
 
@@ -63,8 +63,8 @@ impl GlobalBank {
             total: Wire::new(shape.count_bits),
             decoder: GlobalDecoder::new(shape, design),
             free: Reg::new(shape.count_bits),
-            value: Reg::new(VALUE_BITS),
-            kind: Reg::new(3),
+            value: Reg::new(WORD_BITS),
+            kind: Reg::new(KIND_BITS),
             usable_units: Const::new(shape.usable_units),
             identity: Const::new(IDENTITY),
             version: Const::new(MAP_VERSION),

@@ -3,8 +3,8 @@
 use sharebuf_spec::Design;
 
 use super::access::{Access, Reply};
-use super::counter::Counter;
-use super::map::InputDecoder;
+use super::counter::{Counter, Numbering};
+use super::map::{InputDecoder, KIND_BITS, WORD_BITS};
 use crate::kit::*;
 use crate::shape::Shape;
 
@@ -23,6 +23,8 @@ pub(super) struct InputBank {
     pub overran: Wire<In, bool>,
     /// A frame has been stored without all its copies.
     pub lost_copies: Wire<In, bool>,
+    /// Of each of its counters.
+    pub parities: Vec<Wire<Out, bool>>,
 
     decoder: InputDecoder,
     /// In the order of the causes' codes. Only a port of its own has the last two.
@@ -33,7 +35,10 @@ pub(super) struct InputBank {
 }
 
 impl InputBank {
-    pub fn new(shape: &Shape, design: &Design) -> Self {
+    pub fn new(shape: &Shape, design: &Design, numbering: Numbering, input: usize) -> Self {
+        let Numbering { per_input, low_bits, .. } = numbering;
+        let (causes, counter) =
+            (per_input - usize::from(shape.multicast), |at| Counter::new(input * per_input + at, low_bits));
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -43,11 +48,12 @@ impl InputBank {
             drop: Wire::new(3),
             overran: Wire::default(),
             lost_copies: Wire::new(shape.multicast.into()),
+            parities: Wire::many(per_input, 1),
             decoder: InputDecoder::new(shape, design),
-            counters: (0..if shape.own_ports { 7 } else { 5 }).map(|_| Counter::new()).collect(),
-            partly_refused: shape.one_if(shape.multicast, |_| Counter::new()),
-            value: Reg::new(super::map::VALUE_BITS),
-            kind: Reg::new(3),
+            counters: (0..causes).map(counter).collect(),
+            partly_refused: shape.one_if(shape.multicast, |_| counter(causes)),
+            value: Reg::new(WORD_BITS),
+            kind: Reg::new(KIND_BITS),
         }
     }
 }
@@ -60,6 +66,7 @@ impl Logic for InputBank {
             clock!(self, clock, counters[c]);
             self.counters[c].reset.next = self.reset.val();
             self.counters[c].happens.next = self.drop.val() == c + 1;
+            self.parities[c].next = self.counters[c].parity.val();
         }
         self.decoder.selected.next = self.selected.val();
         self.decoder.offset.next = self.access.offset.val();
@@ -89,6 +96,9 @@ impl Logic for InputBank {
             self.partly_refused[c].happens.next = self.lost_copies.val();
             self.partly_refused[c].clear.next = self.access.commit.val() && self.decoder.partly_refused.addressed.val();
             self.decoder.partly_refused.value.next = self.partly_refused[c].value.val();
+            for n in self.counters.len()..self.parities.len() {
+                self.parities[n].next = self.partly_refused[c].parity.val();
+            }
         }
 
         self.value.d.next = self.decoder.value.val();

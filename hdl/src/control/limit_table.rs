@@ -4,7 +4,7 @@ use sharebuf_spec::Limits;
 
 use super::access::Access;
 use super::limits::LimitRegisters;
-use super::map::VALUE_BITS;
+use super::map::WORD_BITS;
 use crate::kit::*;
 use crate::shape::Shape;
 use crate::wiring::Setting;
@@ -45,7 +45,7 @@ impl LimitTable {
             clock: Wire::default(),
             reset: Wire::default(),
             access: Access::new(shape),
-            old_value: Wire::new(VALUE_BITS),
+            old_value: Wire::new(WORD_BITS),
             at_limit: Wire::many(limits.len(), 4),
             settings: limits.iter().map(|_| Setting::new(shape)).collect(),
             pool: Wire::new(shape.count_bits),

@@ -12,20 +12,23 @@ pub(super) const BANK_BYTES: usize = 0x80;
 pub(super) const INPUT_BANKS: usize = 0x1000;
 pub(super) const QUEUE_BANKS: usize = 0x2000;
 pub(super) const ACCOUNT_BANKS: usize = 0xa000;
-/// The widest register. A counter stops when it reaches its top bit.
-pub(super) const VALUE_BITS: usize = 48;
+pub(super) const WORD_BITS: usize = 32;
+/// A counter stops when it reaches its top bit.
+pub(super) const COUNTER_BITS: usize = 48;
 /// "SHBF".
 pub(super) const IDENTITY: usize = 0x5348_4246;
 pub(super) const MAP_VERSION: usize = 1;
 
-/// What an address holds. 0 is nothing.
+pub(super) const KIND_BITS: usize = 4;
+
+/// What an address holds. Each is a bit, so that synthesis can see where no counter is ever addressed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Read = 1,
     Write = 2,
     /// A counter's low word. Reading it freezes a copy of the high word, and writing clears both.
-    Counter = 3,
-    HighWord = 4,
+    Counter = 4,
+    HighWord = 8,
 }
 
 impl From<Kind> for Num {
@@ -79,7 +82,7 @@ bundle! {
     /// A register, as its decoder sees it.
     pub(super) struct Field(_shape) {
         /// What it holds.
-        value: Num = VALUE_BITS,
+        value: Num = WORD_BITS,
     }
     back {
         /// The access is to this register.
@@ -148,11 +151,11 @@ macro_rules! bank {
                     selected: Wire::default(),
                     offset: Wire::new(BANK_BYTES.ilog2() as usize),
                     $($field: Field::new(shape),)+
-                    value: Wire::new(VALUE_BITS),
-                    kind: Wire::new(3),
+                    value: Wire::new(WORD_BITS),
+                    kind: Wire::new(KIND_BITS),
                     at: Reg::new(BANK_BYTES / 4),
-                    found: Reg::new(VALUE_BITS),
-                    found_kind: Reg::new(3),
+                    found: Reg::new(WORD_BITS),
+                    found_kind: Reg::new(KIND_BITS),
                     present: Const::new($bank::ENTRIES.iter().filter(|it| it.is_in(design)).map(words).sum::<usize>()),
                     read: Const::new(Kind::Read),
                     write: Const::new(Kind::Write),

@@ -12,6 +12,7 @@ mod map;
 mod port;
 mod queue_bank;
 mod side;
+mod upper;
 
 pub use self::host::{Bus, Register};
 pub use self::map::{Global, PerAccount, PerInput, PerQueue};

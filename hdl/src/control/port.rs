@@ -1,7 +1,7 @@
 //! The AXI4-Lite port.
 
-use super::access::Reply;
-use super::map::Kind;
+use super::access::{Reply, Turn};
+use super::map::{COUNTER_BITS, Kind, WORD_BITS};
 use crate::kit::*;
 use crate::pins::{ADDRESS_BITS, ControlPort};
 use crate::shape::Shape;
@@ -10,6 +10,14 @@ use crate::shape::Shape;
 /// the second, a limit that was written has reached the admission rule.
 const DECIDING_STEP: usize = 9;
 const STEPS: usize = 15;
+/// Those in which the counters' RAM is held: the last is a read's, and the first a write's.
+const HELD_STEPS: usize = 4;
+
+/// The most cycles in which the counters' RAM gets this many `visits` of its own, however busy the port is.
+pub(super) fn cycles_for_visits(visits: usize) -> usize {
+    // A write's steps come later than a read's, so two accesses can hold it with little in between.
+    visits + (visits.div_ceil(STEPS + 2 - HELD_STEPS) + 1) * HELD_STEPS
+}
 
 /// Makes one access at a time, slowly, so that every path behind it can be pipelined. Reads and writes take turns.
 #[derive(Clone, LogicBlock, Part)]
@@ -24,6 +32,9 @@ pub(super) struct Port {
     /// For one cycle: the write is made.
     pub commit: Wire<Out, bool>,
     pub reply: Reply<In>,
+    pub turn: Turn<Out>,
+    /// At the deciding step, the whole of a counter that is read.
+    pub count: Wire<In>,
     /// The write cannot be made.
     pub objection: Wire<In, bool>,
 
@@ -35,6 +46,9 @@ pub(super) struct Port {
     written: Reg,
     whole_word: Reg<bool>,
     commits: Reg<bool>,
+    holds: Reg<bool>,
+    reads: Reg<bool>,
+    clears: Reg<bool>,
     fails: Reg<bool>,
     answer: Reg,
     high_word: Reg,
@@ -42,6 +56,10 @@ pub(super) struct Port {
 
     wants_to_write: Wire<Local, bool>,
     deciding_step: Const,
+    /// The steps before those in which a read, and a write, hold the counters' RAM; and before that read itself.
+    read_holds: Const,
+    write_holds: Const,
+    reading_step: Const,
     last_step: Const,
     write_kind: Const,
     counter_kind: Const,
@@ -58,6 +76,8 @@ impl Port {
             data: Wire::new(32),
             commit: Wire::default(),
             reply: Reply::new(shape),
+            turn: Turn::new(shape),
+            count: Wire::new(COUNTER_BITS),
             objection: Wire::default(),
             busy: Reg::default(),
             steps: Reg::new(STEPS),
@@ -66,12 +86,18 @@ impl Port {
             written: Reg::new(32),
             whole_word: Reg::default(),
             commits: Reg::default(),
+            holds: Reg::default(),
+            reads: Reg::default(),
+            clears: Reg::default(),
             fails: Reg::default(),
             answer: Reg::new(32),
-            high_word: Reg::new(super::map::VALUE_BITS - 32),
+            high_word: Reg::new(COUNTER_BITS - WORD_BITS),
             answering: Reg::default(),
             wants_to_write: Wire::default(),
             deciding_step: Const::new(1 << DECIDING_STEP),
+            read_holds: Const::new(Num(mask(HELD_STEPS) << (DECIDING_STEP - 4 - HELD_STEPS))),
+            write_holds: Const::new(Num(mask(HELD_STEPS) << DECIDING_STEP)),
+            reading_step: Const::new(1 << (DECIDING_STEP - 5)),
             last_step: Const::new(1 << (STEPS - 1)),
             write_kind: Const::new(Kind::Write),
             counter_kind: Const::new(Kind::Counter),
@@ -85,6 +111,10 @@ impl Logic for Port {
     fn update(&mut self) {
         dff_setup!(self, clock, busy, steps, writing, at, written, whole_word, commits, fails, answer, high_word);
         dff_setup!(self, clock, answering);
+        clock!(self, clock, holds, reads, clears);
+        self.turn.holds.next = self.holds.q.val();
+        self.turn.reads.next = self.reads.q.val();
+        self.turn.clears.next = self.clears.q.val();
         self.address.next = self.at.q.val();
         self.data.next = self.written.q.val();
         self.commit.next = self.commits.q.val();
@@ -117,19 +147,29 @@ impl Logic for Port {
             if self.writing.q.val() {
                 self.commits.d.next = self.whole_word.q.val()
                     && !self.objection.val()
-                    && (self.reply.kind.val() == self.write_kind.val()
-                        || self.reply.kind.val() == self.counter_kind.val());
+                    && ((self.reply.kind.val() & self.write_kind.val()).any()
+                        || (self.reply.kind.val() & self.counter_kind.val()).any());
                 self.fails.d.next = !self.commits.d.val();
             } else {
                 self.fails.d.next = self.reply.kind.val() == 0;
                 self.answer.d.next = self.reply.value.val();
-                if self.reply.kind.val() == self.counter_kind.val() {
-                    self.high_word.d.next = self.reply.value.val() >> 32;
-                } else if self.reply.kind.val() == self.high_word_kind.val() {
+                if (self.reply.kind.val() & self.counter_kind.val()).any() {
+                    self.answer.d.next = self.count.val();
+                    self.high_word.d.next = self.count.val() >> 32;
+                } else if (self.reply.kind.val() & self.high_word_kind.val()).any() {
                     self.answer.d.next = self.high_word.q.val();
                 }
             }
         }
+
+        self.holds.d.next = (self.steps.q.val() & self.read_holds.val()).any();
+        if self.writing.q.val() {
+            self.holds.d.next = (self.steps.q.val() & self.write_holds.val()).any();
+        }
+        self.reads.d.next = (self.steps.q.val() & self.reading_step.val()).any()
+            && !self.writing.q.val()
+            && (self.reply.kind.val() & self.counter_kind.val()).any();
+        self.clears.d.next = self.commits.d.val() && (self.reply.kind.val() & self.counter_kind.val()).any();
 
         if (self.steps.q.val() & self.last_step.val()).any() {
             self.answering.d.next = true;
@@ -143,6 +183,9 @@ impl Logic for Port {
             self.busy.d.next = false;
             self.steps.d.next = 0.into();
             self.commits.d.next = false;
+            self.holds.d.next = false;
+            self.reads.d.next = false;
+            self.clears.d.next = false;
             self.answering.d.next = false;
             self.high_word.d.next = 0.into();
         }
@@ -156,7 +199,7 @@ mod tests {
     use super::*;
 
     fn read(port: &mut Port, kind: Kind, value: u64) -> u64 {
-        (port.reply.kind.next, port.reply.value.next) = (kind.into(), Num(value));
+        (port.reply.kind.next, port.reply.value.next, port.count.next) = (kind.into(), Num(value), Num(value));
         (port.bus.arvalid.next, port.bus.rready.next, port.clock.next.clk) = (true, true, true);
         port.update_all();
         port.bus.arvalid.next = false;

@@ -3,8 +3,8 @@
 use sharebuf_spec::{Design, Scheduler};
 
 use super::access::{Access, Reply};
-use super::counter::Counter;
-use super::map::{QueueDecoder, VALUE_BITS};
+use super::counter::{Counter, Numbering};
+use super::map::{KIND_BITS, QueueDecoder, WORD_BITS};
 use crate::kit::*;
 use crate::shape::Shape;
 use crate::wiring::{Count, Setting};
@@ -47,6 +47,8 @@ pub(super) struct QueueBank {
     pub flushing: Wire<Out, bool>,
     /// Its `mark`, where the design has one.
     pub live_mark: Wire<Out>,
+    /// Of each of its counters.
+    pub parities: Vec<Wire<Out, bool>>,
 
     decoder: QueueDecoder,
     /// Admitted, sent, refused, evicted, and with a `mark`, marked.
@@ -70,7 +72,8 @@ pub(super) struct QueueBank {
 }
 
 impl QueueBank {
-    pub fn new(shape: &Shape, design: &Design, queue: usize) -> Self {
+    pub fn new(shape: &Shape, design: &Design, numbering: Numbering, queue: usize) -> Self {
+        let Numbering { per_queue, first_of_queues, low_bits, .. } = numbering;
         let (mark, mark_bits) =
             (shape.mark_level(design.policy.mark.get(queue).copied().flatten()), shape.mark_bits * shape.count_bits);
         Self {
@@ -86,8 +89,11 @@ impl QueueBank {
             events: Events::new(shape),
             flushing: Wire::default(),
             live_mark: Wire::new(mark_bits),
+            parities: Wire::many(per_queue, 1),
             decoder: QueueDecoder::new(shape, design),
-            counters: (0..4 + shape.mark_bits).map(|_| Counter::new()).collect(),
+            counters: (0..per_queue)
+                .map(|at| Counter::new(first_of_queues + queue * per_queue + at, low_bits))
+                .collect(),
             held: Reg::new(shape.count_bits),
             shared: Reg::new(shape.count_bits),
             peak: Reg::new(shape.count_bits),
@@ -95,8 +101,8 @@ impl QueueBank {
             frames: Reg::new(shape.count_bits),
             to_flush: Reg::new(shape.count_bits),
             mark: Reg::starting_at(mark_bits, mark),
-            value: Reg::new(VALUE_BITS),
-            kind: Reg::new(3),
+            value: Reg::new(WORD_BITS),
+            kind: Reg::new(KIND_BITS),
             limit: Reg::new(4),
             refusal: Reg::default(),
             first_mark: Const::new(mark),
@@ -116,6 +122,7 @@ impl Logic for QueueBank {
         for c in 0..self.counters.len() {
             clock!(self, clock, counters[c]);
             self.counters[c].reset.next = self.reset.val();
+            self.parities[c].next = self.counters[c].parity.val();
         }
         self.counters[0].happens.next = self.events.admitted.val();
         self.counters[1].happens.next = self.events.sent.val();

@@ -2,14 +2,16 @@
 
 use sharebuf_spec::Design;
 
-use super::access::Access;
+use super::access::{Access, Turn};
 use super::account_bank::AccountBank;
+use super::counter::Numbering;
 use super::global_bank::GlobalBank;
 use super::input_bank::InputBank;
 use super::limit_table::LimitTable;
-use super::map::{ACCOUNT_BANKS, BANK_BYTES, INPUT_BANKS, QUEUE_BANKS, VALUE_BITS};
+use super::map::{ACCOUNT_BANKS, BANK_BYTES, COUNTER_BITS, INPUT_BANKS, KIND_BITS, QUEUE_BANKS, WORD_BITS};
 use super::port::Port;
 use super::queue_bank::QueueBank;
+use super::upper::UpperBits;
 use crate::kit::*;
 use crate::pins::{ADDRESS_BITS, ControlPort, DropCause};
 use crate::shape::Shape;
@@ -51,6 +53,7 @@ pub(crate) struct Control {
     limits: LimitTable,
     account_banks: Vec<AccountBank>,
     account_limits: Vec<LimitTable>,
+    upper: UpperBits,
     /// Write stage 4: why a frame was dropped, or 0; its input; whether any queue refused it, and as a route, which.
     drop: Reg,
     drop_input: Reg,
@@ -74,13 +77,20 @@ pub(crate) struct Control {
     class_bits: Const,
     multicast: Const<bool>,
     refused_code: Const,
+    low_bits: Const,
+    low_mask: Const,
     _classes: usize,
+    _per_input: usize,
+    _per_queue: usize,
+    _first_of_queues: usize,
+    _first_of_accounts: usize,
 }
 
 impl Control {
     pub fn new(shape: &Shape, design: &Design) -> Self {
         let (policy, marks, [name_masks, names]) = (&design.policy, shape.mark_bits > 0, shape.name_constants());
         let accounts = 0..if shape.has_accounts() { design.buffer.accounts() } else { 0 };
+        let numbering = Numbering::new(shape, design);
         Self {
             clock: Wire::default(),
             reset: Wire::default(),
@@ -102,17 +112,18 @@ impl Control {
             account_pool: Wire::new(if shape.limits_inputs { shape.count_bits } else { 0 }),
             port: Port::new(shape),
             global_bank: GlobalBank::new(shape, design),
-            input_banks: (0..shape.inputs).map(|_| InputBank::new(shape, design)).collect(),
-            queue_banks: (0..shape.queues).map(|queue| QueueBank::new(shape, design, queue)).collect(),
+            input_banks: (0..shape.inputs).map(|input| InputBank::new(shape, design, numbering, input)).collect(),
+            queue_banks: (0..shape.queues).map(|queue| QueueBank::new(shape, design, numbering, queue)).collect(),
             limits: LimitTable::new(shape, &policy.limits),
-            account_banks: accounts.map(|account| AccountBank::new(shape, design, account)).collect(),
+            account_banks: accounts.map(|account| AccountBank::new(shape, design, numbering, account)).collect(),
             account_limits: shape.one_if(shape.limits_inputs, |shape| LimitTable::new(shape, &policy.input)),
+            upper: UpperBits::new(shape, numbering.count, COUNTER_BITS - numbering.low_bits),
             drop: Reg::new(3),
             drop_input: Reg::new(shape.turn_bits),
             is_refused: Reg::default(),
             drop_queue: Reg::new(shape.route_bits),
-            value: Reg::new(VALUE_BITS),
-            kind: Reg::new(3),
+            value: Reg::new(WORD_BITS),
+            kind: Reg::new(KIND_BITS),
             objection: Reg::default(),
             units_written: Reg::new(shape.count_bits),
             access: Access::new(shape),
@@ -127,7 +138,13 @@ impl Control {
             class_bits: Const::new(shape.class_bits),
             multicast: Const::new(shape.multicast),
             refused_code: Const::new(DropCause::Refused),
+            low_bits: Const::new(numbering.low_bits),
+            low_mask: Const::new(Num(mask(numbering.low_bits))),
             _classes: shape.classes,
+            _per_input: numbering.per_input,
+            _per_queue: numbering.per_queue,
+            _first_of_queues: numbering.first_of_queues,
+            _first_of_accounts: numbering.first_of_accounts,
         }
     }
 }
@@ -245,6 +262,37 @@ impl Logic for Control {
             self.kind.d.next = self.kind.d.val() | self.account_banks[a].reply.kind.val();
             self.objection.d.next = self.objection.d.val() || self.account_banks[a].refuses.val();
         }
+
+        clock!(self, clock, upper);
+        self.upper.reset.next = self.reset.val();
+        Turn::join(&mut self.port.turn, &mut self.upper.turn);
+        self.upper.number.next = self.value.q.val() >> self.low_bits.val();
+        self.port.count.next = self.upper.bits.val() << self.low_bits.val();
+        if !self.upper.is_full.val() {
+            self.port.count.next = self.port.count.val() | (self.value.q.val() & self.low_mask.val());
+        }
+        for n in self._per_input..(self._per_input + 1) {
+            for i in 0..self.input_banks.len() {
+                for c in 0..self._per_input {
+                    self.upper.parities[i * n + c].next = self.input_banks[i].parities[c].val();
+                }
+            }
+        }
+        for f in self._first_of_queues..(self._first_of_queues + 1) {
+            for n in self._per_queue..(self._per_queue + 1) {
+                for q in 0..self.queue_banks.len() {
+                    for c in 0..self._per_queue {
+                        self.upper.parities[f + q * n + c].next = self.queue_banks[q].parities[c].val();
+                    }
+                }
+            }
+        }
+        for f in self._first_of_accounts..(self._first_of_accounts + 1) {
+            for n in self._first_of_accounts..self.upper.parities.len() {
+                self.upper.parities[n].next = self.account_banks[n - f].parities[0].val();
+            }
+        }
+
         self.account_pool.next = 0.into();
         for t in 0..self.account_limits.len() {
             clock!(self, clock, account_limits[t]);
