@@ -113,9 +113,6 @@ fn mismatches(design: &Design, bound: &WorstCase, tally: &Tally) -> Vec<Mismatch
     let target = design.target.as_ref().filter(|target| target.has_bound());
     // Where a sender may be paused no queue has a bound, and `units` is what the buffer would hold if none were.
     let units = bound.units.filter(|_| bound.queue_units.iter().any(Option::is_some));
-    // The tally adds up the queues' counts, and so has a broadcast once for each copy, where the memory has it once.
-    let units =
-        units.filter(|_| design.frames().is_none_or(|traffic| traffic.flows.iter().all(|flow| !flow.broadcast)));
     let mut figures = vec![(Measure::WorstUnits, None, units.map(|it| it as f64), tally.overall.peak_units as f64)];
     for (queue, counts) in tally.queues.iter().enumerate() {
         let may_lose =

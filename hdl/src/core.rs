@@ -88,6 +88,12 @@ impl Core {
         self.top.occupancy(queue)
     }
 
+    /// The units that all queues hold, each counted once however many copies it has.
+    #[doc(hidden)]
+    pub fn stored(&self) -> usize {
+        self.top.stored()
+    }
+
     /// Fills in all of admission's counts.
     #[doc(hidden)]
     pub fn charged(&self, all: &mut sharebuf_spec::Charged) {

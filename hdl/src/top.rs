@@ -104,6 +104,10 @@ impl Top {
         self.admit.occupancy(queue)
     }
 
+    pub(crate) fn stored(&self) -> usize {
+        self.admit.stored()
+    }
+
     pub(crate) fn charged(&self, all: &mut sharebuf_spec::Charged) {
         self.admit.charged(all);
     }

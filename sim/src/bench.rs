@@ -329,6 +329,13 @@ impl Bench {
         self.verilated.as_ref().map_or_else(|| self.core.occupancy(queue), |verilated| verilated.occupancy(queue))
     }
 
+    /// With multicast, the units that all queues hold, each counted once.
+    #[inline]
+    pub(crate) fn stored(&self) -> Option<usize> {
+        let stored = || self.verilated.as_ref().map_or_else(|| self.core.stored(), |verilated| verilated.stored());
+        self.buffer().multicast.then(stored)
+    }
+
     /// Cycles run so far.
     pub fn cycle(&self) -> u64 {
         self.cycle

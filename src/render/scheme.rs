@@ -32,8 +32,19 @@ pub struct Entry<'a> {
     pub max: Option<Vec<usize>>,
     pub threshold: Option<Vec<usize>>,
     pub alpha: Option<Vec<Option<f64>>>,
+    /// With `[policy.input]`, each account's limits.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub input: Vec<InputLimits>,
     #[serde(flatten)]
     pub prediction: Option<&'a Prediction>,
+}
+
+/// A limit that is absent is `None`.
+#[derive(Serialize)]
+pub struct InputLimits {
+    min: usize,
+    max: Option<usize>,
+    alpha: Option<f64>,
 }
 
 impl<'a> Entry<'a> {
@@ -61,6 +72,13 @@ impl<'a> Entry<'a> {
             max: each(of(&[Scheme::Cp, Scheme::Smxq, Scheme::Smqma]), |it| it.max.or(units).unwrap_or(0)),
             threshold: each(of(&[Scheme::Pbs]), |limits| limits.threshold.or(units).unwrap_or(0)),
             alpha: each(of(&[Scheme::Dynamic]), |limits| limits.alpha),
+            input: Vec::from_iter(
+                design.into_iter().flat_map(|design| &design.policy.input).map(|limits| InputLimits {
+                    min: limits.min,
+                    max: limits.max,
+                    alpha: limits.alpha,
+                }),
+            ),
             prediction: best.map(|best| &best.prediction),
         }
     }

@@ -16,10 +16,11 @@ fn figures(list: &Value) -> Vec<f64> {
 #[test]
 fn a_lossless_job_is_sized_with_its_sum_loses_nothing_on_the_core_and_is_exported() {
     let folder = Folder::with(LOSSLESS);
-    let report = folder.run("size a.toml --scheme cs --effort 0.1 --write out.toml --json").json();
+    let report = folder.run("size a.toml --scheme cs --write out.toml --json").json();
     let result = &report["results"][0];
     assert_eq!((&result["guaranteed"], &result["headroom"]), (&json!(true), &json!([71, 71, 71, 71])));
     assert!(result["explanation"].to_string().contains("That sets aside 380 units"), "{result}");
+    assert_eq!(result["input"][0]["min"].as_u64().map(|share| share >= 29), Some(true), "{result}");
     assert_eq!(report["confirmation"]["confirmed"], true);
     let measured = &folder.run("simulate out.toml --frames 3000 --json").json()["points"][0];
     assert!(measured["overall_lost_frames"] == 0 && figures(&measured["paused"])[0] > 0.01, "{measured}");
@@ -49,6 +50,23 @@ fn a_core_disagrees_with_a_prediction_that_differs_only_in_its_inputs_or_its_mar
         let mismatches = report["points"][0]["mismatches"].as_array().unwrap();
         assert!(ran.status == Some(1) && mismatches.iter().any(|it| it["measure"] == measure), "{mismatches:?}");
     }
+}
+
+#[test]
+#[ignore = "needs Verilator"]
+fn both_engines_count_a_broadcasts_units_once_in_the_buffers_peak() {
+    let design = MULTICAST.replace(
+        "units = 24",
+        "units = 44\nclasses = 2\nmax_frame_bytes = 48\npause_delay = 2\nlossless_classes = [1]",
+    );
+    let folder = Folder::with(&design.replace("load = 0.15", "load = 0.4").replace("load = 0.35", "load = 0.2"));
+    let point = |engine: &str| {
+        folder.run(&format!("simulate a.toml --frames 2000 --engine {engine} --json")).json()["points"][0].take()
+    };
+    let built_in = point("built-in");
+    let (peak, queues) = (built_in["overall_peak_queue"].as_f64().unwrap(), figures(&built_in["peak_queue"]));
+    assert!(peak <= 44.0 && queues.iter().all(|&queue| queue <= peak + 2.0), "{peak} of {queues:?}");
+    assert_eq!(point("verilator"), built_in);
 }
 
 #[test]

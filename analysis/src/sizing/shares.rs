@@ -175,22 +175,9 @@ pub(super) fn explain(buffer: &Buffer, shares: &[Share]) -> Vec<String> {
         Some((_, inputs)) => inputs.extend(Some(input).filter(|input| !inputs.contains(input))),
         None => sentences.push((text, vec![input])),
     };
-    let each = if buffer.lossless_classes.len() > 1 { " for each lossless class" } else { "" };
-    for (input, room) in buffer.headrooms().into_iter().enumerate() {
-        let Some((room, delay)) = room.zip(ports[input].pause_delay) else { continue };
-        let Headroom { units, reserve, in_flight, worst_bytes, .. } = room;
-        let text = format!(
-            "has {units} units of headroom and {reserve} in reserve{each}: frames of {worst_bytes} bytes bring {} units a \
-             cycle for {delay} + {} cycles (pause_delay, and the core), which makes {in_flight} with the frame that asks \
-             for the pause, and a longest frame of {} may then still start",
-            number(room.units_per_cycle),
-            room.latency.ceil(),
-            count(reserve, "unit"),
-        );
-        say(input, text);
-    }
-    let class = |share: &Share| {
-        if each.is_empty() { String::new() } else { format!("in class {} ", share.account % buffer.classes) }
+    let class = |share: &Share| match buffer.lossless_classes.len() {
+        1 => String::new(),
+        _ => format!("in class {} ", share.account % buffer.classes),
     };
     let needs = shares.iter().map(|it| (it, Some(&it.unpaused))).chain(shares.iter().map(|it| (it, it.busy.as_ref())));
     for (share, need) in needs.filter_map(|(share, need)| Some((share, need?))) {
@@ -206,5 +193,5 @@ pub(super) fn explain(buffer: &Buffer, shares: &[Share]) -> Vec<String> {
             _ => format!("Input {} {text}.", names.concat()),
         }
     };
-    sentences.into_iter().map(sentence).collect()
+    buffer.headroom_sums().into_iter().chain(sentences.into_iter().map(sentence)).collect()
 }

@@ -103,6 +103,11 @@ impl Accounts {
     pub fn occupancy(&self, account: usize) -> usize {
         self.limits.first().map_or(0, |rule| rule.occupancy(account))
     }
+
+    /// The units of all lossless frames.
+    pub fn stored(&self) -> usize {
+        self.lossless.iter().map(|account| account.balance.held.val().0 as usize).sum()
+    }
 }
 
 impl Logic for Accounts {

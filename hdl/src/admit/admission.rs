@@ -172,6 +172,11 @@ impl Admission {
         self.rule.occupancy(queue)
     }
 
+    /// The units that all queues hold, each counted once.
+    pub fn stored(&self) -> usize {
+        self.rule.stored() + self.accounts.iter().map(Accounts::stored).sum::<usize>()
+    }
+
     /// Fills in every count.
     pub fn charged(&self, all: &mut sharebuf_spec::Charged) {
         self.rule.charged(all);

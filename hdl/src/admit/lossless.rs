@@ -70,7 +70,7 @@ impl Lossless {
             freed: Wire::default(),
             drawn: Wire::new(shape.count_bits),
             returns_share: Wire::default(),
-            balance: Balance::new(shape),
+            balance: Balance { held: Wire::new(shape.count_bits).watched_if(shape.multicast), ..Balance::new(shape) },
             asked: Reg::default(),
             reserved: Reg::new(value_bits(room.reserve)),
             shared: Reg::new(value_bits(shape.queue_units)),

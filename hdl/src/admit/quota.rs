@@ -191,7 +191,7 @@ impl Quota {
             allows: Wire::default(),
             takes_shared: Wire::new(shape.grant_bits),
             count: Count { held: Wire::new(shape.count_bits).watched(), ..Count::new(shape) },
-            own: Count::new(shape),
+            own: Count { held: Wire::new(shape.count_bits).watched_if(shape.multicast), ..Count::new(shape) },
             setting: (0..live).map(|_| Setting::new(shape)).collect(),
             may_overdraw: Wire::many(usize::from(shape.push_out), 1),
             asked: Reg::default(),

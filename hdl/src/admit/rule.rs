@@ -189,6 +189,12 @@ impl Rule {
         self.quotas[queue].occupancy()
     }
 
+    /// The units of frames that can be dropped, each counted once.
+    pub fn stored(&self) -> usize {
+        let counts = self.quotas.iter().map(|quota| &quota.own.held).chain(self.copies.iter().map(|all| &all.held));
+        counts.map(|count| count.val().0 as usize).sum()
+    }
+
     /// Fills in the counts of the queues' side.
     pub fn charged(&self, all: &mut sharebuf_spec::Charged) {
         for (queue, quota) in self.quotas.iter().enumerate() {

@@ -101,6 +101,11 @@ impl Admit {
         self.admission.occupancy(queue)
     }
 
+    /// The units that all queues hold, each counted once.
+    pub fn stored(&self) -> usize {
+        self.admission.stored()
+    }
+
     /// Fills in every count.
     pub fn charged(&self, all: &mut sharebuf_spec::Charged) {
         self.admission.charged(all);

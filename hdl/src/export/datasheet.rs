@@ -110,7 +110,9 @@ fn limits(design: &Design) -> String {
         (design.policy.push_out, " An arrival at a full buffer evicts from the longest queue.".to_owned()),
         (
             design.buffer.multicast,
-            " Multicast units come from the shared pool, and count against each queue's `max` and `alpha`.".to_owned(),
+            " Multicast units come from the shared pool, and count against each queue's `max` and `alpha`. \
+              The RAMs `counts` and `mirror` must power up as 0, as the Verilog has them."
+                .to_owned(),
         ),
         (design.buffer.pauses(), " They do not apply to lossless frames.".to_owned()),
         (design.buffer.registers, " The registers hold these after a reset.".to_owned()),

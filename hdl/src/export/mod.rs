@@ -17,6 +17,6 @@ mod verilog;
 pub use self::companions::MARK;
 pub use self::files::{CONSTRAINT_ENDINGS, REGISTER_ENDINGS, files};
 pub use self::memories::{Memory, memories};
-pub use self::ports::{Interface, Port, occupancy_wire, ports};
+pub use self::ports::{Interface, Port, occupancy_wire, ports, stored_wires};
 pub use self::stalls::{stall_note, stalling_inputs};
 pub use self::verilog::modules;

@@ -1,6 +1,7 @@
 //! The ports of the exported top module.
 
 use rust_hdl_core::prelude::AtomKind;
+use sharebuf_spec::Buffer;
 
 use crate::core::Core;
 use crate::kit::Part;
@@ -152,4 +153,14 @@ pub fn ports(core: &Core) -> Vec<Port> {
 /// The path, below the top module, of the wire that has what [`Core::occupancy`] gives.
 pub fn occupancy_wire(queue: usize) -> String {
     format!("admit.admission.rule.quotas_{queue}.count_held")
+}
+
+/// With multicast, the paths of the wires that add up to [`Core::stored`]. Otherwise the queues' occupancies do.
+#[doc(hidden)]
+pub fn stored_wires(buffer: &Buffer) -> Vec<String> {
+    let own = (0..buffer.queues()).map(|queue| format!("rule.quotas_{queue}.own_held"));
+    let lossless = 0..buffer.account_headrooms().iter().flatten().count();
+    let all = own.chain(lossless.map(|account| format!("accounts_0.lossless_{account}.balance_held")));
+    let all = all.chain(["rule.copies_0.held".to_owned()]).filter(|_| buffer.multicast);
+    all.map(|path| format!("admit.admission.{path}")).collect()
 }

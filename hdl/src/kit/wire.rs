@@ -69,7 +69,11 @@ impl<D: Side, T: Value> Wire<D, T> {
 
     /// Keeps the wire in the export even where nothing reads it, for a test bench or a proof to look at.
     pub(crate) fn watched(self) -> Self {
-        Self { is_watched: true, ..self }
+        self.watched_if(true)
+    }
+
+    pub(crate) fn watched_if(self, is_watched: bool) -> Self {
+        Self { is_watched, ..self }
     }
 
     pub(super) fn width(&self) -> Width {

@@ -237,7 +237,7 @@ impl<F: Feed> FreeRun<F> {
     fn watch(&self, rig: &mut Rig, now: f64, cycles: f64) {
         let time = (now + cycles).min(self.counted.end) - now.max(self.counted.start);
         let bench = &rig.bench;
-        rig.tally.hold(time, |queue| bench.occupancy(queue));
+        rig.tally.hold_copies(time, |queue| bench.occupancy(queue), bench.stored());
         for (input, tally) in self.inputs.iter().zip(&mut rig.tally.inputs) {
             if input.obedience.as_ref().is_some_and(|sender| sender.shown != 0) {
                 tally.paused += time.max(0.0);

@@ -15,7 +15,7 @@ use crate::error::RunError;
 pub(crate) struct Verilated {
     model: Model,
     driven: Vec<u64>,
-    /// The outputs, and then each queue's occupancy.
+    /// The outputs, each queue's occupancy, and with multicast the units stored.
     seen: Vec<u64>,
     first_occupancy: usize,
 }
@@ -26,11 +26,11 @@ impl Verilated {
         let mut design = design.clone();
         (design.name, design.traffic, design.sweep, design.target) = (CORE.to_owned(), None, Sweep::default(), None);
         let queues = design.buffer.queues();
-        let wrapper = lanes::Wrapper::new(core, queues);
+        let wrapper = lanes::Wrapper::new(core, &design.buffer);
         let library = build::library(&design, &wrapper.text)?;
         let model = Model::new(library, [wrapper.driven, wrapper.seen])?;
         let (driven, seen) = (vec![0; wrapper.driven], vec![0; wrapper.seen]);
-        Ok(Self { model, driven, seen, first_occupancy: wrapper.seen - queues })
+        Ok(Self { model, driven, seen, first_occupancy: wrapper.seen - queues - 1 })
     }
 
     /// As [`Core::cycle`], on `core`'s ports. Its own blocks stand still.
@@ -50,5 +50,9 @@ impl Verilated {
     #[inline]
     pub fn occupancy(&self, queue: usize) -> usize {
         self.seen[self.first_occupancy + queue] as usize
+    }
+
+    pub fn stored(&self) -> usize {
+        self.seen[self.seen.len() - 1] as usize
     }
 }

@@ -162,6 +162,11 @@ impl Tally {
 
     /// Each queue held `units(queue)` for `time`.
     pub(crate) fn hold(&mut self, time: f64, units: impl Fn(usize) -> usize) {
+        self.hold_copies(time, units, None);
+    }
+
+    /// The same where queues may share units. The whole buffer's peak is of those `stored`, and its mean is the queues' sum.
+    pub(crate) fn hold_copies(&mut self, time: f64, units: impl Fn(usize) -> usize, stored: Option<usize>) {
         if time <= 0.0 {
             return;
         }
@@ -171,7 +176,8 @@ impl Tally {
             tally.hold(units, time);
             total += units;
         }
-        self.overall.hold(total, time);
+        self.overall.area += total as f64 * time;
+        self.overall.peak_units = self.overall.peak_units.max(stored.unwrap_or(total));
         self.time += time;
     }
 }

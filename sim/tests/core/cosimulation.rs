@@ -296,13 +296,13 @@ fn power_up(bench: &mut Bench, trace: &mut Trace) {
     *bench.links() = Links::default();
 }
 
-/// `text` without the values that its registers and RAMs have at power-up.
+/// `text` without its `initial` blocks. Only the two RAMs that count a multicast unit's readers keep their zeros.
 fn without_initial_values(text: &str) -> String {
     let mut is_inside = false;
     let is_kept = |line: &&str| {
         let was_inside = is_inside || line.trim() == "initial begin";
         is_inside = was_inside && line.trim() != "end";
-        !was_inside && !line.trim().starts_with("initial for")
+        !was_inside
     };
     text.lines().filter(is_kept).flat_map(|line| [line, "\n"]).collect()
 }
@@ -374,7 +374,7 @@ mod long {
 
     #[test]
     #[ignore = "needs Verilator, and a minute"]
-    fn multicast_and_pause_need_no_value_at_power_up() {
+    fn multicast_and_pause_need_no_other_value_at_power_up() {
         let buffer = "clock_mhz = 100; classes = 2; lossless_classes = [1]; units = 60; max_frame_bytes = 150; \
             multicast = true; registers = true; scheduler = 'deficit'; charge = 'bytes'; \
             [[port]]; data_width = 16; line_rate = '400 Mbit/s'; stoppable = false; pause_delay = 20; \

@@ -58,24 +58,34 @@ fn worst(figures: &[f64], intervals: &[[f64; 2]]) -> (String, Option<f64>) {
     (estimate(figure, queue.and_then(|queue| intervals.get(queue).copied())), figure)
 }
 
-/// The keys of a `[policy]` table, on one line.
+/// The keys of a `[policy]` table, and of its `[policy.input]`, on one line.
 fn limits(design: &Design) -> String {
+    let push_out = design.policy.push_out.then(|| "push_out = true".to_owned());
+    let of_queues = keys(&design.policy.limits).or(push_out);
+    match (of_queues, keys(&design.policy.input)) {
+        (of_queues, None) => of_queues.unwrap_or_else(|| "no limits".into()),
+        (None, Some(of_inputs)) => format!("for the inputs, {of_inputs}"),
+        (Some(of_queues), Some(of_inputs)) => format!("{of_queues}; for the inputs, {of_inputs}"),
+    }
+}
+
+fn keys(all: &[Limits]) -> Option<String> {
     let key = |name: &str, get: &dyn Fn(&Limits) -> Option<String>, absent: &str| {
-        let values: Vec<Option<String>> = design.policy.limits.iter().map(get).collect();
-        let texts: Vec<&str> = values.iter().map(|value| value.as_deref().unwrap_or(absent)).collect();
-        let is_uniform = texts.iter().all(|text| *text == texts[0]);
-        let value = if is_uniform { texts[0].to_owned() } else { format!("[{}]", texts.join(", ")) };
-        values.iter().any(Option::is_some).then(|| format!("{name} = {value}"))
+        let values: Vec<Option<String>> = all.iter().map(get).collect();
+        values.iter().any(Option::is_some).then(|| {
+            let texts: Vec<&str> = values.iter().map(|value| value.as_deref().unwrap_or(absent)).collect();
+            let is_uniform = texts.iter().all(|text| *text == texts[0]);
+            if is_uniform { format!("{name} = {}", texts[0]) } else { format!("{name} = [{}]", texts.join(", ")) }
+        })
     };
-    let is_partition = design.policy.limits.iter().all(|limits| limits.max == Some(limits.min));
+    let is_partition = all.iter().all(|limits| limits.max == Some(limits.min));
     let keys = [
         key(if is_partition { "min = max" } else { "min" }, &|it| (it.min > 0).then(|| it.min.to_string()), "0"),
         key("max", &|limits| limits.max.map(|max| max.to_string()), "inf").filter(|_| !is_partition),
         key("threshold", &|limits| limits.threshold.map(|threshold| threshold.to_string()), "inf"),
         key("alpha", &|limits| limits.alpha.map(|alpha| alpha.to_string()), "inf"),
-        design.policy.push_out.then(|| "push_out = true".to_owned()),
     ];
-    keys.into_iter().flatten().reduce(|first, then| format!("{first}, {then}")).unwrap_or_else(|| "no limits".into())
+    keys.into_iter().flatten().reduce(|first, then| format!("{first}, {then}"))
 }
 
 fn notes(answer: &Answer) -> Vec<String> {

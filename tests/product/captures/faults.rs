@@ -186,6 +186,8 @@ fn broadcasts_are_copied_with_multicast_and_are_otherwise_a_doubt() {
     let capture = pcap(ETHERNET, incast(1, 50, 20_000, 1000).map(to_all));
     let copied = found("check", "outputs = 4\nmulticast = true", capture.clone());
     assert_eq!(copied["points"][0]["measured"]["overall_delivered_frames"], 150);
+    // One frame of 16 units is stored at a time, or two, and not three copies of each.
+    assert!((16..=32).contains(&copied["points"][0]["measured"]["overall_peak_queue"].as_u64().unwrap()), "{copied}");
     assert!(copied["verdict"] == "agree" && !copied.to_string().contains("not copied"), "{copied}");
     let json = found("predict", "outputs = 4", capture);
     assert_says(&json, "warnings", "50 of the capture's 50 frames are broadcast");

@@ -81,7 +81,7 @@ fn the_size_for_pause_is_the_sum_that_it_gives_and_schemes_that_cannot_go_with_i
     // 24 units take 1,524 cycles, so 57 leave in 2,000 + 1,524 cycles and the core's few dozen. Two senders share those.
     assert_eq!((chosen.scheme, units(chosen)), (Scheme::Cs, 4 * (headroom + 24) + 4 * 29), "{text}");
     let sum = format!("{} of headroom and reserves + 116 = {} units", 4 * (headroom + 24), units(chosen));
-    for part in [&format!("Each of inputs 0, 1, 2 and 3 has {headroom} units of headroom"), "sends 57 units", &sum] {
+    for part in [&format!("Each of inputs 0 to 3 has {headroom} units of headroom"), "sends 57 units", &sum] {
         assert!(text.contains(part), "{text}");
     }
     for (scheme, cause) in [(Scheme::Cp, "queue's `min`"), (Scheme::PushOut, "does not go with pause")] {

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::slice::{Iter, IterMut};
 
-use sharebuf_hdl::export::{Interface, Port, occupancy_wire, ports};
+use sharebuf_hdl::export::{Interface, Port, occupancy_wire, ports, stored_wires};
 use sharebuf_hdl::{Clocks, Core, Num, Side, Top, Value, Wire, Word};
+use sharebuf_spec::Buffer;
 
 /// The module name of every core, so that designs that differ only in name or traffic share a build.
 pub(super) const CORE: &str = "dut";
@@ -130,13 +131,14 @@ pub(super) fn unpack(core: &mut Core, lanes: &[u64]) {
 /// The module `wrapper`, which holds the core and has those lanes as its ports.
 pub(super) struct Wrapper {
     pub text: String,
-    /// How many lanes go in, and how many come out. The last are the queues' occupancy.
+    /// How many lanes go in, and how many come out. The last are the queues' occupancy, and then the units stored.
     pub driven: usize,
     pub seen: usize,
 }
 
 impl Wrapper {
-    pub fn new(core: &mut Core, queues: usize) -> Self {
+    pub fn new(core: &mut Core, buffer: &Buffer) -> Self {
+        let queues = buffer.queues();
         let in_order = ports(core);
         let ports: HashMap<_, _> = in_order.iter().map(|port| (&port.path, port)).collect();
         let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
@@ -163,12 +165,14 @@ impl Wrapper {
             let lane = first_occupancy + queue;
             body += &format!("    assign seen[{lane}] = held.{};\n", occupancy_wire(queue));
         }
+        let stored = String::from_iter(stored_wires(buffer).iter().map(|wire| format!(" + held.{wire}")));
+        body += &format!("    assign seen[{}] = 64'd0{stored};\n", first_occupancy + queues);
         let has_own_ports = !core.input_clocks.is_empty();
         for (port, (lane, bit)) in in_order.iter().filter_map(|port| Some((port, clock_bit(port)?))) {
             let gate = if has_own_ports { format!(" & driven[{}][{bit}]", driven + lane) } else { String::new() };
             connections += &format!(", .{}(pulse{gate})", port.name());
         }
-        let (driven, seen) = (driven + if has_own_ports { CLOCK_LANES } else { 0 }, first_occupancy + queues);
+        let (driven, seen) = (driven + if has_own_ports { CLOCK_LANES } else { 0 }, first_occupancy + queues + 1);
         let connections = connections.trim_start_matches(", ");
         let text = format!(
             "`timescale 1ns / 1ps\n// verilator lint_off WIDTH\n\
