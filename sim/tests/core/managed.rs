@@ -107,7 +107,7 @@ fn fill(bench: &mut Bench, seed: u64) -> (Vec<(usize, Outcome)>, Vec<usize>) {
 /// and a unit that was freed twice would corrupt those frames.
 fn weather(design: &Design, seed: u64) -> Vec<(Outcome, [bool; 2])> {
     // The export refuses a latch, a loop, and a signal that crosses clocks unsynchronised.
-    if seed % 3 == 0 {
+    if seed.is_multiple_of(3) {
         sharebuf_hdl::export::files(design).unwrap();
     }
     let (mut bench, mut storm) = (Bench::new(design).unwrap(), Storm::new(design, seed));
