@@ -24,7 +24,7 @@ mod service;
 mod total;
 mod waiting;
 
-use sharebuf_spec::{Calendar, Design, Frames, Periodic, Release, Traffic, WhenFull};
+use sharebuf_spec::{Buffer, Calendar, Design, Frames, Periodic, Release, Traffic, WhenFull};
 
 use self::classes::{Output, Stay, within};
 use self::lane::Lane;
@@ -59,10 +59,11 @@ impl Needs {
         let traffic = flows.frames().filter(|it| it.has_phases() && design.buffer.when_full == WhenFull::Drop)?;
         let mut needs = Self::of_flows(&flows, traffic, true);
         if let Some(Traffic::Periodic(periodic)) = &design.traffic {
-            // The same size must hold where the messages arrive in no time, as they do in `simulate`. Flows with a line each
-            // are no better than that.
-            let at_once = WorstCase::of_paper(design, periodic);
-            needs.most = needs.most.or_more(at_once.unwrap_or_else(|| Self::of_flows(&flows, traffic, false).most));
+            // The same size must hold where the messages arrive in no time, as they do in `simulate`. For each queue, flows with
+            // a line each are no better than that.
+            let queues =
+                WorstCase::of_paper(design, periodic).unwrap_or_else(|| Self::of_flows(&flows, traffic, false).most);
+            needs.most = needs.most.or_more(queues.at_once(&design.buffer, periodic));
         }
         needs.most.queue_units.iter().any(|units| units.is_some_and(|units| units > 0)).then_some(needs)
     }
@@ -130,34 +131,44 @@ impl Needs {
 }
 
 impl WorstCase {
-    /// Khawatreh and Khanfar's worst case, if they have one, with a preemption delay no shorter than the core's.
-    ///
-    /// In any stretch of time the sources offer at most a message each beyond what the output can send, so the work that
-    /// waits never exceeds the sum of the costs. Where a message keeps its units until it has left, each class may also
-    /// hold the part of one that has been sent.
+    /// Khawatreh and Khanfar's worst case for each queue, if they have one, with a preemption delay no shorter than the core's.
     fn of_paper(design: &Design, traffic: &Periodic) -> Option<Self> {
         let (mut late, mut delayed) = (design.clone(), traffic.clone());
         delayed.preemption_delay = traffic.preemption_delay.max(1);
         late.traffic = Some(Traffic::Periodic(delayed));
-        let (paper, buffer) = (busy_period(&late)?, &design.buffer);
+        let (paper, queues) = (busy_period(&late)?, design.buffer.queues());
         let fifos = paper.buffers.iter().zip(&traffic.costs).map(|(buffers, &cost)| buffers.saturating_mul(cost));
-        let together: u64 = traffic.costs.iter().sum();
-        let partly_sent = if buffer.release == Release::Frame { together - traffic.costs.len() as u64 } else { 0 };
-        let shared = fifos.clone().fold(0, u64::saturating_add).min(together + partly_sent);
-        let units = shared as usize * buffer.outputs;
         let delays = paper.worst_response.iter().map(|&ticks| Some(ticks as f64 * design.tick_cycles()));
+        Some(Self {
+            queue_units: fifos.map(|units| Some(units as usize)).cycle().take(queues).collect(),
+            delay: delays.cycle().take(queues).collect(),
+            ..Self::default()
+        })
+    }
+
+    /// With the total for these queues where messages arrive in no time, and so no input keeps them apart.
+    ///
+    /// In any stretch of time the sources offer at most a message each beyond what the output can send, so the work that
+    /// waits never exceeds the sum of the costs. Where a message keeps its units until it has left, each class may also
+    /// hold the part of one that has been sent.
+    fn at_once(mut self, buffer: &Buffer, traffic: &Periodic) -> Self {
+        let together = traffic.costs.iter().sum::<u64>() as usize;
+        let partly_sent = if buffer.release == Release::Frame { together - traffic.costs.len() } else { 0 };
+        let of_output =
+            |queues: &[Option<usize>]| queues.iter().try_fold(0, |sum: usize, &units| Some(sum.saturating_add(units?)));
+        let fifos = self
+            .queue_units
+            .chunks(buffer.classes)
+            .try_fold(0, |most: usize, queues| Some(most.max(of_output(queues)?)));
+        let Some(shared) = fifos.map(|units| units.min(together + partly_sent)) else { return self };
+        let units = shared * buffer.outputs;
+        self.queue_units.iter_mut().flatten().for_each(|own| *own = shared.min(*own));
         let explanation = format!(
             "where messages arrive in no time, every class's can be there at once, which is {together} units for each \
              output, and {} more that have been sent; that leaves {units} units",
             shared.saturating_sub(together)
         );
-        Some(Self {
-            units: Some(units),
-            queue_units: fifos.map(|units| Some(units.min(shared) as usize)).cycle().take(buffer.queues()).collect(),
-            delay: delays.cycle().take(buffer.queues()).collect(),
-            explanation: Some(explanation),
-            ..Self::default()
-        })
+        Self { units: Some(units), explanation: Some(explanation), ..self }
     }
 
     /// With the larger of each figure of this and `other`, and the explanation of the larger total.
