@@ -54,18 +54,22 @@ fn a_core_disagrees_with_a_prediction_that_differs_only_in_its_inputs_or_its_mar
 
 #[test]
 #[ignore = "needs Verilator"]
-fn both_engines_count_a_broadcasts_units_once_in_the_buffers_peak() {
+fn both_engines_count_the_same_with_broadcasts_and_pause() {
     let design = MULTICAST.replace(
         "units = 24",
-        "units = 44\nclasses = 2\nmax_frame_bytes = 48\npause_delay = 2\nlossless_classes = [1]",
+        "units = 80\nclasses = 2\nmax_frame_bytes = 48\npause_delay = 2\nlossless_classes = [1]",
     );
     let folder = Folder::with(&design.replace("load = 0.15", "load = 0.4").replace("load = 0.35", "load = 0.2"));
     let point = |engine: &str| {
         folder.run(&format!("simulate a.toml --frames 2000 --engine {engine} --json")).json()["points"][0].take()
     };
     let built_in = point("built-in");
+    // Each queue's peak has its copies, and the buffer's has them once.
     let (peak, queues) = (built_in["overall_peak_queue"].as_f64().unwrap(), figures(&built_in["peak_queue"]));
-    assert!(peak <= 44.0 && queues.iter().all(|&queue| queue <= peak + 2.0), "{peak} of {queues:?}");
+    assert!(
+        queues.iter().all(|&queue| queue < peak) && queues.iter().sum::<f64>() > 2.0 * peak,
+        "{peak} of {queues:?}"
+    );
     assert_eq!(point("verilator"), built_in);
 }
 
