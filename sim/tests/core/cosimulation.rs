@@ -353,7 +353,7 @@ fn random_mixes_of_ports_match_under_icarus() {
 #[test]
 #[ignore = "needs Icarus Verilog"]
 fn random_crossings_of_multicast_input_limits_pause_and_marks_match_under_icarus() {
-    for (keys, design) in (0..6).map(managed) {
+    for (keys, design) in (0..8).map(managed) {
         println!("{keys}");
         under_icarus(&design, 2000);
     }
@@ -365,7 +365,7 @@ mod long {
     #[test]
     #[ignore = "needs Icarus Verilog and Verilator, and minutes"]
     fn random_crossings_of_multicast_input_limits_pause_and_marks_match_under_both_simulators() {
-        for (keys, design) in (6..24).map(managed) {
+        for (keys, design) in (8..24).map(managed) {
             println!("{keys}");
             under_icarus(&design, 4000);
             under_verilator(&design, 40_000);

@@ -146,7 +146,16 @@ impl Storm {
         }
     }
 
-    /// Resets ports, stops their clocks, has their sources fall silent, and pauses outputs.
+    /// This drives pins at once, so it must come before the edge that a trace notes them for.
+    fn pause_outputs(&mut self, bench: &mut Bench) {
+        let has_pins = bench.core().output_pauses.iter().any(|pins| pins.pause.bits() > 0);
+        if has_pins && self.rng.random_ratio(1, self.outage) {
+            let any = self.rng.random();
+            bench.pause(self.rng.random_range(0..self.design.buffer.outputs), self.pick(&[0, 0, any, u64::MAX]));
+        }
+    }
+
+    /// Resets ports, stops their clocks, and has their sources fall silent.
     fn break_links(&mut self, bench: &mut Bench) {
         let (inputs, outputs, links) = (self.design.buffer.inputs, self.design.buffer.outputs, bench.links());
         self.upset(&mut links.input_resets, inputs);
@@ -156,11 +165,6 @@ impl Storm {
         let mut silent = self.silent;
         self.upset(&mut silent, inputs);
         self.silent = silent;
-        if bench.core().output_pauses.iter().any(|pins| pins.pause.bits() > 0) && self.rng.random_ratio(1, self.outage)
-        {
-            let any = self.rng.random();
-            bench.pause(self.rng.random_range(0..outputs), self.pick(&[0, 0, any, u64::MAX]));
-        }
         if self.rng.random_ratio(1, 200) {
             let clock = Clocks::new(false, self.rng.random(), self.rng.random());
             bench.detune(clock, self.rng.random_range(-200.0..=200.0), self.rng.random());
@@ -183,6 +187,7 @@ impl Storm {
                 self.change();
             }
             self.drive_registers(bench);
+            self.pause_outputs(bench);
             let (resets, links) = (self.rng.random_ratio(1, self.reset_interval), bench.links());
             links.reset = resets || (links.reset && self.rng.random_ratio(3, 4));
             if self.rng.random_ratio(1, 50) {
