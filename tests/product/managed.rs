@@ -81,3 +81,18 @@ fn the_export_warns_of_limits_that_do_not_suit_multicast() {
         assert!(warned.contains(words) && warned.is_empty() == words.is_empty(), "{policy}: {warned}");
     }
 }
+
+mod long {
+    use super::*;
+
+    #[test]
+    #[ignore = "takes a minute"]
+    fn a_rare_loss_of_copies_and_by_an_inputs_limit_is_measured_on_the_core() {
+        let design = "[buffer]; unit_bytes = 16; outputs = 3; multicast = true; units = 14; [policy.input]; max = 9; \
+                      [traffic]; model = 'frames'; frame_bytes = 16; load = 0.2; \
+                      [[traffic.flow]]; from = [0, 1]; to = 'all'; load = 0.1";
+        let report = Folder::with(&design.replace("; ", "\n")).run("check a.toml --rare --frames 1.5e5 --json").json();
+        let lost = figures(&report["points"][0]["measured"]["blocking"]);
+        assert!(report["verdict"] == "agree" && lost.iter().all(|share| (1e-6..1e-4).contains(share)), "{report}");
+    }
+}

@@ -359,8 +359,26 @@ fn random_crossings_of_multicast_input_limits_pause_and_marks_match_under_icarus
     }
 }
 
+/// The widest ports, and the most. Verilator takes long to build them.
+const LARGEST: [(&str, &str); 2] = [
+    ("inputs = 2; outputs = 3; data_width = 512; units = 16", "min = [4, 5, 7]; max = [4, 5, 7]"),
+    ("inputs = 32; outputs = 5; data_width = 8; unit_bytes = 32; units = 127", "alpha = 0.0625"),
+];
+
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn the_largest_shapes_match_under_icarus() {
+    LARGEST.into_iter().for_each(|(buffer, policy)| under_icarus(&design(buffer, policy), 1500));
+}
+
 mod long {
     use super::*;
+
+    #[test]
+    #[ignore = "needs Verilator, and a minute"]
+    fn the_largest_shapes_match_under_verilator() {
+        LARGEST.into_iter().for_each(|(buffer, policy)| under_verilator(&design(buffer, policy), 15_000));
+    }
 
     #[test]
     #[ignore = "needs Icarus Verilog and Verilator, and minutes"]
@@ -420,8 +438,6 @@ shapes! {
     odd_with_every_limit:
         "inputs = 5; outputs = 3; data_width = 16; unit_bytes = 48; units = 37; max_frame_bytes = 333; release = \"frame\"",
         "min = [4, 0, 2]; max = [20, 37, 9]; threshold = [30, 25, 37]; alpha = [2, 0.25, 128]", 4000;
-    widest_partitioned: "inputs = 2; outputs = 3; data_width = 512; units = 16", "min = [4, 5, 7]; max = [4, 5, 7]", 2000;
-    most_ports: "inputs = 32; outputs = 5; data_width = 8; unit_bytes = 32; units = 127", "alpha = 0.0625", 1500;
     preemptive_and_waiting_with_sidebands:
         "inputs = 3; outputs = 2; classes = 3; scheduler = \"preemptive\"; unit_bytes = 16; units = 29; release = \"frame\"; \
          when_full = \"wait\"; max_frame_bytes = 100; source_tag = true; meta_bits = 40; registers = true",
