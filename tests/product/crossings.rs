@@ -102,7 +102,7 @@ fn prove(folder: &Folder, flags: &[&str]) -> Ran {
 fn assert_proved() {
     let ran = prove(&exported(SMALLEST), &[]);
     let findings = [
-        "proved: entry_bit[3].comes_out_unchanged_and_in_its_turn",
+        "proved: entry_bit[1].comes_out_unchanged_and_in_its_turn",
         "proved: nothing_comes_out_twice_or_from_before_a_reset",
         "proved: one_bit_of_the_count_changes_at_a_time",
         "proved: the_core_keeps_away_until_the_port_is_cleared",

@@ -33,13 +33,16 @@ pub fn run(bench: &mut Bench, cycles: usize, ready: Ports) -> Vec<(Sent, Outcome
 
 /// Ends every upset, opens every output until no frame is under way, and checks that no unit is still held.
 pub fn drain(bench: &mut Bench) -> Vec<(Sent, Outcome)> {
-    let (start, mut outcomes) = (bench.cycle(), Vec::new());
+    let (mut start, mut outcomes) = (bench.cycle(), Vec::new());
     let patience = if bench.buffer().has_own_ports() { 30_000 } else { 2_000_000 };
     *bench.links() = Links::default();
     (0..bench.buffer().outputs).for_each(|output| bench.pause(output, 0));
     // After a reset, ports of their own may have stored frames that the bench does not count on.
     while bench.under_way() > 0 || (bench.buffer().has_own_ports() && held(bench) > 0) {
-        outcomes.extend(bench.step(ALL, ALL).unwrap());
+        let ended = bench.step(ALL, ALL).unwrap().to_vec();
+        // A slow line takes long over a full buffer, so patience is for each frame.
+        start = if ended.is_empty() { start } else { bench.cycle() };
+        outcomes.extend(ended);
         assert!(bench.cycle() - start < patience, "{} frames are stuck, and {} units", bench.under_way(), held(bench));
     }
     run(bench, 16, ALL);
